@@ -1,0 +1,1 @@
+"""Bayesian nonparametric hazard rates by S-paths."""
