@@ -1,0 +1,1 @@
+"""Priors, shapes, and the decreasing arms that every shape is made of."""

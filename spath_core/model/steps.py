@@ -1,0 +1,65 @@
+"""Step functions of time: a prior's base measure, or its scale."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spath_core.arrays import Floats
+from spath_core.errors import ModelError
+
+
+@dataclass(frozen=True, init=False)
+class Steps:
+    """A step function that is `values[i]` between `edges[i]` and `edges[i + 1]`.
+
+    As a prior's `base` it is a density: zero outside its edges, and scaled to a total of 1.
+    As a `scale` it keeps its first and last values outside its edges.
+    """
+
+    edges: tuple[float, ...]
+    values: tuple[float, ...]
+
+    def __init__(self, edges: Iterable[float], values: Iterable[float]) -> None:
+        try:
+            edges, values = tuple(map(float, edges)), tuple(map(float, values))
+        except (TypeError, ValueError):
+            raise ModelError("Steps takes two lists of numbers: the edges, then the values.") from None
+        if not values or len(edges) != len(values) + 1:
+            raise ModelError(
+                f"Steps needs one more edge than values, but got {len(edges)} edges and {len(values)} values."
+            )
+        if not (np.isfinite(edges).all() and (np.diff(edges) > 0).all()):
+            raise ModelError("The edges of Steps must be finite and increasing. Sort them and drop repeats.")
+        if not (np.isfinite(values).all() and min(values) >= 0 and max(values) > 0):
+            raise ModelError("The values of Steps must be finite and not negative, and one must be above 0.")
+        object.__setattr__(self, "edges", edges)
+        object.__setattr__(self, "values", values)
+
+    def __repr__(self) -> str:
+        return f"Steps({list(self.edges)}, {list(self.values)})"
+
+    def at(self, times: ArrayLike) -> Floats:
+        """The function at `times`, with its end values extended outwards."""
+        return np.asarray(self.values)[np.searchsorted(self.edges[1:-1], times, side="right")]
+
+    def shares(self) -> Floats:
+        """Each step's share of the area under the function."""
+        areas = np.diff(self.edges) * self.values
+        return areas / areas.sum()
+
+
+class Uniform(Steps):
+    """A base measure spread evenly from `start` to `end`."""
+
+    def __init__(self, start: float, end: float) -> None:
+        try:
+            super().__init__((start, end), (1.0,))
+        except ModelError:
+            raise ModelError(
+                f"Uniform needs two finite numbers with start below end, but got {start!r} and {end!r}."
+            ) from None
+
+    def __repr__(self) -> str:
+        return f"Uniform({self.edges[0]!r}, {self.edges[1]!r})"
