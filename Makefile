@@ -1,0 +1,48 @@
+# Every target sets up what it needs. For another Python: make test PYTHON=python3.13 VENV=.venv-3.13
+PYTHON ?= python3
+VENV ?= .venv
+BENCH_VENV ?= .venv-bench
+ARGS ?=
+
+BIN := $(VENV)/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check
+PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.PHONY: run test lint bench pins
+
+run: $(VENV)/.installed
+	$(BIN)/spath $(ARGS)
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(BENCH_VENV)/.installed-bench
+	$(BENCH_VENV)/bin/python benchmarks/run.py $(ARGS)
+
+# After a change to the dependencies in pyproject.toml. ARGS=--upgrade moves every pin forward.
+pins: $(VENV)/.installed-dev
+	$(PIN) pyproject.toml --output-file requirements.txt $(ARGS)
+	$(PIN) pyproject.toml --all-extras --group dev --constraints requirements.txt \
+		--output-file requirements-dev.txt $(ARGS)
+
+$(BIN)/python $(BENCH_VENV)/bin/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "spath needs Python 3.11 or newer. Name one, as in: make run PYTHON=python3.12")'
+	$(PYTHON) -m venv $(@:/bin/python=)
+
+$(VENV)/.installed: requirements.txt pyproject.toml | $(BIN)/python
+	@echo "Installing spath into $(VENV). The first time takes a minute or two."
+	$(BIN)/python $(INSTALL) --requirement requirements.txt --editable .
+	@touch $@
+
+$(VENV)/.installed-dev: requirements-dev.txt $(VENV)/.installed
+	$(BIN)/python $(INSTALL) --requirement requirements-dev.txt
+	@touch $@
+
+$(BENCH_VENV)/.installed-bench: benchmarks/requirements.txt pyproject.toml | $(BENCH_VENV)/bin/python
+	$(BENCH_VENV)/bin/python $(INSTALL) --requirement benchmarks/requirements.txt --editable .
+	@touch $@

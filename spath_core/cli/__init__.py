@@ -1,0 +1,52 @@
+"""The `spath` command. A subcommand is one module here, and one line at the end of this file."""
+
+from importlib.metadata import version
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from spath_core.cli import launch
+from spath_core.errors import DataError, ModelError
+
+
+class _Commands(TyperGroup):
+    """Opens the app when no subcommand is named, and turns bad input into one message."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not args or launch.is_streamlit_flag(args[0]):
+            args = ["app", *args]
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (DataError, ModelError) as error:
+            typer.echo(f"Error: {error}", err=True)
+            raise typer.Exit(2) from None
+
+
+app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"spath {version('spath')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Bayesian hazard rates with credible bands. With no command, spath opens the app."""
+
+
+def main() -> None:
+    """The entry point of the installed command."""
+    app(prog_name="spath")
+
+
+app.command("app", context_settings=launch.PASS_FLAGS_ON)(launch.open_app)
