@@ -1,0 +1,1 @@
+"""Lifetimes: reading them from files, simulating them, and their classical estimates."""

@@ -1,0 +1,54 @@
+"""The phrases that messages and notes about data are built from."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from spath_core.arrays import Bools, Ints
+
+
+def counted(n: int, noun: str) -> str:
+    """`n` with its noun: "1 row", "1,200 rows"."""
+    return f"{n:,} {noun}" if n == 1 else f"{n:,} {noun}s"
+
+
+def quoted(value: object) -> str:
+    """A user's name or value in quotes, on one line and without control characters."""
+    text = str(value)
+    text = text if len(text) <= 60 else text[:59] + "…"
+    return '"' + "".join(c if c.isprintable() else " " for c in text) + '"'
+
+
+def joined(words: Iterable[str], *, most: int = 12, last: str = "and") -> str:
+    """A list in prose, cut short after `most` items."""
+    items = list(words)
+    if len(items) > most:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def listed(values: Iterable[object], *, most: int = 12, last: str = "and") -> str:
+    """A user's names or values in prose, each in quotes."""
+    return joined(map(quoted, values), most=most, last=last)
+
+
+def number_label(value: float) -> str:
+    """A number as a person would type it: "170", not "170.0"."""
+    return f"{value + 0.0:.15g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """How a message points at rows: by their numbers in a file, or by position from 1."""
+
+    numbers: Ints | None = None
+
+    def name(self, mask: Bools) -> str:
+        """The rows under `mask`: "row 7", or "rows 2, 3, 5, 8, 9 and 120 more"."""
+        where = np.flatnonzero(mask)
+        shown = where[:5] + 1 if self.numbers is None else self.numbers[where[:5]]
+        words = [str(number) for number in shown]
+        if len(where) > len(shown):
+            words.append(f"{len(where) - len(shown):,} more")
+        return f"{'row' if len(where) == 1 else 'rows'} {joined(words)}"
