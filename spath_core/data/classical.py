@@ -1,0 +1,134 @@
+"""Classical estimates, to draw beside a posterior. All allow late entry and counts.
+
+Each is a step function that keeps a row's value until the next row. Its table starts at the earliest
+entry and ends at the last time. Given `times`, it has a row for each of those instead.
+"""
+
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from spath_core.arrays import Floats, Ints
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.errors import ModelError
+
+
+def kaplan_meier(data: LifetimeData, times: ArrayLike | None = None, *, level: float = 0.95) -> pd.DataFrame:
+    """Survival given survival to the earliest entry, with Greenwood's error and log-log limits.
+
+    Columns: time, at_risk, events, survival, se, lower, upper.
+    """
+    knots, events = _event_table(data)
+    at_risk = data.at_risk(knots).astype(np.float64)
+    survival = np.cumprod(1 - events / at_risk)
+    spread = np.sqrt(np.cumsum(events / (at_risk * np.maximum(at_risk - events, 1))))
+    inside = (survival > 0) & (survival < 1)
+    stretch = np.exp(_normal_quantile(level) * spread * inside / -np.log(np.where(inside, survival, 0.5)))
+    columns = {
+        "survival": survival,
+        "se": survival * spread,
+        "lower": survival**stretch,
+        "upper": survival ** (1 / stretch),
+    }
+    return _steps(data, knots, events, columns, times)
+
+
+def nelson_aalen(data: LifetimeData, times: ArrayLike | None = None, *, level: float = 0.95) -> pd.DataFrame:
+    """The cumulative hazard from the earliest entry, with Aalen's error and limits on the log scale.
+
+    Columns: time, at_risk, events, cumulative_hazard, se, lower, upper.
+    """
+    knots, events = _event_table(data)
+    at_risk = data.at_risk(knots).astype(np.float64)
+    total, se = np.cumsum(events / at_risk), np.sqrt(np.cumsum(events / at_risk**2))
+    stretch = np.exp(_normal_quantile(level) * se / np.where(total > 0, total, 1))
+    columns = {"cumulative_hazard": total, "se": se, "lower": total / stretch, "upper": total * stretch}
+    return _steps(data, knots, events, columns, times)
+
+
+def grenander(
+    data: LifetimeData, times: ArrayLike | None = None, *, shape: str = "decreasing"
+) -> pd.DataFrame:
+    """The maximum-likelihood hazard among "decreasing" or "increasing" ones. Columns: time, hazard.
+
+    A decreasing estimate is 0 after the last event, and an increasing one is 0 before the first. Events at
+    the very last time would make an increasing estimate infinite there, so they join the piece before.
+    """
+    from scipy.optimize import isotonic_regression
+
+    if shape not in ("decreasing", "increasing"):
+        raise ModelError(f'The Grenander estimate is "decreasing" or "increasing", not {shape!r}.')
+    rising = shape == "increasing"
+    knots, at_knots = _event_table(data)
+    exposure = _exposure_between(data, knots)
+    # The likelihood is highest when an event counts towards the piece on its higher side.
+    events = (at_knots[:-1] if rising else at_knots[1:]).copy()
+    if rising:
+        events[-1] += at_knots[-1]
+    exposure = np.maximum(exposure, np.finfo(np.float64).tiny)
+    rates = isotonic_regression(events / exposure, weights=exposure, increasing=rising).x
+    if times is not None:
+        at = _as_times(times)
+        piece = np.searchsorted(knots[1:-1], at, side="right" if rising else "left")
+        return pd.DataFrame({"time": at, "hazard": rates[piece]})
+    changes = np.flatnonzero(np.append(True, rates[1:] != rates[:-1]))
+    return pd.DataFrame({"time": knots[np.append(changes, -1)], "hazard": rates[np.append(changes, -1)]})
+
+
+def total_time_on_test(data: LifetimeData) -> pd.DataFrame:
+    """The scaled total time on test at each event time. Columns: time, event_share, exposure_share.
+
+    Against `event_share`, `exposure_share` is straight under a constant hazard, concave under an increasing
+    one and convex under a decreasing one. Both are shares of their totals at the last event.
+    """
+    knots, events = _event_table(data)
+    used = (events > 0) | (knots == knots[0])
+    exposure = np.append(0, np.cumsum(_exposure_between(data, knots)))[used]
+    return pd.DataFrame(
+        {
+            "time": knots[used],
+            "event_share": np.cumsum(events[used]) / max(data.n_events, 1),
+            "exposure_share": exposure / (exposure[-1] or 1),
+        }
+    )
+
+
+def _event_table(data: LifetimeData) -> tuple[Floats, Ints]:
+    """The earliest entry, the distinct event times and the last time, with the events at each."""
+    times = np.concatenate([[data.entry.min(), data.time.max()], data.time[data.event]])
+    knots, index = np.unique(times, return_inverse=True)
+    return knots, np.bincount(index[2:], data.count[data.event], len(knots)).astype(np.int64)
+
+
+def _exposure_between(data: LifetimeData, knots: Floats) -> Floats:
+    """The time at risk between neighbouring knots, each of which is an entry or an exit."""
+    grid = np.union1d(data.entry, data.time)
+    pieces = np.diff(grid) * data.at_risk(grid[1:])
+    return np.add.reduceat(pieces, np.searchsorted(grid, knots[:-1]))
+
+
+def _steps(
+    data: LifetimeData, knots: Floats, events: Ints, columns: dict[str, Floats], times: ArrayLike | None
+) -> pd.DataFrame:
+    at = knots if times is None else _as_times(times)
+    row = np.maximum(np.searchsorted(knots, at, side="right") - 1, 0)
+    counts = {"time": at, "at_risk": data.at_risk(at), "events": events[row] * (knots[row] == at)}
+    return pd.DataFrame(counts | {name: values[row] for name, values in columns.items()})
+
+
+def _as_times(times: ArrayLike) -> Floats:
+    try:
+        at = np.asarray(times, dtype=np.float64).ravel()
+    except (TypeError, ValueError):
+        at = np.array([np.nan])
+    if np.isnan(at).any():
+        raise ModelError("times must be a list of numbers, with none missing.")
+    return at
+
+
+def _normal_quantile(level: float) -> float:
+    if not 0 < level < 1:
+        raise ModelError(f"level must be between 0 and 1, such as 0.95, not {level!r}.")
+    return -NormalDist().inv_cdf((1 - level) / 2)

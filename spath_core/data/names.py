@@ -1,0 +1,110 @@
+"""What a column's name suggests about its role."""
+
+import re
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+UNITS = {
+    "seconds": _set("seconds secs sec"),
+    "minutes": _set("minutes mins"),
+    "hours": _set("hours hour hrs hr"),
+    "days": _set("days day"),
+    "weeks": _set("weeks week wks"),
+    "months": _set("months month"),
+    "years": _set("years year yrs"),
+    "cycles": _set("cycles"),
+    "kilocycles": _set("kilocycles"),
+    "km": _set("km kilometres kilometers"),
+    "miles": _set("miles mileage"),
+}
+TIME = _set(
+    "time times duration durations lifetime lifetimes life survival surv tenure followup futime survtime "
+    "stime ttf tte lenfol zeit dauer durée duree temps tiempo tempo"
+)
+EXIT = _set("exit stop tstop end")
+ENTRY = _set("entry enter entered ageentry start tstart truncation")
+START = _set(
+    "start started begin install installed installation commissioned enrolled enrolment enrollment signup "
+    "joined hired hire opened created purchase sold diagnosis admission birth born from"
+)
+END = _set(
+    "end ended stop exit failure failed fail death died event churn churned cancelled canceled cancellation "
+    "closed removed removal left termination terminated to"
+)
+STATUS = _set("status event events delta outcome state fustat fstat stat indicator ereignis statut estado")
+HAPPENED = _set(
+    "event died dead death deceased failed failure fail churn churned relapse relapsed recurred recurrence "
+    "observed arrest arrested defaulted attrition exited cancelled canceled broken uncensored"
+)
+NOT_HAPPENED = _set(
+    "censored censor censoring cens cnsr censured zensiert alive survived survivor living suspended "
+    "suspension active running working retained not no non free"
+)
+_NEGATIONS = _set("not no non free")
+_OTHER_STATES = _set(
+    "marital smoking smoker employment performance menopausal socioeconomic hiv er pr her2 node nodal ecog "
+    "insurance"
+)
+_COUNT = _set("count counts freq frequency quantity qty n number units anzahl")
+_IDENTIFIER = _set("id identifier serial index rownames rowname row key uuid subject patient obs unnamed")
+_BOUNDS = [
+    ("left", "right"),
+    ("l", "r"),
+    ("l", "u"),
+    ("lower", "upper"),
+    ("lo", "hi"),
+    ("low", "high"),
+    ("lb", "ub"),
+    ("ltime", "rtime"),
+]
+
+
+def words_of(name: str) -> list[str]:
+    """The lower-case words of "exit_age", "Exit age (months)" or "exitAge"."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
+
+
+def has_word(name: str, words: frozenset[str]) -> bool:
+    """Whether one of `words` is in the name."""
+    return not words.isdisjoint(words_of(name))
+
+
+def unit_in(name: str) -> str | None:
+    """The unit of time or use that a name such as "survival_days" gives."""
+    return next((unit for unit, words in UNITS.items() if has_word(name, words)), None)
+
+
+def names_a_status(name: str) -> bool:
+    """Whether the name is one that event columns have: "status" is, and "marital status" is not."""
+    return has_word(name, STATUS | HAPPENED | NOT_HAPPENED - _NEGATIONS) and not has_word(name, _OTHER_STATES)
+
+
+def names_the_opposite(name: str) -> bool:
+    """Whether a 1 under this name may mean no event, as under "censored", "alive" or "event_free"."""
+    return has_word(name, NOT_HAPPENED) or any(word.startswith("cens") for word in words_of(name))
+
+
+def names_a_count(name: str) -> bool:
+    """Whether the name says "how many units": "count" does, and "platelet count" and "number" do not."""
+    words = set(words_of(name)) - {"of", "in", "state", "unit"}
+    return bool(words) and words <= _COUNT and (words != {"number"} or has_word(name, STATUS))
+
+
+def names_an_identifier(name: str) -> bool:
+    """Whether the name is like "customerID" or "serial_number", and unlike "patient_age"."""
+    words = [word for word in words_of(name) if word not in ("no", "nr", "number", "num") and word != "0"]
+    return not words or words[-1] == "id" or set(words) <= _IDENTIFIER | {"unit", "case", "customer"}
+
+
+def other_bound(name: str, names: tuple[str, ...]) -> str | None:
+    """The column that makes an interval with this one, as "upper" does with "lower"."""
+    words = words_of(name)
+    for one, other in [*_BOUNDS, *(pair[::-1] for pair in _BOUNDS)]:
+        if one in words:
+            wanted = [other if word == one else word for word in words]
+            if found := next((x for x in names if words_of(x) == wanted), None):
+                return found
+    return None
