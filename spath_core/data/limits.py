@@ -4,6 +4,11 @@ from spath_core.errors import DataError
 
 MAX_FILE_BYTES = 1_000_000_000
 """A file's size, and what a workbook or a Parquet file unpacks to."""
+MAX_UNPACKING_RATIO = 200
+ANY_RATIO_BYTES = 100_000_000
+"""Up to this size, a compressed file may unpack to any multiple of itself."""
+MAX_CONVERSION_BYTES = 4_000_000_000
+"""The most memory that reading a workbook or a statistics file may take."""
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 100_000_000

@@ -43,11 +43,12 @@ NOT_HAPPENED = _set(
     "censored censor censoring cens cnsr censured zensiert alive survived survivor living suspended "
     "suspension active running working retained not no non free"
 )
-_NEGATIONS = _set("not no non free")
+NEGATIONS = _set("not no non free")
 _OTHER_STATES = _set(
     "marital smoking smoker employment performance menopausal socioeconomic hiv er pr her2 node nodal ecog "
     "insurance"
 )
+TRAITS = _set("sex gender male female treated treatment trt group arm smoker married")
 _COUNT = _set("count counts freq frequency quantity qty n number units anzahl")
 _IDENTIFIER = _set("id identifier serial index rownames rowname row key uuid subject patient obs unnamed")
 _BOUNDS = [
@@ -79,7 +80,7 @@ def unit_in(name: str) -> str | None:
 
 def names_a_status(name: str) -> bool:
     """Whether the name is one that event columns have: "status" is, and "marital status" is not."""
-    return has_word(name, STATUS | HAPPENED | NOT_HAPPENED - _NEGATIONS) and not has_word(name, _OTHER_STATES)
+    return has_word(name, STATUS | HAPPENED | NOT_HAPPENED - NEGATIONS) and not has_word(name, _OTHER_STATES)
 
 
 def names_the_opposite(name: str) -> bool:

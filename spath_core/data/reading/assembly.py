@@ -1,0 +1,280 @@
+"""From a table and a choice of columns to lifetimes."""
+
+import datetime
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spath_core.arrays import Bools, Floats
+from spath_core.data import names
+from spath_core.data.covariates import as_levels, is_categorical
+from spath_core.data.lifetimes import LifetimeData, lifetimes_in
+from spath_core.data.reading.columns import Columns, as_tuple
+from spath_core.data.reading.dates import seconds_in
+from spath_core.data.reading.events import INTERVALS, event_values, read_events, status_score
+from spath_core.data.reading.numerals import Numbers, numbers_in
+from spath_core.data.reading.proposal import propose_columns
+from spath_core.data.reading.sources import Source, read_table
+from spath_core.data.reading.spans import read_spans
+from spath_core.data.reading.table import Table
+from spath_core.data.wording import counted, listed, quoted
+from spath_core.errors import DataError
+
+_ROLES = ("time", "event", "entry", "count", "start", "end")
+_INTERVAL_CELL = re.compile(r"[(\[].+[,;].+[)\]]|[\d.,]+ ?(-|–|to|\.\.) ?[\d.,]+|(<=?|≤) ?[\d.,]+|[\d.,]+-")
+
+
+def read_data(
+    source: Source,
+    time: str | None = None,
+    event: str | None = None,
+    *,
+    event_value: Any = None,
+    all_events: bool = False,
+    entry: str | None = None,
+    count: str | None = None,
+    covariates: Iterable[str] | None = None,
+    categorical: Iterable[str] | None = None,
+    reference: Mapping[str, Any] | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    study_end: str | datetime.date | None = None,
+    time_unit: str | None = None,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+) -> LifetimeData:
+    """Read lifetimes from a file or a DataFrame. The result's `notes` say what was dropped or guessed.
+
+    Args:
+        source: a path, a file object or a DataFrame. CSV and other delimited text, Excel, OpenDocument and
+            Parquet are read, and SPSS, Stata and SAS with the statfiles extra.
+        time: the column of times to the event or to censoring. A table of one column needs no name.
+        event: the column that tells events from censored units.
+        event_value: its value, or list of values, that means an event. Needed where the codes leave a doubt.
+        all_events: every row is an event, although some column looks like a status.
+        entry: the column of times, or with `start` of dates, at which units came under observation.
+        count: the column with the number of units in each row.
+        covariates: columns to keep for a Cox model or for groups.
+        categorical: covariates whose numbers are codes of levels.
+        reference: the level that others are compared with, as in `{"sex": "male"}`.
+        start: the column of start dates, in place of `time`.
+        end: the column of end dates. A blank is a censored unit.
+        study_end: the date on which observation stopped, or a column of dates when units were last seen.
+        time_unit: what the times are in. Dates become "days", unless this is another of "seconds",
+            "minutes", "hours", "weeks", "months" and "years".
+        day_first: whether 03/04/2024 is in April. Needed where both orders fit every date.
+        decimal: the decimal mark, "." or ",". Needed where 1,234 could be either of two numbers.
+        sheet: a workbook's sheet, by name or by position from 0. Left out, the first that holds data.
+        encoding: a text file's encoding, if the one found from its bytes is wrong.
+    """
+    columns = Columns(
+        time=time,
+        event=event,
+        event_value=event_value,
+        all_events=all_events,
+        entry=entry,
+        count=count,
+        covariates=as_tuple(covariates),
+        categorical=as_tuple(categorical),
+        reference=reference,  # type: ignore[arg-type]
+        start=start,
+        end=end,
+        study_end=None if study_end is None else str(study_end),
+        time_unit=time_unit,
+        day_first=day_first,
+        decimal=decimal,
+    )
+    return read_columns(read_table(source, sheet=sheet, encoding=encoding), columns)
+
+
+def read_columns(table: Table, columns: Columns) -> LifetimeData:
+    """The lifetimes that `columns` picks from `table`."""
+    columns, notes = _resolved(table, columns), list(table.notes)
+    event = None if columns.event is None else read_events(table, columns, notes)
+    if columns.uses_dates:
+        time, event, entry = read_spans(table, columns, event, notes)
+        unit: str | None = columns.time_unit or "days"
+    else:
+        time, event, entry, unit = _read_times(table, columns, event, notes)
+    if columns.event is None and not columns.all_events:
+        _check_no_status(table, columns, event)
+    count = None if columns.count is None else _numbers(table, columns.count, "count", columns, notes).values
+    covariates = {str(name): _covariate(table, name, columns, notes) for name in columns.covariates}
+    notes += _unused_columns(table, columns)
+    data = lifetimes_in(
+        table.rows,
+        time=time,
+        event=event,
+        entry=entry,
+        count=count,
+        covariates=pd.DataFrame(covariates),
+        time_unit=unit,
+        notes=notes,
+    )
+    spelled = {table.find(name): str(name) for name in columns.covariates}
+    return data.with_reference({spelled.get(table.find(name), name): x for name, x in columns.reference})
+
+
+def _resolved(table: Table, columns: Columns) -> Columns:
+    """The choice in the table's own spelling, once it is known to be complete and free of contradiction."""
+    if columns.time is None and not columns.uses_dates:
+        if len(table.names) > 1:
+            likely = propose_columns(table).time
+            raise DataError(
+                "Choose the column of times (time), or of start and end dates, among "
+                f"{listed(table.names, most=40)}." + (f" It may be {quoted(likely)}." if likely else "")
+            )
+        columns = replace(columns, time=table.names[0])
+    if columns.uses_dates and (columns.time is not None or None in (columns.start, columns.end)):
+        raise DataError("Give either a column of times (time), or both columns of dates (start and end).")
+    if columns.study_end is not None and not columns.uses_dates:
+        raise DataError("A study end (study_end) applies to dates. Give start and end, or leave it out.")
+    if columns.event is None and columns.event_value is not None:
+        raise DataError("event_value needs the column that holds it. Give event too.")
+    if columns.event is not None and columns.all_events:
+        raise DataError("all_events means that there is no event column. Leave out one of the two.")
+
+    found: dict[str, Any] = {
+        x: table.find(getattr(columns, x)) for x in _ROLES if getattr(columns, x) is not None
+    }
+    covariates = [table.find(name) for name in columns.covariates]
+    uses = [*found.items(), *(("covariate", name) for name in covariates)]
+    roles: dict[str, str] = {}
+    for role, name in uses:
+        # Age at entry is a fair covariate. Every other double use is a slip.
+        if name in roles and (roles[name], role) != ("entry", "covariate"):
+            raise DataError(
+                f"{quoted(name)} is chosen twice, as {roles[name]} and as {role}. Choose it once."
+            )
+        roles[name] = role
+    categorical = tuple(table.find(name) for name in columns.categorical)
+    if stray := [name for name in categorical if name not in covariates]:
+        raise DataError(
+            f"{listed(stray)} is given as categorical but not as a covariate. Add it to covariates."
+        )
+    return replace(columns, **found, categorical=categorical)
+
+
+def _read_times(
+    table: Table, columns: Columns, event: Bools | None, notes: list[str]
+) -> tuple[Floats, Bools | None, Floats | None, str | None]:
+    """Time, event, entry and their unit, from columns of numbers or durations."""
+    name = table.find(columns.time)
+    other = names.other_bound(name, table.names)
+    if (
+        other is not None
+        and other not in (columns.entry, *columns.covariates)
+        and table.kind(other) == "number"
+    ):
+        own, others = (numbers_in(table, x, columns.decimal).values for x in (name, other))
+        if not np.array_equal(own, others):
+            raise DataError(
+                f"{quoted(name)} and {quoted(other)} look like the ends of intervals. {INTERVALS}"
+            )
+    time = _numbers(table, name, "time", columns, notes)
+    if time.plus.any():
+        if event is not None and (both := event & time.plus).any():
+            raise DataError(
+                f"{quoted(name)} marks {table.rows.name(both)} as censored, with + or >, but "
+                f"{quoted(columns.event)} shows an event. Correct one of them."
+            )
+        if event is None:
+            event = ~time.plus
+            notes.append(f"Read {counted(int(time.plus.sum()), 'time')} written with + or > as censored.")
+    unit = columns.time_unit or ("hours" if time.is_duration else time.unit or names.unit_in(name))
+    scale = seconds_in(str(unit)) if time.is_duration else 1
+    entry = None if columns.entry is None else _numbers(table, columns.entry, "entry", columns, notes)
+    if entry is not None and entry.is_duration != time.is_duration:
+        raise DataError(
+            f"{quoted(columns.entry)} and {quoted(name)} must both be numbers, or both durations."
+        )
+    if time.is_duration:
+        notes.append(f"The durations in {quoted(name)} were turned into {unit}.")
+    if len(time.values) > 8 and time.values[-1] > 0 and _is_total(time.values):
+        raise DataError(
+            f"The last time in {quoted(name)} is the sum of all the others. Remove the row of totals."
+        )
+    return time.values / scale, event, None if entry is None else entry.values / scale, unit
+
+
+def _is_total(values: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        return bool(abs(values[:-1].sum() / values[-1] - 1) < 1e-9 and values[:-1].max() < values[-1] / 2)
+
+
+def _numbers(table: Table, name: str, role: str, columns: Columns, notes: list[str]) -> Numbers:
+    """A column that must hold numbers. Missing ones are left for LifetimeData to refuse or drop."""
+    if table.kind(name) == "date":
+        advice = (
+            "Give start and end in place of time." if role in ("time", "entry") else "Turn them into numbers."
+        )
+        raise DataError(f"The {role} {quoted(name)} holds dates. {advice}")
+    numbers = numbers_in(table, name, columns.decimal)
+    if (bad := numbers.invalid | (numbers.plus & (role != "time"))).any():
+        cell = str(table.frame[name][bad].iloc[0])
+        advice = "Correct or remove those rows."
+        if role == "time" and _INTERVAL_CELL.fullmatch(cell[:60]):
+            advice = INTERVALS
+        elif role == "covariate":
+            advice = "Correct them, leave them blank to drop those rows, or make the column categorical."
+        raise DataError(
+            f"The {role} {quoted(name)} is not a number in {table.rows.name(bad)}: {quoted(cell)}. {advice}"
+        )
+    notes += numbers.notes
+    return numbers
+
+
+def _covariate(table: Table, wanted: str, columns: Columns, notes: list[str]) -> pd.Series:
+    """Numbers if most cells are numbers, and otherwise levels."""
+    name = table.find(wanted)
+    cells, as_codes = table.frame[name], name in columns.categorical
+    if is_categorical(cells) or (cells.dtype.kind == "b") or (as_codes and table.kind(name) == "date"):
+        return table.levels(name, notes)
+    if table.kind(name) != "date":
+        numbers = numbers_in(table, name, columns.decimal)
+        words = (numbers.invalid | numbers.plus).sum()
+        if words > np.isfinite(numbers.values).sum() - numbers.plus.sum() or (as_codes and words):
+            return table.levels(name, notes)
+    numbers = _numbers(table, name, "covariate", columns, notes)
+    if numbers.is_duration:
+        notes.append(f"The durations in {quoted(name)} were turned into seconds.")
+    return as_levels(pd.Series(numbers.values)) if as_codes else pd.Series(numbers.values)
+
+
+def _check_no_status(table: Table, columns: Columns, event: Bools | None) -> None:
+    """Refuse to take rows as events while a column that seems to say otherwise goes unused."""
+    used = {getattr(columns, role) for role in _ROLES}
+    covariates = {table.find(name) for name in columns.covariates}
+    censoring_known = event is not None and not event.all()
+    scores = {name: status_score(table, name) for name in table.names if name not in used}
+    for name in sorted(scores, key=scores.__getitem__, reverse=True):
+        if scores[name] <= (censoring_known or name in covariates):
+            continue
+        values = event_values(table, name)
+        marked = np.array([*(label in values.guess for label in values.labels), False])[values.codes]
+        if not (values.sure and (marked == (True if event is None else event)).all()):
+            raise DataError(
+                f"{quoted(name)} looks like a status: it holds {listed(values.labels)}. "
+                "Choose it as the event "
+                "column (event), or say that no column marks censored units (all_events=True)."
+            )
+
+
+def _unused_columns(table: Table, columns: Columns) -> list[str]:
+    """A warning for a column that looks like counts or entry times and was not chosen."""
+    likely = propose_columns(table, time=columns.time)
+    used = {*(getattr(columns, role) for role in _ROLES), *map(table.find, columns.covariates)}
+    notes = []
+    if columns.count is None and likely.count not in used:
+        notes.append(f"{quoted(likely.count)} was not used as the count, so each row is one unit.")
+    if columns.entry is None and likely.entry not in used and not columns.uses_dates:
+        notes.append(
+            f"{quoted(likely.entry)} was not used as the entry, so each unit is at risk from time 0."
+        )
+    return notes

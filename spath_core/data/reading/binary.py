@@ -1,0 +1,121 @@
+"""Workbooks, statistics files and Parquet, each sized up before it is unpacked."""
+
+import importlib.util
+import io
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from spath_core.data import limits
+from spath_core.data.reading.delimited import read_delimited
+from spath_core.data.reading.table import Table, table_of
+from spath_core.data.wording import listed, quoted
+from spath_core.errors import DataError
+
+_SECONDS = 300
+_SPARE_MEMORY = 400_000_000
+
+
+def read_workbook(raw: bytes, unpacked: int, sheet: str | int | None) -> Table:
+    """A sheet of an Excel or OpenDocument workbook that unpacks to `unpacked` bytes."""
+    wanted = None if sheet is None else int(sheet) if isinstance(sheet, Integral) else str(sheet)
+    facts, text = _convert(raw, "workbook", "workbook", _SPARE_MEMORY + 20 * unpacked, sheet=wanted)
+    sheets, notes = tuple(facts["sheets"]), []
+    if sheet is None and len(sheets) > 1:
+        others = listed(name for name in sheets if name != facts["sheet"])
+        notes.append(f"Read the sheet {quoted(facts['sheet'])}. The workbook also has {others}.")
+    return replace(read_delimited(text, notes, ","), sheets=sheets, sheet=facts["sheet"])
+
+
+def read_statistics(raw: bytes, extension: str) -> Table:
+    """An SPSS, Stata or SAS file, by pyreadstat's name for its format."""
+    if importlib.util.find_spec("pyreadstat") is None:
+        raise DataError(
+            "SPSS, Stata and SAS files need the statfiles extra. Run pip install pyreadstat, or save as CSV."
+        )
+    facts, text = _convert(raw, extension, "statistics file", _SPARE_MEMORY + 200 * len(raw))
+    labels = facts["value_labels"]
+    notes = [f"The codes in {listed(labels)} were replaced by their labels."] if labels else []
+    return replace(read_delimited(text, notes, ","), value_labels=labels)
+
+
+def _convert(raw: bytes, kind: str, noun: str, memory: int, **options: Any) -> tuple[dict[str, Any], bytes]:
+    request = {
+        "format": kind,
+        "memory": min(memory, limits.MAX_CONVERSION_BYTES),
+        "rows": limits.MAX_ROWS,
+        "columns": limits.MAX_COLUMNS,
+        "cells": limits.MAX_SHEET_CELLS,
+        **options,
+    }
+    command = [sys.executable, "-P", str(Path(__file__).with_name("converter.py")), json.dumps(request)]
+    try:
+        output = subprocess.run(command, input=raw, capture_output=True, timeout=_SECONDS, check=True).stdout
+    except (subprocess.CalledProcessError, subprocess.TimeoutExpired):
+        raise DataError(
+            f"The {noun} is damaged, or unpacks to far more than the limit of {limits.MAX_SHEET_CELLS:,} "
+            "cells, as with a stray cell far from the table. Save the table alone as CSV."
+        ) from None
+    line, _, text = output.partition(b"\n")
+    facts = json.loads(line)
+    match facts.get("problem"):
+        case "password":
+            raise DataError("The workbook has a password. Save a copy without one.")
+        case "sheet":
+            raise DataError(
+                f"There is no sheet {quoted(options['sheet'])}. The sheets are {listed(facts['sheets'])}."
+            )
+        case "shape":
+            limits.check_shape(*facts["shape"])
+            raise DataError(
+                f"The {noun} spans more than {limits.MAX_SHEET_CELLS:,} cells, which is the limit. "
+                "Save the table as CSV, for which the limit is higher."
+            )
+    limits.check_size(len(text), f"The {noun} unpacks to")
+    return facts, text
+
+
+def read_parquet(raw: bytes) -> Table:
+    """A Parquet file's plain columns. Lists and other nested columns are left out."""
+    from pyarrow import parquet
+
+    try:
+        file = parquet.ParquetFile(io.BytesIO(raw))
+        about, schema = file.metadata, file.schema_arrow
+        limits.check_shape(about.num_rows, len(schema))
+        unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        limits.check_size(unpacked, "The Parquet file unpacks to")
+        plain = [field.name for field in schema if not pa.types.is_nested(field.type)]
+        # A long text that every row repeats is stored once, so it is measured before it is spelled out.
+        texts = [field.name for field in schema if str(field.type).endswith(("string", "binary"))]
+        cells = parquet.ParquetFile(io.BytesIO(raw), read_dictionary=texts).read(plain, use_threads=False)
+        cells.validate(full=True)
+        limits.check_size(sum(_spelled_size(cells[name]) for name in texts), "The Parquet file unpacks to")
+        columns = [
+            column.cast(schema.field(name).type) if name in texts else column
+            for name, column in zip(cells.column_names, cells.columns, strict=True)
+        ]
+        frame = pd.DataFrame({j: column.to_pandas() for j, column in enumerate(columns)})
+    except DataError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError, OverflowError):
+        raise DataError("The Parquet file is damaged or cut short. Export it again.") from None
+    nested = [name for name in schema.names if name not in plain]
+    notes = (f"Left out {listed(nested)}, whose cells hold lists or records.",) if nested else ()
+    return replace(table_of(frame.set_axis(cells.column_names, axis=1)), notes=notes)
+
+
+def _spelled_size(column: pa.ChunkedArray) -> int:
+    from pyarrow import compute
+
+    if not pa.types.is_dictionary(column.type):
+        return column.nbytes
+    lengths = (compute.binary_length(chunk.dictionary).take(chunk.indices) for chunk in column.chunks)
+    return sum(compute.sum(length).as_py() or 0 for length in lengths)

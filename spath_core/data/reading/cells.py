@@ -1,0 +1,92 @@
+"""What the text of a cell can stand for: nothing, a number, or one of a few levels."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from spath_core.arrays import Bools, Ints
+from spath_core.data.covariates import as_levels, level_label
+from spath_core.data.wording import listed
+
+BLANKS = frozenset(["", "na", "n/a", "n.a.", "<na>", "#n/a", "nan", "nat", "null", ".", "-", "–", "—", "\\n"])
+MISSING = BLANKS | {"?", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#nv"}
+NO_NUMBER = MISSING | {"none", "missing"}
+""""None" is a fine name for a level, but among numbers it is a gap."""
+
+_UNSIGNED = {
+    ".": r"(?:\d+\.?\d*|\.\d+|[1-9]\d{0,2}(?:(?:,\d{2,3})*,\d{3}|(?:[ ']\d{3})+)(?:\.\d*)?)(?:[eE][+-]?\d+)?",
+    ",": r"(?:\d+,?\d*|,\d+|[1-9]\d{0,2}(?:(?:\.\d{3})+|(?:[ ']\d{3})+)(?:,\d*)?)(?:[eE][+-]?\d+)?",
+}
+NUMBER = {mark: rf"[+-]?{pattern}" for mark, pattern in _UNSIGNED.items()}
+"""A number under each decimal mark, with or without thousands separators."""
+
+_ANY_NUMBER = re.compile(rf"(?:{NUMBER['.']}|{NUMBER[',']})\+?")
+_VALUE = re.compile(
+    r"[\W_]*\d[\W\d_]*(?:[^\W\d]{1,2}[\W\d]*){0,2}"  # numbers, intervals, ISO dates
+    r"|[\d.,]+ ?(?:sec|min|hour|day|week|month|year|cycle|mile)s?"
+    r"|(?:\d{1,2}[ ./-]*)?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ ./-]*\d[\W\dapm]*",
+    re.IGNORECASE,
+)
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark, with or without a censoring plus."""
+    return len(cell) <= 40 and _ANY_NUMBER.fullmatch(cell.replace("\xa0", " ")) is not None
+
+
+def is_value(cell: str) -> bool:
+    """Whether the cell looks like a measurement or a date, and so not like a column's name."""
+    return len(cell) <= 40 and _VALUE.fullmatch(cell) is not None
+
+
+def is_text(column: pd.Series) -> bool:
+    """Whether a table's column holds text that is still to be interpreted."""
+    return isinstance(column.dtype, pd.StringDtype)
+
+
+def among(cells: pd.Series, words: frozenset[str]) -> Bools:
+    """Which cells of a text column are one of the lower-case `words`."""
+    return cells.str.lower().isin(words).to_numpy()
+
+
+def tidy(text: str) -> str:
+    """Text with composed accents, single spaces and none of the invisible marks that editors leave."""
+    return " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", text)).split())
+
+
+def key_of(text: str) -> str:
+    """What two spellings of one name or code have in common."""
+    return unicodedata.normalize("NFKC", tidy(text)).casefold()
+
+
+def levels_of(column: pd.Series) -> tuple[pd.Series, list[str]]:
+    """The column as categories, one for all spellings of a level, and a phrase for each that were merged."""
+    if not is_text(column) and not isinstance(column.dtype, pd.CategoricalDtype):
+        return as_levels(column), []
+    raw = pd.Categorical(column)
+    spellings = [tidy(level_label(value)) for value in raw.categories]
+    uses = np.bincount(raw.codes[raw.codes >= 0], minlength=len(spellings))
+    groups: dict[str, list[int]] = {}
+    genotypes = _genotypes(spellings)
+    for i, spelling in enumerate(spellings):
+        if uses[i] and spelling.lower() not in MISSING:
+            groups.setdefault(spelling if spelling in genotypes else key_of(spelling), []).append(i)
+
+    members = {spellings[max(group, key=uses.__getitem__)]: group for group in groups.values()}
+    labels = sorted(members) if is_text(column) else list(members)
+    codes: Ints = np.full(len(spellings) + 1, -1)
+    merged = []
+    for code, label in enumerate(labels):
+        codes[members[label]] = code
+        if len(forms := sorted({spellings[i] for i in members[label]})) > 1:
+            merged.append(listed(forms))
+    return pd.Series(pd.Categorical.from_codes(codes[raw.codes], pd.Index(labels, dtype=str))), merged
+
+
+def _genotypes(spellings: list[str]) -> set[str]:
+    """Levels such as AA, Aa and aa, where the letter case is the whole meaning. II and ii are a numeral."""
+    pairs = {x for x in spellings if len(x) == 2 and x[0].lower() == x[1].lower() != "i"}
+    mixed = {x.lower() for x in pairs if x[0] != x[1]}
+    return {x for x in pairs if x.lower() in mixed}

@@ -1,0 +1,119 @@
+"""Find the table among the rows of a file: below titles and units, and above totals and footnotes."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spath_core.arrays import Bools
+from spath_core.data.names import UNITS
+from spath_core.data.reading.cells import NO_NUMBER, is_value
+
+Row = list[str]
+
+_UNIT_WORDS = frozenset().union(*UNITS.values()) | {"h", "d", "s", "min", "%", "kg", "mm", "cm", "°c", "unit"}
+_SUMMARY = re.compile(
+    r"(grand |sub)?totals?( \(.*\))?|sum|summe|gesamt|mean|average|median|mittelwert|moyenne", re.IGNORECASE
+)
+_FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?)\b|\(\d+ rows?\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The positions among the first rows of the header, if there is one, and of the first row of data."""
+
+    header: int | None
+    first: int
+
+
+def find_layout(rows: list[Row]) -> Layout:
+    """The header is the fullest row above the first that has values where the later rows have them."""
+    filled = [i for i, row in enumerate(rows) if any(row)]
+    later = [rows[i] for i in filled[len(filled) // 2 :]]
+    used = [j for j in range(max(map(len, later))) if any(_cell(row, j) for row in later)]
+    measured = [j for j in used if _mostly_values([_cell(row, j) for row in later])]
+    if not measured:
+        best = max(filled[:20], key=lambda i: sum(bool(_cell(rows[i], j)) for j in used))
+        return Layout(best, best + 1)
+
+    def is_data(row: Row) -> bool:
+        return _mostly_values([_cell(row, j) for j in measured])
+
+    def is_header(row: Row) -> bool:
+        cells = [_cell(row, j) for j in measured if j or len(measured) == 1]
+        return all(cell.lower() not in NO_NUMBER and not is_value(cell) for cell in cells)
+
+    def is_detail(i: int) -> bool:
+        """A line such as "Rows, 137" above the header, which only looks like data."""
+        cells = [cell for cell in rows[i] if cell]
+        below = next((k for k in filled if i < k < i + 20 and is_header(rows[k]) and len(rows[k]) > 1), None)
+        if below is None or len(cells) > 2 or (len(cells) == 2 and is_value(cells[0])):
+            return False
+        apart = not all(map(any, rows[i:below]))
+        return len(cells) < len(used) or apart or cells[0].endswith(":") or used[0] in measured
+
+    first = next((i for i in filled if is_data(rows[i]) and not is_detail(i)), filled[-1])
+    above = [i for i in filled if i < first and not _is_rule(rows[i]) and not _is_gap(rows[i], measured)]
+    if len(above) > 1 and _is_units(rows[above[-1]], rows[above[-2]], used):
+        return Layout(above[-2], above[-1] + 1)
+    header = max(reversed(above), key=lambda i: _fill(rows[i], used), default=None)
+    if header is None:
+        return Layout(None, filled[0])
+    if len(used) > 2 and not _fill(rows[header], used):
+        return Layout(None, above[-1] + 1)
+    return Layout(header, header + 1 + (header + 1 < len(rows) and _is_rule(rows[header + 1])))
+
+
+def _cell(row: Row, j: int) -> str:
+    return row[j] if j < len(row) else ""
+
+
+def _mostly_values(cells: list[str]) -> bool:
+    present = [cell for cell in cells if cell.lower() not in NO_NUMBER]
+    return bool(present) and sum(map(is_value, present)) >= len(present) / 2
+
+
+def _fill(row: Row, used: list[int]) -> int:
+    """The different names in a row. The first column is left out: a title has it, and a header may not."""
+    return len({_cell(row, j) for j in used[len(used) > 1 :]} - {""})
+
+
+def _is_rule(row: Row) -> bool:
+    return any(row) and all(re.fullmatch(r"[-=:+]{3,}", cell) for cell in row if cell)
+
+
+def _is_gap(row: Row, measured: list[int]) -> bool:
+    """A row of data whose values are all missing."""
+    return all(_cell(row, j).lower() in NO_NUMBER for j in measured)
+
+
+def _is_units(row: Row, header: Row, used: list[int]) -> bool:
+    """Whether `row` gives the units of `header`. Over a single column, a bare "hours" is its name."""
+    cells = [cell.lower() for cell in row if cell]
+    if _fill(header, used) < max(len(used) - 2, 1) or (len(used) == 1 and cells[0][0] not in "(["):
+        return False
+    units = [cell in _UNIT_WORDS or (cell[0] in "([" and cell[-1] in ")]") for cell in cells]
+    short = [unit or len(cell) <= 3 or "/" in cell for unit, cell in zip(units, cells, strict=True)]
+    return any(units) and sum(short) > len(cells) / 2
+
+
+def find_footer(columns: list[pd.Series], blank: Bools) -> Bools:
+    """Which of the last rows are totals or footnotes."""
+    footer = np.zeros(len(blank), dtype=bool)
+    filled = np.flatnonzero(~blank)
+    for i in filled[:0:-1][:20]:
+        cells = [(column, column.iloc[i]) for column in columns if column.iloc[i]]
+        if not cells:
+            break
+        column, label = cells[0]
+        # "Total" may also be a level, as of a hip replacement. Then it is not alone in its column.
+        summary = _SUMMARY.fullmatch(label.rstrip(": ")) and (column == label).sum() == 1
+        apart = blank[max(i - 5, 0) : i].any() and len(columns) > 1 and " " in label
+        footnote = not any(is_value(cell) for _, cell in cells) and (
+            (_FOOTNOTE.match(label) and label.lower() not in NO_NUMBER) or (apart and len(cells) == 1)
+        )
+        if not (summary or footnote):
+            break
+        footer[i] = True
+    return footer

@@ -1,0 +1,158 @@
+"""A column's numbers, under whichever decimal mark and thousands separator it was written with."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from spath_core.arrays import Bools, Floats
+from spath_core.data.covariates import level_label
+from spath_core.data.names import UNITS
+from spath_core.data.reading.cells import NO_NUMBER, NUMBER, among, is_text
+from spath_core.data.reading.columns import Ambiguous
+from spath_core.data.reading.table import Table
+from spath_core.data.wording import quoted
+from spath_core.errors import DataError
+
+_OTHER_MARK = {".": ",", ",": "."}
+_MARK_NAME = {".": "point", ",": "comma"}
+_LOOK_ALIKES = {"−": "-", "[\xa0\u202f\u2009]": " ", "’": "'"} | {
+    chr(0xFEE0 + ord(sign)): sign for sign in "0123456789.,+-"
+}
+_UNIT_OF = {word: unit for unit, words in UNITS.items() for word in words} | {"h": "hours", "d": "days"}
+_CLOCK = r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)"
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A column read as numbers.
+
+    Attributes:
+        values: NaN where a cell is missing or is not a number.
+        invalid: the cells that hold something other than a number.
+        plus: the cells written as "12+" or ">12".
+        unit: the unit that the cells themselves gave. Durations such as 1:30:00 are in "seconds".
+        is_duration: whether the cells were durations, which can be given in any unit.
+        notes: what had to be guessed.
+    """
+
+    values: Floats
+    invalid: Bools
+    plus: Bools
+    unit: str | None = None
+    is_duration: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+def numbers_in(table: Table, name: str, decimal: str | None) -> Numbers:
+    """The column `name` as numbers. Raises `Ambiguous` if "1,234" could be either of two."""
+    return table.remember(("numbers", name, decimal), lambda: _read(table, name, decimal))
+
+
+def _read(table: Table, name: str, decimal: str | None) -> Numbers:
+    cells, none = table.frame[name], np.zeros(table.n_rows, dtype=bool)
+    if cells.dtype.kind == "m":
+        return Numbers(
+            cells.dt.total_seconds().to_numpy(np.float64, na_value=np.nan), none, none, "seconds", True
+        )
+    if cells.dtype.kind == "f":
+        return Numbers(cells.to_numpy(), none, none)
+    if not is_text(cells):
+        cells = cells.astype(object).map(level_label, na_action="ignore").astype(str).fillna("")
+    missing, notes = among(cells, NO_NUMBER), list[str]()
+    cells = cells.mask(missing) if missing.any() else cells
+
+    plain = _floats(cells)
+    if plain is not None and decimal != "," and (decimal or table.separator == "," or not _may_group(cells)):
+        return Numbers(plain, none, none)
+    if cells.dropna().head(100).str.fullmatch(_CLOCK).any():
+        parts = cells.str.extract(f"^{_CLOCK}$").astype(np.float64).to_numpy()
+        seconds = parts @ [3600.0, 60.0, 1.0]
+        return Numbers(seconds, np.isnan(seconds) & ~missing, none, "seconds", True)
+
+    cells, plus, unit = _undressed(cells)
+    fits = {mark: cells.str.fullmatch(NUMBER[mark]).to_numpy(dtype=bool) for mark in ".,"}
+    mark = decimal or _decimal_mark(table, name, cells, fits, notes)
+    digits = cells.where(fits[mark]).str.replace(f"[ '{_OTHER_MARK[mark]}]", "", regex=True)
+    values = _floats(digits.str.replace(",", "."))
+    assert values is not None  # every cell left matches NUMBER
+    return Numbers(values, ~fits[mark] & ~missing, plus & fits[mark], unit, notes=notes)
+
+
+def _floats(cells: pd.Series) -> Floats | None:
+    try:
+        return np.asarray(pa.array(cells).cast(pa.float64()).to_numpy(zero_copy_only=False))
+    except pa.ArrowInvalid:
+        return None
+
+
+def _may_group(cells: pd.Series) -> bool:
+    """Whether every point in a column of plain numbers could be a thousands separator."""
+    pointed = cells[cells.str.contains(".", regex=False)]
+    return len(pointed) > 0 and all(x.str.fullmatch(NUMBER[","]).all() for x in (pointed.head(100), pointed))
+
+
+def _undressed(cells: pd.Series) -> tuple[pd.Series, Bools, str | None]:
+    """The cells without what people write around a number, where a plus was, and the unit that all share."""
+    if cells.str.contains(r"[^\x00-\x7f]").any():
+        for pattern, sign in _LOOK_ALIKES.items():
+            cells = cells.str.replace(pattern, sign, regex=True)
+    plus = (cells.str.endswith("+") | cells.str.startswith(">")).to_numpy(dtype=bool)
+    if not cells.str.contains(r"[^\d.,' eE+-]|\d ?\+$").any():
+        return cells, plus, None
+    cells = cells.str.replace(r"^> ?| ?\+$", "", regex=True).str.replace(
+        r"^\((\d+(?:\.\d+)?)\)$", r"-\1", regex=True
+    )
+    present = cells.dropna()
+    first = str(present.iloc[0]).lower()
+    for suffix in (first.lstrip("0123456789.,' +-"), first[:1]):
+        if suffix in _UNIT_OF or suffix in ("%", "$", "€", "£"):
+            bare = cells.str.lower().str.removesuffix(suffix).str.removeprefix(suffix).str.strip()
+            if (bare.dropna().str.len() < present.str.len()).all():
+                return bare, plus, _UNIT_OF.get(suffix)
+    return cells, plus, None
+
+
+def _decimal_mark(table: Table, name: str, cells: pd.Series, fits: dict[str, Bools], notes: list[str]) -> str:
+    """The mark that the column's own cells prove, or else the other columns, or else the file's kind."""
+    only = {mark: fits[mark] & ~fits[_OTHER_MARK[mark]] for mark in ".,"}
+    if only["."].any() and only[","].any():
+        first, second = (f"{quoted(cells[only[m]].iloc[0])} ({table.rows.name(only[m])})" for m in ".,")
+        raise DataError(f"{quoted(name)} mixes decimal marks: {first} and {second}. Use one throughout.")
+    if only[","].any():
+        notes.append(f"{quoted(name)} was read with a decimal comma.")
+        return ","
+    marked = cells[fits["."] & cells.str.contains("[.,]").to_numpy(dtype=bool)]
+    if only["."].any() or marked.empty:
+        return "."
+
+    example = str(marked.iloc[0])
+    seen = "," if "," in example else "."
+    mark = _mark_elsewhere(table, name)
+    if mark is None and table.separator == ",":
+        mark = "."
+    # Three decimals throughout are usual, but "987" beside "1.234" suggests thousands.
+    usual = "," if table.separator == ";" else "."
+    if mark is None and seen == usual and not cells.str.fullmatch(r"\d{3}").any():
+        mark = usual
+    readings = {m: example.replace(_OTHER_MARK[m], "").replace(",", ".") for m in ".,"}
+    if mark is None:
+        raise Ambiguous(
+            f"In {quoted(name)}, {quoted(example)} could be {readings['.']} or {readings[',']}. "
+            'Say which is the decimal mark: decimal="." or decimal=",".',
+            "decimal",
+            {f"{example} is {readings[m]} (decimal {_MARK_NAME[m]})": m for m in ".,"},
+        )
+    role = "the decimal mark" if mark == seen else "a thousands separator"
+    notes.append(f"In {quoted(name)}, the {_MARK_NAME[seen]} of {quoted(example)} was read as {role}.")
+    return mark
+
+
+def _mark_elsewhere(table: Table, name: str) -> str | None:
+    proven = set()
+    for other in table.names:
+        if other != name and is_text(cells := table.sample(other)):
+            fitting = [mark for mark in ".," if cells.str.fullmatch(NUMBER[mark]).all()]
+            proven |= set(fitting) if len(fitting) == 1 else set()
+    return proven.pop() if len(proven) == 1 else None

@@ -1,0 +1,144 @@
+"""Propose what a table's columns mean, and say a choice in words."""
+
+import numpy as np
+
+from spath_core.data import names
+from spath_core.data.reading.columns import Columns
+from spath_core.data.reading.dates import parse_dates
+from spath_core.data.reading.events import event_reading, event_values, status_score
+from spath_core.data.reading.numerals import numbers_in
+from spath_core.data.reading.table import Table
+from spath_core.data.wording import listed, quoted
+from spath_core.errors import DataError
+
+
+def propose_columns(table: Table, *, time: str | None = None) -> Columns:
+    """A likely choice, to show and not to trust. Given `time`, the choice that goes with that column.
+
+    Where the event codes leave a doubt, `event_value` is the likelier reading. `event_values` tells.
+    """
+    scores = {name: status_score(table, name) for name in table.names if name != time}
+    event = max(scores, key=scores.__getitem__, default=None)
+    if event is not None and (not scores[event] or (scores[event] == 1 and sum(scores.values()) > 1)):
+        event = None
+    numeric = [
+        x for x in table.names if table.kind(x) == "number" and x != event and not _counts_rows(table, x)
+    ]
+    count = next((name for name in numeric if names.names_a_count(name) and name != time), None)
+    numeric = [name for name in numeric if name != count]
+
+    start = end = None
+    if time is None:
+        time = max(numeric, key=_time_score, default=None)
+        if time is None or _time_score(time) < 2:
+            start, end = _date_pair(table)
+    if start is not None:
+        time, event = None, event if event is not None and scores[event] > 1 else None
+    value = None
+    if event is not None and not (values := event_values(table, event)).sure and values.guess:
+        value = values.guess[0] if len(values.guess) == 1 else values.guess
+    return Columns(
+        time=time,
+        event=event,
+        event_value=value,
+        entry=None if time is None else next((x for x in numeric if _is_entry(table, x, time)), None),
+        count=count,
+        start=start,
+        end=end,
+        time_unit="days" if start else None if time is None else names.unit_in(time),
+    )
+
+
+def _time_score(name: str) -> float:
+    """How much a name sounds like the time to an event. "age_years" has a unit, but is mostly a covariate."""
+    exits = names.has_word(name, names.EXIT)
+    timed = names.has_word(name, names.TIME) or name.lower().endswith("time") or name.lower() == "t"
+    aged = names.has_word(name, frozenset(["age", "since", "year"]))
+    return (
+        3 * timed
+        + 2 * (names.unit_in(name) is not None)
+        + 2.5 * exits
+        + 1.5 * names.has_word(name, names.HAPPENED | names.NOT_HAPPENED - names.NEGATIONS)
+        - 1.5 * (aged and not exits)
+        + 0.1 * (name.lower() == "time2")
+        - 4 * names.has_word(name, names.ENTRY)
+        - 4 * names.names_an_identifier(name)
+    )
+
+
+def _counts_rows(table: Table, name: str) -> bool:
+    """Whether a column with no telling name only numbers the rows, as R's and pandas' exports do."""
+    if len(table.names) == 1 or name not in ("column 1", "row names", "X", "Unnamed: 0"):
+        return False
+    cells = table.frame[name].head(20).astype(str).str.removesuffix(".0").tolist()
+    headed = table.names[1] != "column 2"
+    return (headed and name != "X") or cells in ([str(i + k) for i in range(len(cells))] for k in (0, 1))
+
+
+def _is_entry(table: Table, name: str, time: str) -> bool:
+    """An entry is named so, is on the clock of the time, and comes before it in nearly every row."""
+    if name == time or not (names.has_word(name, names.ENTRY) or (name, time) == ("time1", "time2")):
+        return False
+    units = {names.unit_in(name), names.unit_in(time)} - {None}
+    ages = {names.has_word(x, frozenset(["age"])) for x in (name, time) if not names.has_word(x, names.EXIT)}
+    if len(units) > 1 or len(ages) > 1:
+        return False
+    try:
+        entries, exits = (numbers_in(table, x, None).values for x in (name, time))
+    except DataError:
+        return True
+    return bool(np.mean(entries <= exits) > 0.95)
+
+
+def _date_pair(table: Table) -> tuple[str, str] | tuple[None, None]:
+    """The likeliest start and end among the date columns: by name, and otherwise by which is earlier."""
+    dated = [name for name in table.names if table.kind(name) == "date"]
+    if len(dated) < 2:
+        return None, None
+
+    def middle(name: str) -> float:
+        seconds = parse_dates(table.sample(name).head(1000), name).seconds
+        known = np.fmin(seconds[True], seconds[False])
+        return float(np.median(known[np.isfinite(known)])) if np.isfinite(known).any() else np.inf
+
+    def lateness(name: str) -> float:
+        birth = names.has_word(name, frozenset(["birth", "born", "dob"]))
+        return names.has_word(name, names.END) - (0.5 if birth else names.has_word(name, names.START))
+
+    try:
+        dated.sort(key=lambda name: (lateness(name), middle(name)))
+    except DataError:
+        dated.sort(key=lateness)
+    return dated[0], dated[-1]
+
+
+def explain_columns(table: Table, columns: Columns) -> tuple[str, ...]:
+    """The reading in plain sentences, to show before fitting. They quote the user's own text."""
+    sentences = []
+    if columns.uses_dates:
+        span = f"from {quoted(columns.start)} to {quoted(columns.end)}"
+        sentences.append(f"Times run {span}, in {columns.time_unit or 'days'}.")
+    elif columns.time is not None:
+        unit = f" ({columns.time_unit})" if columns.time_unit else ""
+        sentences.append(f"Times are in {quoted(columns.time)}{unit}.")
+    try:
+        sentences.append(_censoring(table, columns))
+    except DataError as error:
+        sentences.append(str(error))
+    if columns.entry is not None:
+        sentences.append(f"A unit is at risk only after its entry in {quoted(columns.entry)}.")
+    if columns.count is not None:
+        sentences.append(f"Each row stands for the number of units in {quoted(columns.count)}.")
+    if columns.covariates:
+        sentences.append(f"Covariates: {listed(columns.covariates)}.")
+    return tuple(sentences)
+
+
+def _censoring(table: Table, columns: Columns) -> str:
+    if columns.event is not None:
+        return event_reading(table, columns)
+    if columns.uses_dates:
+        return "A row with an end date is an event, and a row without one is censored at the study end."
+    if columns.time is not None and numbers_in(table, table.find(columns.time), columns.decimal).plus.any():
+        return "A time written with + or > is censored, and every other is an event."
+    return "There is no event column, so every row is an event."

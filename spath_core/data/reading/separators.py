@@ -1,0 +1,96 @@
+"""Find how a text separates its fields, or that it is a bare list of numbers."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from spath_core.data import limits
+from spath_core.data.reading.cells import MISSING, is_number, is_value
+from spath_core.errors import DataError
+
+NO_SEPARATOR = "\x1f"
+"""Stands in as the separator of a text with one column."""
+
+
+def records(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iterator[list[str]]:
+    """The fields of each record. A space as the separator stands for any run of blanks."""
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def find_separator(lines: list[str]) -> str:
+    """The separator that cuts the first lines most evenly, and into the most numbers."""
+    lines = [line for line in lines if line.strip()]
+    scores: dict[str, float] = {}
+    for separator in "\t;|, ":
+        rows = list(records(lines, separator))
+        if not rows:
+            continue
+        body = rows[len(rows) // 2 :]
+        width = Counter(map(len, reversed(body))).most_common(1)[0][0]
+        header = next((row for row in rows if len(row) > 1 and not any(map(is_value, row))), None)
+        if separator in ", " and _one_number_a_line(lines, rows, header, separator):
+            continue
+        if width < 2 and (header is None or separator == " " or max(map(len, body)) < 2):
+            continue
+        cells = [cell.strip() for row in body for cell in row if cell.strip()]
+        numbers = sum(map(is_number, cells)) / max(len(cells), 1)
+        # Spaces also occur inside cells, so they win only where they alone give plain numbers.
+        if separator != " " or not scores or numbers > 0.95:
+            scores[separator] = sum(len(row) == width for row in rows) / len(rows) + numbers
+    if not scores:
+        return "," if any(re.fullmatch(r'"[\d,.]+"\s*', line) for line in lines) else NO_SEPARATOR
+    return max(scores, key=scores.__getitem__)
+
+
+def _one_number_a_line(lines: list[str], rows: list[list[str]], header: list[str] | None, mark: str) -> bool:
+    """Whether `mark` is inside the numbers of one column, as in "12,5" or "1 200"."""
+    texts = [line.strip() for line in lines]
+    first = next((i for i, text in enumerate(texts) if is_value(text)), len(texts))
+    body = [text for text in texts[first:] if text.lower() not in MISSING]
+    if not body or sum(map(is_number, body)) < 0.9 * len(body):
+        return False
+    cut = [text.split(mark) for text in body]
+    marked = [parts for parts in cut if len(parts) > 1]
+    if first and header is not None and rows[first - 1 : first] == [header]:
+        # "time to failure" and "time, hours" over whole numbers are still one name.
+        return len(marked) < len(cut) / 2 or (mark == " " and len(marked) < len(cut))
+    if len(marked) < len(cut) or mark == " ":
+        return True
+    if {parts[-1] for parts in cut} <= {"0", "1"} or {parts[-1] for parts in cut} == {"1", "2"}:
+        return False
+    if first:
+        return True
+    raise DataError(
+        f'A line such as "{body[0]}" could be one number or two columns. '
+        'Add a first line that names the columns, such as "time" or "time,count".'
+    )
+
+
+def bare_list(text: bytes) -> list[str] | None:
+    """The numbers of a text such as "3, 5, 8+, 13", on one line or wrapped. None if it is a table."""
+    text = text.strip()
+    wrapped = re.match(rb"c?\(|\[", text) is not None and text.endswith((b")", b"]"))
+    if wrapped:
+        text = text.removeprefix(b"c")[1:-1].strip()
+    if not text or re.search(rb"[^\d\s.,;+eE-]", text):
+        return None
+    lines = [line.strip() for line in text[: 1 << 16].decode().split("\n") if line.strip()]
+    widths = [len(_items(line)) for line in lines[:50]]
+    continued = all(line.endswith(",") for line in lines[:-1]) and not text.endswith(b",")
+    ragged = len(set(widths)) > 1 and min(widths[:-1]) >= 5 and not re.search(rb"[\t;]|,,", text)
+    if not (wrapped or len(lines) == 1 or continued or ragged):
+        return None
+    limits.check_shape(max(text.count(mark) for mark in (b",", b";", b" ", b"\t")))
+    items = _items(text.decode())
+    return items if items and all(map(is_number, items[:1000])) else None
+
+
+def _items(text: str) -> list[str]:
+    """A list's items. A comma with no space after it is inside a number if something else separates them."""
+    items = [item.rstrip(",") for item in text.replace(";", " ").split()]
+    if len(items) == text.count("\n") + 1 or not all(map(is_number, items[:1000])):
+        return text.replace(";", " ").replace(",", " ").split()
+    return items

@@ -1,0 +1,94 @@
+"""Lifetimes from a start date, an end date and the end of the study."""
+
+import numpy as np
+import pandas as pd
+
+from spath_core.arrays import Bools, Floats
+from spath_core.data.reading.columns import Columns
+from spath_core.data.reading.dates import DAY, Dates, date_label, parse_dates, resolve_dates, seconds_in
+from spath_core.data.reading.table import Table
+from spath_core.data.wording import counted, quoted
+from spath_core.errors import DataError
+
+_NEVER = 1_000 * 365.0 * DAY
+"""Databases write "not yet" as a date far off, such as 9999-12-31."""
+
+
+def read_spans(
+    table: Table, columns: Columns, event: Bools | None, notes: list[str]
+) -> tuple[Floats, Bools, Floats | None]:
+    """Time, event and entry, counted from each row's start. Without `event`, an end date is an event."""
+    unit, rows = seconds_in(columns.time_unit or "days"), table.rows
+    start, end, entry, last_seen, cutoff = _read_dates(table, columns, notes)
+    for name, dates in ((columns.start, start), (columns.entry, entry)):
+        if dates is not None and (blank := np.isnan(dates)).any():
+            raise DataError(
+                f"{quoted(name)} has no date in {rows.name(blank)}. Fill it in or remove those rows."
+            )
+    if (never := end > _NEVER).any():
+        notes.append(f"An end date of {date_label(end[never][0])} was read as blank ({rows.name(never)}).")
+    running = np.isnan(end) | never
+    if event is None:
+        event = ~running
+    elif (undated := event & running).any():
+        raise DataError(
+            f"{quoted(columns.event)} shows an event in {rows.name(undated)}, but {quoted(columns.end)} "
+            "has no "
+            "date there. Fill it in, or check which value means an event."
+        )
+
+    if running.any():
+        end = np.where(running, last_seen, end)
+        if (unknown := np.isnan(end)).any():
+            raise DataError(
+                f"{quoted(columns.end)} has no date in {rows.name(unknown)}, so those units are censored, "
+                "but "
+                "when? Give the study end (study_end): the date on which they were last known to be running."
+            )
+        when = f"their date in {quoted(columns.study_end)}" if cutoff is None else date_label(cutoff)
+        notes.append(f"{counted(int(running.sum()), 'row')} with no end date: censored at {when}.")
+    if cutoff is not None:
+        if (late := start > cutoff).any():
+            raise DataError(
+                f"{quoted(columns.start)} is after the study end, {date_label(cutoff)}, in "
+                f"{rows.name(late)}. "
+                "Give a later study end, or remove those rows."
+            )
+        if (after := end > cutoff).any():
+            notes.append(f"{counted(int(after.sum()), 'row')} ending after the study end: censored there.")
+            end, event = np.minimum(end, cutoff), event & ~after
+    if (backwards := end < start).any():
+        raise DataError(
+            f"The end is before the start in {rows.name(backwards)}: "
+            f"from {date_label(start[backwards][0])} to "
+            f"{date_label(end[backwards][0])}. Correct those rows, or check the choice of columns."
+        )
+    return (end - start) / unit, event, None if entry is None else np.maximum(entry - start, 0) / unit
+
+
+def _read_dates(
+    table: Table, columns: Columns, notes: list[str]
+) -> tuple[Floats, Floats, Floats | None, Floats | float, float | None]:
+    """Start, end, entry, when a unit without an end was last seen, and the study's one end date if it has one."""
+
+    def column(name: str) -> Dates:
+        return table.remember(("dates", name), lambda: parse_dates(table.frame[name], name))
+
+    study_end = columns.study_end
+    seen_column = None if study_end is None else table.lookup(study_end)
+    names = [name for name in (columns.start, columns.end, columns.entry, seen_column) if name is not None]
+    parsed = {name: column(name) for name in names}
+    cutoff = None
+    if study_end is not None and seen_column is None:
+        given = parse_dates(pd.Series([study_end.strip()], dtype=str), "study_end")
+        if np.isnan([given.seconds[True], given.seconds[False]]).all():
+            raise DataError(
+                f"The study end {quoted(study_end)} is neither a date, such as 2024-12-31, nor a column."
+            )
+        cutoff = float(resolve_dates({"study_end": given}, table.rows, columns.day_first, notes)[0][0])
+    dates = dict(zip(parsed, resolve_dates(parsed, table.rows, columns.day_first, notes), strict=True))
+    start, end = (dates[name] for name in names[:2])
+    if cutoff is not None and cutoff % DAY == 0 and (np.append(start, end[end < _NEVER]) % DAY > 0).any():
+        cutoff += DAY - 1  # beside times of day, a bare date includes its whole day
+    last_seen = dates[seen_column] if seen_column else np.nan if cutoff is None else cutoff
+    return start, end, dates[columns.entry] if columns.entry else None, last_seen, cutoff

@@ -1,0 +1,166 @@
+"""A table of cells with named columns, before anyone has said what they mean."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from spath_core.data import limits
+from spath_core.data.reading.cells import NO_NUMBER, among, is_text, is_value, key_of, levels_of, tidy
+from spath_core.data.wording import Rows, joined, listed, quoted
+from spath_core.errors import DataError
+
+T = TypeVar("T")
+Kind = Literal["number", "date", "text"]
+
+DATE = (
+    r"(?i)(?:\d{4}[-/.]\d{1,2}[-/.]\d{1,2}|\d{1,2}[-/.] ?\d{1,2}[-/.] ?\d{2,4}"
+    r"|\d{1,2}[ ./-]*[a-z]{3,9}[ ,./-]*\d{2,4}|[a-z]{3,9}\.? \d{1,2},? \d{4})(?:,?[ T].*)?"
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """Cells in named columns. A column from a text file or a sheet holds trimmed text, "" where blank.
+
+    Attributes:
+        frame: the cells.
+        rows: each row's number in the file, for messages.
+        notes: what was skipped or guessed on the way here.
+        separator: the field separator of a text file, which hints at its decimal mark.
+        name: the file's name.
+        sheets: a workbook's sheets, of which `sheet` was read.
+        value_labels: for a statistics file, the label that replaced each code, by column.
+    """
+
+    frame: pd.DataFrame
+    rows: Rows = field(default_factory=Rows)
+    notes: tuple[str, ...] = ()
+    separator: str | None = None
+    name: str | None = None
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
+    _memory: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    def __repr__(self) -> str:
+        return f"<Table: {self.n_rows:,} rows of {listed(self.names)}>"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The columns' names, each different."""
+        return tuple(self.frame.columns)
+
+    @property
+    def n_rows(self) -> int:
+        """The number of rows below the header, without empty ones."""
+        return len(self.frame)
+
+    def preview(self, n: int = 100) -> pd.DataFrame:
+        """The first rows, numbered as messages number them."""
+        head = self.frame.head(n)
+        numbers = np.arange(1, len(head) + 1) if self.rows.numbers is None else self.rows.numbers[:n]
+        return head.set_axis(pd.Index(numbers, name="row"))
+
+    def find(self, name: object) -> str:
+        """The column called `name`, whatever its letter case and stray spaces."""
+        if (found := self.lookup(name)) is None:
+            raise DataError(
+                f"There is no column {quoted(name)}. The columns are {listed(self.names, most=40)}."
+            )
+        return found
+
+    def lookup(self, name: object) -> str | None:
+        """Like `find`, but None if no single column matches."""
+        if str(name) in self.frame.columns:
+            return str(name)
+        matches = [other for other in self.names if key_of(other) == key_of(str(name))]
+        return matches[0] if len(matches) == 1 else None
+
+    def sample(self, name: str) -> pd.Series:
+        """Up to about 1,000 filled cells from all over a column."""
+
+        def draw() -> pd.Series:
+            column, step = self.frame[name], max(self.n_rows // 500, 1)
+            cells = column.iloc[::step].dropna()
+            if not is_text(cells):
+                return cells
+            cells = cells[~among(cells, NO_NUMBER)]
+            return cells if len(cells) or step == 1 else column[~among(column, NO_NUMBER)].head(500)
+
+        return self.remember(("sample", name), draw)
+
+    def kind(self, name: str) -> Kind:
+        """What most of a column's cells are."""
+        return self.remember(("kind", name), lambda: _kind_of(self.sample(self.find(name))))
+
+    def levels(self, name: str, notes: list[str] | None = None) -> pd.Series:
+        """A column as categories. Spellings that were merged are added to `notes`."""
+        name = self.find(name)
+        column, merged = self.remember(("levels", name), lambda: levels_of(self.frame[name]))
+        if merged and notes is not None:
+            notes.append(
+                f"In {quoted(name)}, spellings were merged: {joined(merged, most=4, last='and also')}."
+            )
+        return column
+
+    def remember(self, key: Hashable, work: Callable[[], T]) -> T:
+        """The result of `work`, done once for this table, so that a new choice of columns is quick."""
+        if key not in self._memory:
+            self._memory[key] = work()
+        return self._memory[key]
+
+
+def _kind_of(cells: pd.Series) -> Kind:
+    if not is_text(cells):
+        return "number" if cells.dtype.kind in "iufm" else "date" if cells.dtype.kind == "M" else "text"
+    if cells.str.fullmatch(DATE).sum() > len(cells) / 2:
+        return "date"
+    return "number" if sum(map(is_value, cells.tolist())) > len(cells) / 2 else "text"
+
+
+def distinct_names(names: Iterable[object]) -> list[str]:
+    """Tidy names. A blank one is called by its position, and repeated ones are numbered."""
+    result = [tidy(_encodable(str(name))) or f"column {i}" for i, name in enumerate(names, 1)]
+    while repeated := {name for name, n in Counter(result).items() if n > 1}:
+        seen: Counter[str] = Counter()
+        for i, name in enumerate(result):
+            if name in repeated:
+                seen[name] += 1
+                result[i] = f"{name} ({seen[name]})"
+    return result
+
+
+def frame_of(names: Sequence[object], columns: Sequence[pd.Series]) -> pd.DataFrame:
+    """The columns under distinct names."""
+    if not columns or not len(columns[0]):
+        raise DataError("The table has no rows of data. It needs a row for each unit, below the header.")
+    return pd.DataFrame(
+        {name: x.reset_index(drop=True) for name, x in zip(distinct_names(names), columns, strict=True)}
+    )
+
+
+def table_of(frame: pd.DataFrame) -> Table:
+    """A DataFrame as a table. Numbers, dates and categories keep their type, and the rest becomes text."""
+    limits.check_shape(*frame.shape)
+    columns = [_typed(frame.iloc[:, i]) for i in range(frame.shape[1])]
+    return Table(frame_of(list(frame.columns), columns), separator=",")
+
+
+def _typed(column: pd.Series) -> pd.Series:
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = pd.Series(column.to_numpy())
+    if column.dtype.kind in "iuf":
+        return pd.Series(column.to_numpy(dtype=np.float64, na_value=np.nan))
+    if column.dtype.kind in "bmM" or isinstance(column.dtype, pd.CategoricalDtype):
+        return column
+    if not (is_text(column) and column.dtype == pd.StringDtype("pyarrow", np.nan)):
+        column = column.astype(object).map(lambda cell: _encodable(str(cell)), na_action="ignore")
+    return column.astype(str).fillna("").str.strip()
+
+
+def _encodable(text: str) -> str:
+    return text if text.isascii() else text.encode(errors="replace").decode()
