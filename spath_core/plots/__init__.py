@@ -1,0 +1,1 @@
+"""Plotly figures, shared by the app, notebooks and reports. Each function returns a new figure."""

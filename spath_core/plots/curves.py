@@ -1,0 +1,135 @@
+"""Hazard, cumulative hazard and survival curves with their bands."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from spath_core.arrays import Floats
+from spath_core.plots.theme import (
+    POSTERIOR,
+    add_band,
+    add_line,
+    new_figure,
+    series_style,
+    time_title,
+)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One of the three curves. `name` is its method on a posterior and on a known hazard."""
+
+    name: str
+    label: str
+    meaning: str
+
+    def title(self, unit: str | None) -> str:
+        """The title of its axis."""
+        if self.name != "hazard":
+            return self.label
+        return f"Hazard (per {unit.removesuffix('s') if unit else 'unit of time'})"
+
+    def of(self, source: Any, *times: Any, **options: Any) -> Any:
+        """This curve of a posterior, a prior's curves or a known hazard."""
+        return getattr(source, self.name)(*times, **options)
+
+    def draws_of(self, posterior: Any, times: Floats, count: int, **options: Any) -> Floats:
+        """`count` whole curves, (draw, time), taken evenly from all the chains."""
+        draws = getattr(posterior, f"{self.name}_draws")(times, **options).reshape(-1, len(times))
+        return draws[np.unique(np.linspace(0, len(draws) - 1, count).astype(int))]
+
+
+CURVES = {
+    curve.name: curve
+    for curve in (
+        Curve("hazard", "Hazard", "The rate at which units that have lasted so far have their event."),
+        Curve(
+            "cumulative_hazard",
+            "Cumulative hazard",
+            "The hazard added up over time: its slope is the hazard.",
+        ),
+        Curve("survival", "Survival", "The share of units that have not had their event yet."),
+    )
+}
+
+
+def percent(level: float) -> str:
+    """A level as it is spoken: "95%"."""
+    return f"{100 * level:g}%"
+
+
+def band_name(level: float, band: str = "pointwise") -> str:
+    """What a legend calls a band: "95% pointwise band"."""
+    return f"{percent(level)} {band} band"
+
+
+def curve_plot(
+    bands: Mapping[str, pd.DataFrame],
+    curve: Curve,
+    *,
+    unit: str | None = None,
+    name: str = "Posterior mean",
+    centre: str = "mean",
+    colour: str = POSTERIOR,
+    height: int = 380,
+) -> go.Figure:
+    """One curve inside one or more named bands, the widest first. `centre` is the curve's column."""
+    figure = new_figure(time_title(unit), curve.title(unit), height=height)
+    for position, (label, table) in enumerate(bands.items(), start=1):
+        add_band(figure, table, label, colour=colour, opacity=0.24 if position == len(bands) else 0.12)
+    add_line(figure, table["time"], table[centre], name, colour=colour, legendrank=1)
+    return figure.update_layout(
+        xaxis_range=[table["time"].min(), table["time"].max()],
+        yaxis_range=_y_range(list(bands.values()), centre, curve),
+    )
+
+
+def overlay_plot(
+    tables: Mapping[str, pd.DataFrame], curve: Curve, *, unit: str | None = None, height: int = 380
+) -> go.Figure:
+    """Several posteriors' curves over each other, each with its band: priors, profiles or groups."""
+    figure = new_figure(time_title(unit), curve.title(unit), height=height)
+    for index, (name, table) in enumerate(tables.items()):
+        add_band(figure, table, name, colour=series_style(index)["colour"], opacity=0.14, showlegend=False)
+    figure.update_traces(hoverinfo="skip", hovertemplate=None)
+    for index, (name, table) in enumerate(tables.items()):
+        group = figure.data[2 * index].legendgroup
+        add_line(figure, table["time"], table["mean"], name, legendgroup=group, **series_style(index))
+    return figure.update_layout(showlegend=True, yaxis_range=_y_range(list(tables.values()), "mean", curve))
+
+
+def use_log_axes(figure: go.Figure, *, time: bool = False, height: bool = False) -> go.Figure:
+    """Make axes of a `curve_plot` or an `overlay_plot` logarithmic."""
+    if time:
+        times = _positive(np.concatenate([trace.x for trace in figure.data[:2]]))
+        figure.update_xaxes(type="log", range=np.log10([times.min(), times.max()]))
+    if height:
+        edges = [trace.y for trace in figure.data if trace.line.width == 0]
+        high = _positive(np.concatenate(edges[1::2]))
+        # A band can reach almost to 0, and would then leave no room for the curve.
+        low = max(_positive(np.concatenate(edges[::2])).min(), high.min() / 100)
+        figure.layout.yaxis.update(type="log", range=[math.log10(low) - 0.05, math.log10(high.max()) + 0.05])
+    return figure
+
+
+def _positive(values: Floats) -> Floats:
+    kept = values[np.isfinite(values) & (values > 0)]
+    return kept if len(kept) else np.ones(1)
+
+
+def _y_range(tables: list[pd.DataFrame], centre: str, curve: Curve) -> list[float]:
+    """From 0 up. Every curve is in view, but a band that flares at one end may leave through the top."""
+    if curve.name == "survival":
+        return [0, 1.02]
+    highest = {
+        column: _positive(np.concatenate([table[column] for table in tables])).max()
+        for column in (centre, "upper")
+    }
+    typical_upper = max(float(np.median(_positive(table["upper"].to_numpy()))) for table in tables)
+    room = max(1.8 * highest[centre], 1.8 * typical_upper)
+    return [0, 1.05 * max(min(highest["upper"], room), highest[centre])]
