@@ -201,11 +201,10 @@ def _cleaned(
     checks.check_order(entry, time, rows)
 
     keep, dropped = _rows_to_keep(rows, (time == entry) & ~event, count, covariates)
+    if not keep.any():
+        raise DataError(" ".join(["No row is left.", *dropped, "Check the choice of columns."]))
     if not (keep & (time > entry)).any():
-        raise DataError(
-            " ".join(["No row is left with any time at risk.", *dropped])
-            + " Check the choice of columns: some times must be above 0 and after their entry."
-        )
+        raise DataError("No row has any time at risk. Some times must be above 0 and after their entry.")
     notes = [*([notes] if isinstance(notes, str) else notes), *dropped]
     if (instant := keep & (time == entry)).any():
         step = _half_step(time[keep], entry[keep])

@@ -44,6 +44,7 @@ NOT_HAPPENED = _set(
     "suspension active running working retained not no non free"
 )
 NEGATIONS = _set("not no non free")
+_GOOD_NEWS = _set("ok pass passed intact healthy operational functioning stayed survive survives")
 _OTHER_STATES = _set(
     "marital smoking smoker employment performance menopausal socioeconomic hiv er pr her2 node nodal ecog "
     "insurance"
@@ -59,6 +60,7 @@ _BOUNDS = [
     ("lo", "hi"),
     ("low", "high"),
     ("lb", "ub"),
+    ("min", "max"),
     ("ltime", "rtime"),
 ]
 
@@ -83,9 +85,18 @@ def names_a_status(name: str) -> bool:
     return has_word(name, STATUS | HAPPENED | NOT_HAPPENED - NEGATIONS) and not has_word(name, _OTHER_STATES)
 
 
-def names_the_opposite(name: str) -> bool:
-    """Whether a 1 under this name may mean no event, as under "censored", "alive" or "event_free"."""
-    return has_word(name, NOT_HAPPENED) or any(word.startswith("cens") for word in words_of(name))
+def meaning_of_one(name: str) -> tuple[bool, bool]:
+    """Whether a 1 or a yes under this name probably means an event, and whether that is beyond doubt.
+
+    It is in doubt under "censored", "alive" or "event_free". A legend such as "status (0=dead)" settles it.
+    """
+    for code, word in re.findall(r"\b([01]) ?[=:] ?([^\W\d]+)", name.casefold()):
+        if word in HAPPENED or word in NOT_HAPPENED - NEGATIONS:
+            return (code == "1") == (word in HAPPENED), True
+    words = words_of(name)
+    if has_word(name, NOT_HAPPENED | _GOOD_NEWS) or words == ["survival"] or "censor" in name.casefold():
+        return has_word(name, HAPPENED) and not has_word(name, NEGATIONS), False
+    return True, True
 
 
 def names_a_count(name: str) -> bool:

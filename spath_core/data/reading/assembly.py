@@ -166,17 +166,7 @@ def _read_times(
 ) -> tuple[Floats, Bools | None, Floats | None, str | None]:
     """Time, event, entry and their unit, from columns of numbers or durations."""
     name = table.find(columns.time)
-    other = names.other_bound(name, table.names)
-    if (
-        other is not None
-        and other not in (columns.entry, *columns.covariates)
-        and table.kind(other) == "number"
-    ):
-        own, others = (numbers_in(table, x, columns.decimal).values for x in (name, other))
-        if not np.array_equal(own, others):
-            raise DataError(
-                f"{quoted(name)} and {quoted(other)} look like the ends of intervals. {INTERVALS}"
-            )
+    _check_not_intervals(table, name, columns)
     time = _numbers(table, name, "time", columns, notes)
     if time.plus.any():
         if event is not None and (both := event & time.plus).any():
@@ -196,16 +186,24 @@ def _read_times(
         )
     if time.is_duration:
         notes.append(f"The durations in {quoted(name)} were turned into {unit}.")
-    if len(time.values) > 8 and time.values[-1] > 0 and _is_total(time.values):
-        raise DataError(
-            f"The last time in {quoted(name)} is the sum of all the others. Remove the row of totals."
-        )
+    if len(table.names) == 1 and _ends_in_total(time.values):
+        notes.append("The last time is the sum of all the others. If that row holds a total, remove it.")
     return time.values / scale, event, None if entry is None else entry.values / scale, unit
 
 
-def _is_total(values: Floats) -> bool:
+def _check_not_intervals(table: Table, name: str, columns: Columns) -> None:
+    """Refuse a time that is one of a pair such as "lower" and "upper" that bound an interval."""
+    other = names.other_bound(name, table.names)
+    if other is None or other in (columns.entry, *columns.covariates) or table.kind(other) != "number":
+        return
+    own, others = (numbers_in(table, x, columns.decimal).values for x in (name, other))
+    if not np.array_equal(own, others) and not ((own < others).any() and (own > others).any()):
+        raise DataError(f"{quoted(name)} and {quoted(other)} look like the ends of intervals. {INTERVALS}")
+
+
+def _ends_in_total(times: Floats) -> bool:
     with np.errstate(all="ignore"):
-        return bool(abs(values[:-1].sum() / values[-1] - 1) < 1e-9 and values[:-1].max() < values[-1] / 2)
+        return len(times) > 5 and bool(abs(times[:-1].sum() / times[-1] - 1) < 1e-9)
 
 
 def _numbers(table: Table, name: str, role: str, columns: Columns, notes: list[str]) -> Numbers:

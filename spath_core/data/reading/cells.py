@@ -15,16 +15,18 @@ MISSING = BLANKS | {"?", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#nul
 NO_NUMBER = MISSING | {"none", "missing"}
 """"None" is a fine name for a level, but among numbers it is a gap."""
 
-_UNSIGNED = {
-    ".": r"(?:\d+\.?\d*|\.\d+|[1-9]\d{0,2}(?:(?:,\d{2,3})*,\d{3}|(?:[ ']\d{3})+)(?:\.\d*)?)(?:[eE][+-]?\d+)?",
-    ",": r"(?:\d+,?\d*|,\d+|[1-9]\d{0,2}(?:(?:\.\d{3})+|(?:[ ']\d{3})+)(?:,\d*)?)(?:[eE][+-]?\d+)?",
-}
-NUMBER = {mark: rf"[+-]?{pattern}" for mark, pattern in _UNSIGNED.items()}
+
+def _number_pattern(mark: str, grouped: str) -> str:
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:{grouped}|(?:[ ']\d{{3}})+))"
+    return rf"[+-]?(?:{whole}(?:{mark}\d*)?|{mark}\d+)(?:[eE][+-]?\d+)?".replace(r"\d", "[0-9]")
+
+
+NUMBER = {".": _number_pattern(r"\.", r"(?:,\d{2,3})*,\d{3}"), ",": _number_pattern(",", r"(?:\.\d{3})+")}
 """A number under each decimal mark, with or without thousands separators."""
 
 _ANY_NUMBER = re.compile(rf"(?:{NUMBER['.']}|{NUMBER[',']})\+?")
 _VALUE = re.compile(
-    r"[\W_]*\d[\W\d_]*(?:[^\W\d]{1,2}[\W\d]*){0,2}"  # numbers, intervals, ISO dates
+    r"[-+−(\[<>≤≥~$€£., ]*\d[\W\d_]*(?:[^\W\d]{1,2}[\W\d]*){0,2}"  # numbers, intervals, ISO dates
     r"|[\d.,]+ ?(?:sec|min|hour|day|week|month|year|cycle|mile)s?"
     r"|(?:\d{1,2}[ ./-]*)?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ ./-]*\d[\W\dapm]*",
     re.IGNORECASE,
@@ -72,7 +74,7 @@ def levels_of(column: pd.Series) -> tuple[pd.Series, list[str]]:
     genotypes = _genotypes(spellings)
     for i, spelling in enumerate(spellings):
         if uses[i] and spelling.lower() not in MISSING:
-            groups.setdefault(spelling if spelling in genotypes else key_of(spelling), []).append(i)
+            groups.setdefault(spelling if spelling in genotypes else _level_key(spelling), []).append(i)
 
     members = {spellings[max(group, key=uses.__getitem__)]: group for group in groups.values()}
     labels = sorted(members) if is_text(column) else list(members)
@@ -83,6 +85,10 @@ def levels_of(column: pd.Series) -> tuple[pd.Series, list[str]]:
         if len(forms := sorted({spellings[i] for i in members[label]})) > 1:
             merged.append(listed(forms))
     return pd.Series(pd.Categorical.from_codes(codes[raw.codes], pd.Index(labels, dtype=str))), merged
+
+
+def _level_key(spelling: str) -> str:
+    return re.sub(r"(?<=[^\W\d]{2})\.$", "", key_of(spelling))
 
 
 def _genotypes(spellings: list[str]) -> set[str]:

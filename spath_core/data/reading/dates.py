@@ -74,7 +74,7 @@ def parse_dates(cells: pd.Series, name: str) -> Dates:
 
     iso = texts.str.fullmatch(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::[\d.]+)?(?:Z|[+-]\d\d:?\d\d)?)?|[12]\d{7}")
     seconds = _seconds(pd.to_datetime(texts.where(iso), format="ISO8601", errors="coerce", utc=True))
-    serial = texts.str.fullmatch(r"[1-6]\d{4}(?:[.,]\d+)?").to_numpy(dtype=bool)
+    serial = texts.str.fullmatch(r"[1-6][0-9]{4}(?:[.,][0-9]+)?").to_numpy(dtype=bool)
     if serial.any() and (serial | blank).all():
         days = texts[serial].str.replace(",", ".").astype(np.float64).to_numpy()
         seconds[serial] = np.round((days - _SERIAL_1970) * DAY)

@@ -16,7 +16,6 @@ _CODE_PAGES = [f"cp{n}" for n in (*range(1250, 1259), 874, 932, 949, 950)] + ["g
 _WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _CONTROLS = bytes([*range(9), *range(14, 27), *range(28, 32)])
 _SAMPLE = 1 << 16
-_NOT_TEXT = "This is not a table that spath can read, or it is damaged. Save it as CSV, Excel or Parquet and try again."
 
 
 def to_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
@@ -39,7 +38,7 @@ def to_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
         raw = re.sub(rb'(?<!\0)\0++(?=[,;|\t\n"]|\Z)', b"", raw)
     sample = raw[:_SAMPLE]
     if b"\0" in raw or len(sample.translate(None, _CONTROLS)) < 0.99 * len(sample):
-        raise DataError(_NOT_TEXT)
+        raise DataError("This file is damaged, or is not a table. Save the data as CSV, Excel or Parquet.")
     if not raw.isascii():
         try:
             raw.decode()

@@ -15,7 +15,7 @@ from spath_core.arrays import Bools, Ints
 from spath_core.data import limits
 from spath_core.data.reading.cells import is_value
 from spath_core.data.reading.layout import Layout, Row, find_footer, find_layout
-from spath_core.data.reading.separators import bare_list, find_separator, records
+from spath_core.data.reading.separators import aligned_as_tabs, bare_list, find_separator, records
 from spath_core.data.reading.table import Table, frame_of
 from spath_core.data.wording import Rows, counted, quoted
 from spath_core.errors import DataError
@@ -41,6 +41,8 @@ def read_delimited(text: bytes, notes: list[str], separator: str | None = None) 
     lines = list(islice(_lines(body), _HEAD))
     try:
         separator = separator or find_separator(lines)
+        if separator == " " and (tabbed := aligned_as_tabs(body, lines)) is not None:
+            return read_delimited(b"\n" * skipped + tabbed, notes, "\t")
         head, ends = _head(lines, separator)
     except csv.Error:
         raise DataError("A cell near the top is very long. Check the file for a quote left open.") from None
@@ -183,8 +185,8 @@ def _read_uneven(body: bytes, separator: str, width: int, first: int) -> tuple[l
                 flush()
     except csv.Error:
         raise DataError(
-            f'A quote (") in row {line} is not closed where its cell ends, so the rows after it cannot be told '
-            "apart. Close it or remove it."
+            f"A quote in row {line} is not closed where its cell ends, so the rows after it cannot be "
+            "told apart. Close it or remove it."
         ) from None
     flush()
     columns = [pd.Series(pa.chunked_array(x, pa.large_string()), dtype=str).str.strip() for x in chunks]
@@ -210,7 +212,7 @@ def _rows_of_data(
         )
     if short.any():
         notes.append(f"The last cells of {rows.name(short)} are absent and were read as blank.")
-    if (gaps := blank & np.logical_or.accumulate(keep[::-1])[::-1] & np.logical_or.accumulate(keep)).any():
+    if (gaps := blank & np.logical_or.accumulate(keep[::-1])[::-1]).any():
         notes.append(f"Skipped {counted(int(gaps.sum()), 'empty row')} ({rows.name(gaps)}).")
     if footer.any():
         notes.append(f"Skipped the totals or footnotes below the table ({rows.name(footer)}).")

@@ -109,14 +109,14 @@ def _meaning(key: str) -> bool | None:
 
 
 def _is_flag(keys: list[str]) -> bool:
-    # A lone F is more often "failed" than "false".
-    return bool(keys) and set(keys) <= _YES | _NO and keys != ["f"]
+    # Without a T beside it, F is more often "failed" than "false".
+    return bool(keys) and set(keys) <= _YES | _NO and ("f" not in keys or "t" in keys)
 
 
 def _guess(keys: list[str], name: str) -> tuple[set[str], bool]:
-    opposite = names.names_the_opposite(name)
+    one_is_event, clear = names.meaning_of_one(name)
     if _is_flag(keys):
-        return set(keys) & (_NO if opposite else _YES), not opposite and len(keys) <= 2
+        return set(keys) & (_YES if one_is_event else _NO), clear and len(keys) <= 2
     if keys == ["1", "2"]:
         return {"2"}, False
     if all(map(is_number, keys)):
@@ -128,7 +128,7 @@ def _guess(keys: list[str], name: str) -> tuple[set[str], bool]:
     # Single letters are safe only in their usual pairs: A and D, or A and C, may be anything.
     letters = "".join(key for key in keys if len(key) == 1)
     usual = letters in ("", "cf", "fs", "ce", "cd") or (letters == "ad" and names.names_a_status(name))
-    known = None not in meanings.values() and (usual or (letters == "f" and not opposite))
+    known = None not in meanings.values() and (usual or (letters == "f" and clear))
     return events, known and (len(keys) == 1 or (len(keys) == 2 and len(events) == 1))
 
 
@@ -222,7 +222,7 @@ def _question(name: str, values: EventValues, keys: list[str]) -> Ambiguous:
     if {"0", "3"} <= set(keys) <= {"0", "1", "2", "3"}:
         advice += " If 2 and 3 mean left and interval censoring, as in R, such data are not supported."
     doubt = "its name suggests that it marks the units with no event"
-    if not (_is_flag(keys) and names.names_the_opposite(name)):
+    if not _is_flag(keys) or names.meaning_of_one(name)[1]:
         doubt = "such codes are used in more than one way"
     return Ambiguous(
         f"{quoted(name)} holds {listed(values.labels)}, and {doubt}. {advice}", "event_value", choices

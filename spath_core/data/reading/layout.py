@@ -16,6 +16,7 @@ _UNIT_WORDS = frozenset().union(*UNITS.values()) | {"h", "d", "s", "min", "%", "
 _SUMMARY = re.compile(
     r"(grand |sub)?totals?( \(.*\))?|sum|summe|gesamt|mean|average|median|mittelwert|moyenne", re.IGNORECASE
 )
+_LOOSE_VALUE = re.compile(r"[+-]?inf(inity)?|unknown|(about|approx|ca|over|under)\.? ?[\d.,]+", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?)\b|\(\d+ rows?\b", re.IGNORECASE)
 
 
@@ -54,10 +55,11 @@ def find_layout(rows: list[Row]) -> Layout:
         return len(cells) < len(used) or apart or cells[0].endswith(":") or used[0] in measured
 
     first = next((i for i in filled if is_data(rows[i]) and not is_detail(i)), filled[-1])
-    above = [i for i in filled if i < first and not _is_rule(rows[i]) and not _is_gap(rows[i], measured)]
+    above = [i for i in filled if i < first and not _is_rule(rows[i])]
     if len(above) > 1 and _is_units(rows[above[-1]], rows[above[-2]], used):
         return Layout(above[-2], above[-1] + 1)
-    header = max(reversed(above), key=lambda i: _fill(rows[i], used), default=None)
+    above = [i for i in above if not _is_gap(rows[i], measured)]
+    header = max(reversed(above), key=lambda i: (_fill(rows[i], used), not _is_slip(rows[i])), default=None)
     if header is None:
         return Layout(None, filled[0])
     if len(used) > 2 and not _fill(rows[header], used):
@@ -88,9 +90,16 @@ def _is_gap(row: Row, measured: list[int]) -> bool:
     return all(_cell(row, j).lower() in NO_NUMBER for j in measured)
 
 
+def _is_slip(row: Row) -> bool:
+    """Whether a row may be data typed loosely, as in "about 12", and so is a poor choice of header."""
+    return any(_LOOSE_VALUE.fullmatch(cell[:40]) for cell in row)
+
+
 def _is_units(row: Row, header: Row, used: list[int]) -> bool:
     """Whether `row` gives the units of `header`. Over a single column, a bare "hours" is its name."""
     cells = [cell.lower() for cell in row if cell]
+    if set(cells) == {"-"}:
+        return True
     if _fill(header, used) < max(len(used) - 2, 1) or (len(used) == 1 and cells[0][0] not in "(["):
         return False
     units = [cell in _UNIT_WORDS or (cell[0] in "([" and cell[-1] in ")]") for cell in cells]
@@ -104,7 +113,7 @@ def find_footer(columns: list[pd.Series], blank: Bools) -> Bools:
     filled = np.flatnonzero(~blank)
     for i in filled[:0:-1][:20]:
         cells = [(column, column.iloc[i]) for column in columns if column.iloc[i]]
-        if not cells:
+        if not cells:  # its only cells lie beyond the last column
             break
         column, label = cells[0]
         # "Total" may also be a level, as of a hip replacement. Then it is not alone in its column.

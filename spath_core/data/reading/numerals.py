@@ -1,5 +1,6 @@
 """A column's numbers, under whichever decimal mark and thousands separator it was written with."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +13,7 @@ from spath_core.data.names import UNITS
 from spath_core.data.reading.cells import NO_NUMBER, NUMBER, among, is_text
 from spath_core.data.reading.columns import Ambiguous
 from spath_core.data.reading.table import Table
-from spath_core.data.wording import quoted
+from spath_core.data.wording import number_label, quoted
 from spath_core.errors import DataError
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -21,7 +22,7 @@ _LOOK_ALIKES = {"−": "-", "[\xa0\u202f\u2009]": " ", "’": "'"} | {
     chr(0xFEE0 + ord(sign)): sign for sign in "0123456789.,+-"
 }
 _UNIT_OF = {word: unit for unit, words in UNITS.items() for word in words} | {"h": "hours", "d": "days"}
-_CLOCK = r"(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)"
+_CLOCK = r"([0-9]+):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +137,9 @@ def _decimal_mark(table: Table, name: str, cells: pd.Series, fits: dict[str, Boo
     usual = "," if table.separator == ";" else "."
     if mark is None and seen == usual and not cells.str.fullmatch(r"\d{3}").any():
         mark = usual
-    readings = {m: example.replace(_OTHER_MARK[m], "").replace(",", ".") for m in ".,"}
+    readings = {
+        m: number_label(float(re.sub(f"[ '{_OTHER_MARK[m]}]", "", example).replace(",", "."))) for m in ".,"
+    }
     if mark is None:
         raise Ambiguous(
             f"In {quoted(name)}, {quoted(example)} could be {readings['.']} or {readings[',']}. "

@@ -4,6 +4,9 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
 
 from spath_core.data import limits
 from spath_core.data.reading.cells import MISSING, is_number, is_value
@@ -11,6 +14,7 @@ from spath_core.errors import DataError
 
 NO_SEPARATOR = "\x1f"
 """Stands in as the separator of a text with one column."""
+_LONGEST_PRINTOUT = 20_000_000
 
 
 def records(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iterator[list[str]]:
@@ -67,6 +71,26 @@ def _one_number_a_line(lines: list[str], rows: list[list[str]], header: list[str
         f'A line such as "{body[0]}" could be one number or two columns. '
         'Add a first line that names the columns, such as "time" or "time,count".'
     )
+
+
+def aligned_as_tabs(text: bytes, lines: list[str]) -> bytes | None:
+    """A printed table with tabs between its columns, if spaces alone cut its first `lines` unevenly.
+
+    A column ends where every line has a space. So a cell may hold spaces, or be blank.
+    """
+    widths = {len(line.split()) for line in lines if line.strip()}
+    if len(widths) < 2 or len(text) > _LONGEST_PRINTOUT or b"  " not in text or re.search(rb'["\t]', text):
+        return None
+    rows = text.decode().split("\n")
+    if len(rows) * max(map(len, rows)) > _LONGEST_PRINTOUT:
+        return None
+    inked = np.array(rows).view(np.uint32).reshape(len(rows), -1).max(axis=0) > ord(" ")
+    cuts = [*np.flatnonzero(inked & ~np.append(False, inked[:-1])).tolist(), None]
+    if not max(min(widths) - 1, 2) <= len(cuts) - 1 <= limits.MAX_COLUMNS:
+        return None
+    cells = [[row[a:b].strip() for a, b in pairwise(cuts)] for row in rows]
+    tabbed = "\n".join(map("\t".join, cells))
+    return tabbed.encode() if all(cells[0][1:]) and not re.search(r"\d +-?\d", tabbed) else None
 
 
 def bare_list(text: bytes) -> list[str] | None:

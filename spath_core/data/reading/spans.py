@@ -69,7 +69,7 @@ def read_spans(
 def _read_dates(
     table: Table, columns: Columns, notes: list[str]
 ) -> tuple[Floats, Floats, Floats | None, Floats | float, float | None]:
-    """Start, end, entry, when a unit without an end was last seen, and the study's one end date if it has one."""
+    """Start, end, entry, when units without an end were last seen, and the study's end date if given."""
 
     def column(name: str) -> Dates:
         return table.remember(("dates", name), lambda: parse_dates(table.frame[name], name))

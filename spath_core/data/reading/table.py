@@ -1,5 +1,6 @@
 """A table of cells with named columns, before anyone has said what they mean."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -77,8 +78,10 @@ class Table:
         """Like `find`, but None if no single column matches."""
         if str(name) in self.frame.columns:
             return str(name)
-        matches = [other for other in self.names if key_of(other) == key_of(str(name))]
-        return matches[0] if len(matches) == 1 else None
+        for key in (key_of, _words_key):
+            if len(matches := [other for other in self.names if key(other) == key(str(name))]) == 1:
+                return matches[0]
+        return None
 
     def sample(self, name: str) -> pd.Series:
         """Up to about 1,000 filled cells from all over a column."""
@@ -112,6 +115,11 @@ class Table:
         if key not in self._memory:
             self._memory[key] = work()
         return self._memory[key]
+
+
+def _words_key(name: str) -> str:
+    """One form for "Survival Days", "survival_days" and R's "survival.days"."""
+    return re.sub(r"[ _.]+", " ", key_of(name))
 
 
 def _kind_of(cells: pd.Series) -> Kind:
