@@ -1,18 +1,25 @@
 """Bayesian nonparametric hazard rates by S-paths."""
 
+from spath_core.analysis.fit import Run, fit
+from spath_core.analysis.prior_curves import draw_prior
+from spath_core.analysis.shapes import compare_shapes
 from spath_core.data.classical import grenander, kaplan_meier, nelson_aalen, total_time_on_test
 from spath_core.data.examples import example
 from spath_core.data.hazards import PAPER_HAZARD, Gompertz, LogNormal, StepHazard, Weibull
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.reading import read_data
 from spath_core.data.simulation import simulate
-from spath_core.errors import DataError, ModelError
+from spath_core.engines.settings import Settings
+from spath_core.engines.work import Progress
+from spath_core.errors import DataError, FitWarning, ModelError
 from spath_core.model.priors import Gamma, GeneralizedGamma, InverseGaussian, Stable
 from spath_core.model.steps import Steps, Uniform
+from spath_core.posterior.result import Posterior
 
 __all__ = [
     "PAPER_HAZARD",
     "DataError",
+    "FitWarning",
     "Gamma",
     "GeneralizedGamma",
     "Gompertz",
@@ -20,12 +27,19 @@ __all__ = [
     "LifetimeData",
     "LogNormal",
     "ModelError",
+    "Posterior",
+    "Progress",
+    "Run",
+    "Settings",
     "Stable",
     "StepHazard",
     "Steps",
     "Uniform",
     "Weibull",
+    "compare_shapes",
+    "draw_prior",
     "example",
+    "fit",
     "grenander",
     "kaplan_meier",
     "nelson_aalen",

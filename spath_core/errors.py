@@ -7,3 +7,7 @@ class DataError(ValueError):
 
 class ModelError(ValueError):
     """The prior, the shape or the method is impossible, or does not suit these data."""
+
+
+class FitWarning(UserWarning):
+    """A result was computed, but there is a reason to doubt it."""

@@ -1,0 +1,68 @@
+"""From data to the timeline that a model is built on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spath_core.arrays import Floats
+from spath_core.data.design import design_of
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.data.wording import counted, listed
+from spath_core.engines.settings import Settings
+from spath_core.errors import DataError
+from spath_core.model.regression import Regression, build_regression, partial_mode, separated_terms, weigh
+from spath_core.model.timeline import Timeline, build_timeline
+
+_FEW_EVENT_TIMES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """With covariates, the timeline is weighted at the fitted coefficients, `mode`."""
+
+    timeline: Timeline
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    regression: Regression | None = None
+    mode: tuple[Floats, Floats] | None = None  # and the precision there
+
+
+def check_data(data: object) -> None:
+    if not isinstance(data, LifetimeData):
+        raise DataError(
+            f"Expected LifetimeData, but got {type(data).__name__}. Make it with read_data from a file or a "
+            "DataFrame, or with LifetimeData from arrays."
+        )
+
+
+def prepare(data: LifetimeData, settings: Settings) -> Prepared:
+    check_data(data)
+    warnings = _thin_data_warnings(data)
+    if data.covariates is None:
+        timeline, _, notes = build_timeline(data, settings.resolution)
+        return Prepared(timeline, notes, warnings)
+
+    design = design_of(data)
+    regression, notes = build_regression(data, design, settings.resolution, settings.coefficient_sd)
+    mode = partial_mode(regression)
+    if separated := separated_terms(regression, mode[0]):
+        warnings += (
+            f"The data set no bound on the effect of {listed(design.terms[i] for i in separated)}, as when a "
+            "group has no events or all of the first ones. The size of the estimate comes from the prior.",
+        )
+    weighted = weigh(regression, mode[0])
+    assert weighted is not None
+    return Prepared(weighted[0], notes, warnings, regression, mode)
+
+
+def _thin_data_warnings(data: LifetimeData) -> tuple[str, ...]:
+    times = data.time[data.event]
+    distinct = len(np.unique(times[:1000]))
+    if distinct < _FEW_EVENT_TIMES:
+        distinct = len(np.unique(times))
+    if distinct >= _FEW_EVENT_TIMES:
+        return ()
+    seen = counted(data.n_events, "event") if data.n_events else "no events"
+    if distinct < data.n_events:
+        seen += " at " + ("one time" if distinct == 1 else f"only {distinct} different times")
+    return (f"With {seen}, the prior dominates: the curves show the prior more than the data.",)

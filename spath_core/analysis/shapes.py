@@ -1,0 +1,138 @@
+"""Which shape is my hazard? The shapes' probabilities, from their exact evidences."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import logsumexp, softmax
+
+from spath_core.analysis.prepare import Prepared, prepare
+from spath_core.arrays import Floats
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.engines.evidence import Evidence, compute_evidence
+from spath_core.engines.settings import Settings
+from spath_core.engines.work import Monitor, Progress, Purpose, stream
+from spath_core.model.options import Model, Option, build_model, turning_grid
+from spath_core.model.priors import Gamma, GeneralizedGamma
+from spath_core.model.resolution import Resolution
+from spath_core.model.screening import best_fits
+from spath_core.model.shapes import SHAPES
+from spath_core.model.timeline import Timeline
+from spath_core.posterior.shapes import ShapeComparison
+
+CANDIDATES = [shape.name for shape in SHAPES.values() if shape.compared]
+MOST_EVENTS = 2_000  # beyond this, shapes are compared on a subsample
+# By chance alone, the best shape fits a constant hazard this much better in under 1% of samples.
+CONTRADICTING_NATS = 9.0
+
+
+@dataclass(frozen=True, eq=False)
+class Compared:
+    """A comparison, the evidence behind it, and each option's log weight in it."""
+
+    comparison: ShapeComparison
+    evidence: Evidence
+    log_weights: Floats
+
+    @property
+    def best_option(self) -> Option:
+        """The most probable shape, at its most probable turning point."""
+        options = self.evidence.model.options_of(self.comparison.best)
+        return self.evidence.model.options[options[int(np.argmax(self.log_weights[options]))]]
+
+
+def compare_shapes(
+    data: LifetimeData,
+    *,
+    prior: GeneralizedGamma | None = None,
+    resolution: Resolution = "auto",
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> pd.DataFrame:
+    """shape, log_evidence and probability of constant, decreasing, increasing, bathtub and hump.
+
+    The five are equally likely beforehand. The table's `attrs` hold the `verdict` in a sentence, and
+    `notes` on what was assumed, such as a subsample above 2,000 events, which `seed` chooses.
+    """
+    settings = Settings(prior=prior, resolution=resolution, seed=seed)
+    prepared = prepare(data, settings)
+    comparison = compare(prepared, settings, Monitor(listener=progress)).comparison
+    table = comparison.table
+    table.attrs = {
+        "verdict": comparison.verdict,
+        "notes": prepared.warnings + prepared.notes + comparison.notes,
+    }
+    return table
+
+
+def compare(prepared: Prepared, settings: Settings, monitor: Monitor, model: Model | None = None) -> Compared:
+    """Compare the candidates on `model`, or by default on as much of the data as is quick."""
+    full, notes = prepared.timeline, []
+    if model is None:
+        timeline = _affordable(full, settings.seed)
+        model = build_model(timeline, CANDIDATES, settings.prior or Gamma(), settings.turning_point)
+    evidence = compute_evidence(model, monitor, "Comparing shapes")
+    failures = {shape: reason for shape in model.shapes if (reason := evidence.failure_of(shape))}
+    shapes = [shape for shape in model.shapes if shape not in failures]
+    notes += [
+        f"The shape {shape} could not be computed, and is left out. {why}" for shape, why in failures.items()
+    ]
+    if prepared.regression is not None:
+        notes.append("Shapes were compared with the coefficients held at their fitted values.")
+
+    logs = np.where([option.shape in shapes for option in model.options], evidence.by_option, -np.inf)
+    weights = logs
+    if model.timeline.n_events < full.n_events:
+        fits = np.where(logs > -np.inf, best_fits(full, model.options), -np.inf)
+        weights = np.where(fits > fits.max() - CONTRADICTING_NATS, logs, -np.inf)
+        ruled_out = [shape for shape in shapes if weights[model.options_of(shape)].max() == -np.inf]
+        notes.append(
+            f"Shapes were compared on a subsample of {MOST_EVENTS:,} of the {full.n_events:,} events."
+            + (
+                f" The full data rule out {', '.join(ruled_out)}, whatever the subsample says."
+                if ruled_out
+                else ""
+            )
+        )
+
+    def by_shape(values: Floats) -> list[float]:
+        return [float(logsumexp(values[model.options_of(shape)])) for shape in shapes]
+
+    probability = tuple(softmax(by_shape(weights)).tolist())
+    return Compared(
+        ShapeComparison(tuple(shapes), tuple(by_shape(logs)), probability, tuple(notes)), evidence, weights
+    )
+
+
+def _affordable(timeline: Timeline, seed: int) -> Timeline:
+    if timeline.n_events > MOST_EVENTS:
+        return timeline.subsample(MOST_EVENTS, stream(seed, Purpose.SUBSAMPLE).random())
+    if len(timeline.knots) > 3 * timeline.n_events + 2000:
+        return timeline.subsample(timeline.n_events, 0.5)
+    return timeline
+
+
+def contradiction(model: Model) -> str | None:
+    """A warning if another shape fits far better than the one that `model` forces."""
+    grid = turning_grid(model.timeline).tolist()
+    rivals = [
+        Option(name, point, (), 0.0)
+        for name in CANDIDATES
+        for point in (grid if SHAPES[name].turns else [None])
+    ]
+    fits = best_fits(model.timeline, [*rivals, *model.options])
+    if fits[len(rivals) :].max() > fits.max() - CONTRADICTING_NATS:
+        return None
+    # The simplest rival that fits about as well as the best.
+    better = rivals[int(np.argmax(fits[: len(rivals)] > fits.max() - CONTRADICTING_NATS / 2))].shape
+    forced = model.options[0]
+    if better == forced.shape:
+        return (
+            f"The data contradict a turning point at {forced.turning_point:.6g}, so the curves and bands "
+            "mislead. Leave the turning point out to have it estimated."
+        )
+    return (
+        f'The data contradict the shape "{forced.shape}": "{better}" fits far better, so the curves and '
+        'bands mislead. Set the shape to "auto" to let the data choose.'
+    )

@@ -1,0 +1,29 @@
+"""Compiling the kernels ahead of the first fit. They are cached on disk, so this is slow only once."""
+
+import numpy as np
+import pandas as pd
+
+from spath_core.analysis.fit import Run
+from spath_core.analysis.prior_curves import draw_prior
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.engines.methods import METHODS
+from spath_core.engines.settings import Settings
+
+
+def warm_up() -> None:
+    """Run every kernel on a dozen units, in the order in which a newcomer is likely to need them."""
+    times = np.arange(1.0, 13.0) ** 1.5
+    data = LifetimeData(times)
+    draw_prior(data, shape="decreasing", draws=2)
+    with_covariate = LifetimeData(times, covariates=pd.DataFrame({"z": np.sin(times)}))
+    for rows, method in [
+        *((data, name) for name in METHODS),
+        (with_covariate, "jump"),
+        (with_covariate, "ap"),
+    ]:
+        run = Run(rows, Settings(shape="decreasing", method=method, draws=8, chains=1, burn_in=1))
+        run.sample()
+        posterior = run.posterior()
+        assert posterior is not None
+        posterior.hazard([5.0])
+        posterior.diagnostics()

@@ -1,0 +1,128 @@
+"""The exact method: cell probabilities with no Monte Carlo error, and independent draws."""
+
+import numpy as np
+from scipy.special import gammaln, logsumexp, softmax
+
+from spath_core.arrays import Floats, Ints
+from spath_core.compiled import kernel
+from spath_core.engines.cells import CellChances, Cells, by_arm, draw_locations
+from spath_core.engines.draws import Curves, Draws
+from spath_core.engines.evidence import Evidence, threads_that_fit
+from spath_core.engines.lattice import cell_probabilities, draw_path, sum_paths
+from spath_core.engines.measure import CurveSteps, draw_curves
+from spath_core.engines.work import Monitor, Purpose, choose, stream
+from spath_core.model.integrals import event_tails, log_cell_weights
+
+# Cells less likely than this are left out of the mean. An average over many arms has millions of cells,
+# so it takes the second limit and is good to about six digits.
+_LEAST_CHANCE = 1e-15
+_LEAST_CHANCE_IN_AVERAGE = 1e-11
+
+
+class ExactEngine:
+    """Draws from the options of `shapes`, which are equally likely beforehand."""
+
+    def __init__(self, evidence: Evidence, shapes: list[str], chains: int, seed: int) -> None:
+        self._evidence, self._model, self._chains, self._seed = evidence, evidence.model, chains, seed
+        logs = np.where(
+            [option.shape in shapes for option in self._model.options], evidence.by_option, -np.inf
+        )
+        self.log_evidence = float(logsumexp(logs) - np.log(len(shapes)))
+        self._probability = softmax(logs)
+        self._least = _LEAST_CHANCE if len(logs) == 1 else _LEAST_CHANCE_IN_AVERAGE
+        self._result: Draws | None = None
+
+    @property
+    def done(self) -> int:
+        return 0 if self._result is None else self._result.per_chain
+
+    def result(self) -> Draws | None:
+        return self._result
+
+    def sample(self, draws: int, monitor: Monitor) -> None:
+        """Make all the draws anew. Every stream gives the same first draws, so earlier ones are kept."""
+        if draws <= self.done:
+            return
+        model, chains = self._model, self._chains
+        uniforms = [stream(self._seed, Purpose.CHOICES, chain).random((draws, 3)) for chain in range(chains)]
+        choices = np.stack(uniforms, axis=1).reshape(-1, 3)
+        options = choose(self._probability, choices[:, 0])
+
+        tasks = []
+        for index, option in enumerate(model.options):
+            chosen = np.flatnonzero(options == index)
+            for slot, arm in enumerate(option.arms if self._probability[index] > 0 else ()):
+                weights = softmax(self._evidence.by_variant[arm]) * self._probability[index]
+                variants = choose(weights, choices[chosen, 1 + slot])
+                tasks += [(arm, v, w, chosen[variants == v]) for v, w in enumerate(weights)]
+        tasks = [task for task in tasks if task[2] > self._least or len(task[3])]
+        parts = monitor.map("Drawing paths", lambda task: self._draw(*task), tasks, threads_that_fit(model))
+
+        cells = by_arm(part for _, drawn in parts for part in drawn)
+        curves = monitor.map("Drawing curves", self._curves, cells, len(cells))
+        self._result = Draws(
+            chains,
+            options,
+            np.empty((len(options), 0)),
+            tuple(cells),
+            tuple(model.mesh(part.arm).x for part in cells),
+            Curves.of(steps for by_chain in curves for steps in by_chain),
+            tuple(chances for chances, _ in parts),
+            self._probability,
+        )
+
+    def _draw(self, index: int, variant: int, weight: float, draws: Ints) -> tuple[CellChances, list[Cells]]:
+        """The backward pass on one variant of one arm, and its paths and locations in `draws`."""
+        arm = self._model.arms[index]
+        data = arm.outline(self._model.timeline)
+        pieces, event_pieces = arm.pieces(data)[variant], data.event_pieces
+        lattice = self._evidence.lattices.get((index, variant))
+        if lattice is None:
+            lattice = sum_paths(event_tails(pieces, arm.alpha, event_pieces), arm.alpha)
+        events, sizes, chances = cell_probabilities(lattice, self._least / weight)
+        summary = CellChances(
+            index, variant, weight, events[::-1].copy(), sizes[::-1].copy(), chances[::-1] * weight
+        )
+        if not len(draws):
+            return summary, []
+
+        log_weights = log_cell_weights(lattice.table, arm.alpha)
+        log_factorials = gammaln(np.arange(len(event_pieces) + 1) + 1.0)
+        cells = []
+        for chain in np.unique(draws % self._chains):
+            own = draws[draws % self._chains == chain]
+            rng = stream(self._seed, Purpose.STATES, chain, index, variant)
+            counts, events, sizes, shares = _draw_paths(
+                lattice.rows, log_weights, log_factorials, len(own), rng
+            )
+            placed = draw_locations(
+                pieces, arm.alpha, event_pieces, log_weights, lattice.log_ratios, events, sizes, shares
+            )
+            cells.append(Cells(index, own, np.full(len(own), variant), counts, sizes, *placed, events))
+        return summary, cells
+
+    def _curves(self, cells: Cells) -> list[CurveSteps]:
+        steps = []
+        for chain in np.unique(cells.draw % self._chains):
+            own = cells.rows(np.flatnonzero(cells.draw % self._chains == chain))
+            rng = stream(self._seed, Purpose.CURVES, chain, cells.arm)
+            steps.append(draw_curves(self._model, own, rng))
+        return steps
+
+
+@kernel
+def _draw_paths(
+    rows: Floats, log_weights: Floats, log_factorials: Floats, n_paths: int, rng: np.random.Generator
+) -> tuple[Ints, Ints, Ints, Floats]:
+    """The number of cells in each path. For each cell: j − 1, m, and a uniform number for its location."""
+    path, counts = np.zeros(len(log_factorials) - 1, np.int64), np.zeros(n_paths, np.int64)
+    events, sizes, shares = [0][:0], [0][:0], [0.0][:0]
+    for i in range(n_paths):
+        draw_path(rows, log_weights, log_factorials, path, rng)
+        for j in range(len(path)):
+            if path[j]:
+                counts[i] += 1
+                events.append(j)
+                sizes.append(path[j])
+                shares.append(1 - rng.random())
+    return counts, np.array(events), np.array(sizes), np.array(shares)

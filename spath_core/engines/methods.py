@@ -1,0 +1,78 @@
+"""The table of methods: what each can do, what it costs, and how it starts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from spath_core.engines import ap, gibbs, gwcr
+from spath_core.engines.jump.chain import jump_chains
+from spath_core.engines.paths import path_chains
+from spath_core.engines.walker import StartChain
+from spath_core.model.options import Model
+
+TABLE_LIMIT = 5_000  # events, for the methods that need an n × n table
+
+
+@dataclass(frozen=True)
+class Method:
+    """`chains` starts the chains for one shape of a model. The exact method has none."""
+
+    name: str
+    label: str
+    summary: str
+    chains: Callable[[Model, str, int], StartChain] | None
+    cycle_seconds: Callable[[int], float]  # roughly, for a number of events
+    burn_in: int = 0
+    most_events: int | None = TABLE_LIMIT
+    averages: bool = False  # over shapes and turning points
+    collapsed: bool = False  # with covariates, it draws the coefficients with Q integrated out
+
+
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        Method(
+            "exact",
+            "Exact",
+            "Sums over every S-path. The mean has no Monte Carlo error, and the draws are independent.",
+            None,
+            lambda n: 1e-8 * n,
+            averages=True,
+        ),
+        Method(
+            "ap",
+            "Accelerated path (AP)",
+            "The paper's Algorithm 3.1. Each step shares events between one place and the next cell.",
+            partial(path_chains, ap.run_cycles),
+            lambda n: 1e-9 * n**2,
+            burn_in=500,
+        ),
+        Method(
+            "gibbs",
+            "Gibbs path (gP)",
+            "Redraws one coordinate of the path at a time. It sticks, which is why the paper made AP.",
+            partial(path_chains, gibbs.run_cycles),
+            lambda n: 3e-8 * n,
+            burn_in=5_000,
+        ),
+        Method(
+            "gwcr",
+            "Chinese restaurant (gWCR)",
+            "Reseats one event at a time in a partition. The paper's closest rival to AP.",
+            partial(path_chains, gwcr.run_cycles),
+            lambda n: 2e-7 * n,
+            burn_in=1_000,
+        ),
+        Method(
+            "jump",
+            "Jump",
+            "Shifts, splits and merges the hazard's steps. It scales to millions of units.",
+            jump_chains,
+            lambda _: 3e-4,
+            burn_in=250,
+            most_events=None,
+            averages=True,
+            collapsed=True,
+        ),
+    )
+}

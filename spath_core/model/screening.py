@@ -1,0 +1,50 @@
+"""How well each shape can fit at best: maximum likelihood under its order, on a few dozen bins.
+
+It costs almost nothing at any size, so it tells when all the data contradict a shape.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+from scipy.special import xlogy
+
+from spath_core.arrays import Floats
+from spath_core.model.options import Option
+from spath_core.model.shapes import SHAPES, Legs
+from spath_core.model.timeline import Timeline
+
+_EVENTS_A_BIN = 4
+_MOST_BINS = 64
+
+
+def best_fits(timeline: Timeline, options: Sequence[Option]) -> Floats:
+    """The greatest log likelihood of each option."""
+    n = timeline.n_events
+    bins = int(np.clip(n // _EVENTS_A_BIN, 1, _MOST_BINS))
+    ranks = np.arange(1, bins) * n // bins
+    if n > 16 * _MOST_BINS:  # a short burst of early failures or of wear needs narrow bins at the ends
+        ends = np.geomspace(16, n / bins, 8).astype(int)
+        ranks = np.r_[ranks, ends, n - ends]
+    edges = np.unique(np.r_[timeline.knots[[0, -1]], timeline.event_times(ranks)])
+    fits = []
+    for option in options:
+        shape = SHAPES[option.shape]
+        own = edges[[0, -1]] if shape.flat else edges
+        fits.append(sum(_best_fit(legs, timeline, own) for legs in shape.arms(option.turning_point or 0.0)))
+    return np.array(fits)
+
+
+def _best_fit(legs: Legs, timeline: Timeline, edges: Floats) -> float:
+    columns = []
+    for leg in legs:
+        cuts = np.clip(edges, leg.start, leg.end)
+        middles = leg.x((cuts[:-1] + cuts[1:]) / 2)
+        columns.append([middles, np.diff(timeline.events_at(cuts)), np.diff(timeline.exposure_at(cuts))])
+    x, events, exposure = np.concatenate(columns, axis=1)
+    order = np.argsort(x)
+    events, exposure = events[order][exposure[order] > 0], exposure[order][exposure[order] > 0]
+    if not len(events):
+        return 0.0
+    hazard = isotonic_regression(events / exposure, weights=exposure, increasing=False).x
+    return float(xlogy(events, hazard).sum() - events.sum())

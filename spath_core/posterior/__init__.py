@@ -1,0 +1,1 @@
+"""What is read from the draws: curves and bands, summaries and diagnostics."""

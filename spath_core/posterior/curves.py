@@ -1,0 +1,124 @@
+"""Reading drawn curves at given times, and bands from their values."""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from spath_core.arrays import Floats, Ints
+from spath_core.compiled import kernel
+from spath_core.engines.draws import Curves
+from spath_core.errors import ModelError
+from spath_core.model.options import Model
+from spath_core.model.timeline import Timeline
+
+Band = Literal["pointwise", "simultaneous"]
+
+
+def as_times(times: ArrayLike, name: str = "times") -> Floats:
+    """`times` as a flat array, or an error that says what is wrong with them."""
+    try:
+        values = np.array(times, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        values = np.array([np.nan])
+    if values.ndim > 1 or not (np.isfinite(values) & (values >= 0)).all():
+        raise ModelError(f"{name} must be finite and not negative: a number, or a flat list of numbers.")
+    return values
+
+
+def hazards_at(curves: Curves, times: Floats) -> Floats:
+    """The hazard by curve and time."""
+    return _read(curves.first, curves.end, curves.level, times, np.argsort(times), np.nan)
+
+
+def cumulative_hazards_at(curves: Curves, times: Floats, start: float) -> Floats:
+    """The hazard's integral from `start`, by curve and time. It is 0 up to `start`."""
+    return _read(curves.first, curves.end, curves.level, times, np.argsort(times), start)
+
+
+@kernel
+def _read(first: Ints, end: Floats, level: Floats, times: Floats, order: Ints, start: float) -> Floats:
+    values = np.empty((len(first) - 1, len(times)))
+    for curve in range(len(first) - 1):
+        step, area, reached = first[curve], 0.0, start
+        for q in order:
+            while end[step] < times[q]:
+                if end[step] > reached:
+                    area, reached = area + level[step] * (end[step] - reached), end[step]
+                step += 1
+            values[curve, q] = (
+                level[step] if np.isnan(start) else area + level[step] * max(times[q] - reached, 0.0)
+            )
+    return values
+
+
+def check_level(level: float) -> None:
+    if not (isinstance(level, int | float | np.number) and 0 < level < 1):
+        raise ModelError(f"level must lie between 0 and 1, such as 0.95, but it is {level!r}.")
+
+
+def credible_band(values: Floats, level: float, band: Band = "pointwise") -> tuple[Floats, Floats]:
+    """The lower and upper ends from `values` by draw and time.
+
+    A pointwise band has equal tails at each time. A simultaneous one is the narrowest band of equal
+    tails that holds a share `level` of the curves at all the times together.
+    """
+    check_level(level)
+    if band not in ("pointwise", "simultaneous"):
+        raise ModelError(f'band must be "pointwise" or "simultaneous", but it is {band!r}.')
+    n, tail = len(values), (1 - level) / 2
+    by_time = np.ascontiguousarray(values.T)
+    ordered = np.sort(by_time, axis=1)
+    if band == "simultaneous" and values.size and n > 1:
+        depth = np.full(n, n)  # of each curve: the fewest curves at or beyond it, on either side, at any time
+        for row, own in zip(ordered, by_time, strict=True):
+            depth = np.minimum(depth, np.minimum(row.searchsorted(own, "right"), n - row.searchsorted(own)))
+        tail = min(tail, (np.quantile(depth, 1 - level, method="lower") - 1) / (n - 1))
+    lower, upper = np.quantile(ordered, [tail, 1 - tail], axis=1)
+    return lower, upper
+
+
+def summarise(
+    times: Floats, values: Floats, level: float, band: Band = "pointwise", mean: Floats | None = None
+) -> pd.DataFrame:
+    """time, mean, sd, lower and upper of `values` by draw and time. A better `mean` may be given."""
+    lower, upper = credible_band(values, level, band)
+    mean = values.mean(axis=0) if mean is None else mean
+    sd = values.std(axis=0, ddof=min(len(values) - 1, 1))
+    return pd.DataFrame({"time": times, "mean": mean, "sd": sd, "lower": lower, "upper": upper})
+
+
+def default_times(model: Model, start: float, end: float) -> Floats:
+    """About 200 times to plot at: evenly spaced ones, and as many where the events are."""
+    timeline, shares = model.timeline, (np.arange(100) + 0.5) / 100
+    knots = np.unique(timeline.event_times(np.ceil(shares * timeline.n_events)))
+    # Beside the events, never on one: a drawn curve tends to step there.
+    among_events = np.interp(
+        shares * len(knots) + 1e-3, np.arange(len(knots) + 1), np.append(timeline.knots[0], knots)
+    )
+    times = np.union1d(
+        np.linspace(start, end, 101), among_events[(start < among_events) & (among_events < end)]
+    )
+    unbounded = any(arm.rate.min() == 0 for arm in model.arms)  # the hazard has no variance where g is 0
+    return times[1:-1] if unbounded else times
+
+
+def trace_times(timeline: Timeline) -> Floats:
+    """The times of the default traces."""
+    shares = np.array([0.125, 0.375, 0.625, 0.875])
+    times = np.unique(timeline.event_times(np.ceil(shares * timeline.n_events)))
+    if len(times) < len(shares) or times[-1] == timeline.knots[-1]:
+        return timeline.knots[0] + shares * (timeline.knots[-1] - timeline.knots[0])
+    return times
+
+
+def trace_names(times: Floats) -> list[str]:
+    """Names with as few digits as tell the times apart."""
+    for digits in range(3, 18):
+        names = [
+            f"hazard at {np.format_float_positional(t, digits, fractional=False, trim='-')}" for t in times
+        ]
+        if len(set(names)) == len(set(times)):
+            break
+    return names

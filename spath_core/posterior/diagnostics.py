@@ -1,0 +1,57 @@
+"""Whether the chains can be trusted: effective sample size, R-hat and Monte Carlo error."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from spath_core.arrays import Floats
+
+MOST_R_HAT = 1.02
+LEAST_ESS = 200
+_LEAST_DRAWS = 8
+
+
+def diagnose(traces: Mapping[str, Floats]) -> pd.DataFrame:
+    """quantity, ess, r_hat and mcse for traces by chain and draw. R-hat is infinite where it cannot tell."""
+    rows = [(name, *_diagnose(trace)) for name, trace in traces.items()]
+    return pd.DataFrame(rows, columns=["quantity", "ess", "r_hat", "mcse"])
+
+
+def _diagnose(trace: Floats) -> tuple[float, float, float]:
+    from arviz_stats.base import array_stats  # slow to import, and exact fits seldom need it
+
+    chains, draws = trace.shape
+    spread = float(np.ptp(trace))
+    if draws < _LEAST_DRAWS:
+        return float(chains), math.inf, spread
+    if spread <= 1e-10 * np.abs(trace).max():  # the state does not bear on this quantity
+        return float(trace.size), 1.0, 0.0
+    scaled = (trace - trace.mean()) / spread
+    halves = scaled if chains > 1 else scaled[0, : draws // 2 * 2].reshape(2, -1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ess, r_hat = float(array_stats.ess(scaled, method="bulk")), float(array_stats.rhat(halves))
+        if math.isnan(r_hat):  # a trace with two values has no spread about its median
+            r_hat = float(array_stats.rhat(halves, method="z_scale"))
+        mcse = float(array_stats.mcse(scaled)) * spread
+    return ess, math.inf if math.isnan(r_hat) else r_hat, mcse
+
+
+def convergence_note(table: pd.DataFrame) -> str | None:
+    """Why the draws behind a table of `diagnose` cannot be trusted yet, or None."""
+    r_hat, ess = table["r_hat"].max(), table["ess"].min()
+    remedy = "Draw more, or use the exact or the jump method."
+    if r_hat == math.inf:
+        return f"The chains have moved too little to tell whether they have converged. {remedy}"
+    if r_hat > MOST_R_HAT:
+        return (
+            f"The chains disagree with each other (R-hat {r_hat:.2f}, where up to {MOST_R_HAT} is fine), "
+            f"so the curves and bands may be wrong. {remedy}"
+        )
+    if ess < LEAST_ESS:
+        return (
+            f"The draws are worth only {ess:.0f} independent ones, where {LEAST_ESS} are wanted, "
+            f"so the bands are rough. {remedy}"
+        )
+    return None

@@ -1,0 +1,242 @@
+"""The result of a fit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from warnings import warn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from spath_core.arrays import Floats
+from spath_core.data.design import Design, design_of
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.engines.draws import Draws
+from spath_core.engines.settings import Settings
+from spath_core.errors import FitWarning, ModelError
+from spath_core.model.options import Model
+from spath_core.posterior import curves, diagnostics, means
+from spath_core.posterior.curves import Band
+from spath_core.posterior.shapes import ShapeComparison, summarise_turning_points, turning_points
+
+Profile = Mapping[str, Any] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior:
+    """Posterior curves of the hazard, and all that is read from them.
+
+    The draws are whole curves, so asking again, or at other times, reads the same ones. With covariates
+    a `profile` such as `{"age": 60}` names the unit, and covariates left out are at their means.
+
+    Attributes:
+        data: the data that were fitted.
+        settings: the settings as they were asked for.
+        method: the method that ran.
+        log_evidence: the log marginal likelihood, or None where the method does not compute it.
+        shapes: the comparison of shapes, where the shape was "auto".
+        notes: what was assumed or chosen.
+        warnings: reasons to doubt the result. `convergence_note` has those about the chains.
+    """
+
+    data: LifetimeData
+    settings: Settings
+    method: str
+    log_evidence: float | None
+    shapes: ShapeComparison | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _model: Model
+    _draws: Draws
+
+    def __repr__(self) -> str:
+        return f"<Posterior: {self.data.describe()}; {self.method}, {self.n_chains} × {self.n_draws:,} draws>"
+
+    @property
+    def n_chains(self) -> int:
+        return self._draws.chains
+
+    @property
+    def n_draws(self) -> int:
+        """The draws of each chain."""
+        return self._draws.per_chain
+
+    @property
+    def start(self) -> float:
+        """The earliest entry. Before it, as after `end`, only the prior speaks."""
+        return float(self.data.entry.min())
+
+    @property
+    def end(self) -> float:
+        """The last observed time."""
+        return float(self.data.time.max())
+
+    def hazard(
+        self,
+        times: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        band: Band = "pointwise",
+        profile: Profile = None,
+    ) -> pd.DataFrame:
+        """time, mean, sd, lower and upper of the hazard. The mean is equation (11) or (16)."""
+        times = self._times(times)
+        mean = self._mean(times, profile)
+        times, mean = times[_finite(times, mean)], mean[np.isfinite(mean)]
+        return curves.summarise(times, self._hazards(times, profile), level, band, mean)
+
+    def cumulative_hazard(
+        self,
+        times: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        band: Band = "pointwise",
+        profile: Profile = None,
+        start: float | None = None,
+    ) -> pd.DataFrame:
+        """The same for the hazard's integral from `start`, by default the earliest entry."""
+        times, start = self._times(times, start), self._start(start)
+        if any(arm.rate.min() == 0 for arm in self._model.arms):
+            ends = self._mean(np.append(times, start), None)
+            times = times[_finite(times, ends[:-1] + ends[-1])]
+        return curves.summarise(times, self._integrals(times, profile, start), level, band)
+
+    def survival(
+        self,
+        times: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        band: Band = "pointwise",
+        profile: Profile = None,
+        start: float | None = None,
+    ) -> pd.DataFrame:
+        """The same for the chance of surviving to each time, given survival to `start`."""
+        times = self._times(times, start)
+        return curves.summarise(times, np.exp(-self._integrals(times, profile, start)), level, band)
+
+    def hazard_draws(self, times: ArrayLike, *, profile: Profile = None) -> Floats:
+        """The drawn hazards, by chain, draw and time."""
+        return self._draws.by_chain(self._hazards(curves.as_times(times), profile))
+
+    def cumulative_hazard_draws(
+        self, times: ArrayLike, *, profile: Profile = None, start: float | None = None
+    ) -> Floats:
+        """The drawn cumulative hazards, by chain, draw and time."""
+        return self._draws.by_chain(self._integrals(curves.as_times(times), profile, start))
+
+    def survival_draws(
+        self, times: ArrayLike, *, profile: Profile = None, start: float | None = None
+    ) -> Floats:
+        """The drawn survival curves, by chain, draw and time."""
+        return np.exp(-self.cumulative_hazard_draws(times, profile=profile, start=start))
+
+    def coefficients(self, *, level: float = 0.95) -> pd.DataFrame:
+        """term, mean, sd, lower and upper of each log hazard ratio, and hazard_ratio = exp(mean)."""
+        values = self._coefficients
+        table = curves.summarise(np.zeros(values.shape[1]), values, level).drop(columns="time")
+        table.insert(0, "term", list(self._design.terms))
+        with np.errstate(over="ignore"):
+            return table.assign(hazard_ratio=np.exp(table["mean"]))
+
+    def coefficient_draws(self) -> Floats:
+        """The drawn coefficients, by chain, draw and term."""
+        return self._draws.by_chain(self._coefficients)
+
+    def turning_points(self) -> pd.DataFrame:
+        """The posterior of an unknown turning point, given each shape with a probability of 5% or more.
+
+        A row has shape, time, start, end and probability: a point of the grid and the stretch nearest to it.
+        """
+        return turning_points(self._model, self._draws)
+
+    def turning_point(self, *, level: float = 0.95) -> pd.DataFrame:
+        """shape, median, lower and upper of the turning point, for the same shapes."""
+        curves.check_level(level)
+        return summarise_turning_points(self.turning_points(), level)
+
+    def traces(self, times: ArrayLike | None = None) -> dict[str, Floats]:
+        """By chain and draw: the hazard's mean given the state, each coefficient, and the turning point.
+
+        By default the times are four quantiles of the events.
+        """
+        at = curves.trace_times(self._model.timeline) if times is None else curves.as_times(times)
+        values = means.state_means(self._model, self._draws, at)
+        kept = _finite(at, values.max(axis=0))
+        traces = dict(zip(curves.trace_names(at[kept]), values.T[kept], strict=True))
+        traces |= dict(zip(self._design.terms, self._coefficients.T, strict=True))
+        if len(self._model.shapes) == 1 and len(self._model.options) > 1:
+            traces["turning point"] = np.array([o.turning_point for o in self._model.options])[
+                self._draws.option
+            ]
+        return {name: self._draws.by_chain(trace) for name, trace in traces.items()}
+
+    def diagnostics(self, times: ArrayLike | None = None) -> pd.DataFrame:
+        """quantity, ess, r_hat and mcse of the `traces`."""
+        return self._diagnostics.copy() if times is None else diagnostics.diagnose(self.traces(times))
+
+    @property
+    def convergence_note(self) -> str | None:
+        """Why the chains cannot be trusted yet, in plain words, or None."""
+        return None if self._draws.chances is not None else diagnostics.convergence_note(self._diagnostics)
+
+    @property
+    def converged(self) -> bool:
+        return self.convergence_note is None
+
+    @cached_property
+    def _diagnostics(self) -> pd.DataFrame:
+        return diagnostics.diagnose(self.traces())
+
+    @cached_property
+    def _design(self) -> Design:
+        return design_of(self.data)
+
+    @property
+    def _coefficients(self) -> Floats:
+        return self._draws.coefficients / self._design.sds
+
+    def _start(self, start: float | None) -> float:
+        return self.start if start is None else float(curves.as_times([start], "start")[0])
+
+    def _times(self, times: ArrayLike | None, start: float | None = None) -> Floats:
+        if times is not None:
+            return curves.as_times(times)
+        if self._start(start) >= self.end:
+            raise ModelError(
+                f"start must be before the last observed time, {self.end:.6g}, unless times are given."
+            )
+        return curves.default_times(self._model, self._start(start), self.end)
+
+    def _factors(self, profile: Profile) -> Floats:
+        """Each draw's hazard ratio of `profile` against the covariates' means."""
+        effects = self._coefficients @ self._design.row(profile)
+        if np.abs(effects).max() > 300:
+            raise ModelError(
+                "The profile is so far from the data that its hazard overflows. Check its units."
+            )
+        return np.exp(effects)
+
+    def _mean(self, times: Floats, profile: Profile) -> Floats:
+        return means.mean_hazard(self._model, self._draws, times, self._factors(profile))
+
+    def _hazards(self, times: Floats, profile: Profile) -> Floats:
+        return curves.hazards_at(self._draws.curves, times) * self._factors(profile)[:, None]
+
+    def _integrals(self, times: Floats, profile: Profile, start: float | None) -> Floats:
+        values = curves.cumulative_hazards_at(self._draws.curves, times, self._start(start))
+        return values * self._factors(profile)[:, None]
+
+
+def _finite(times: Floats, means: Floats) -> np.ndarray:
+    """Where `means` are finite, with a warning that names the other times."""
+    kept = np.isfinite(means)
+    if not kept.all():
+        warn(
+            f"Left out {np.count_nonzero(~kept)} of the times, from {times[~kept].min():.6g} to "
+            f"{times[~kept].max():.6g}. With no scale, the mean is infinite where no unit was at risk.",
+            FitWarning,
+            stacklevel=3,
+        )
+    return kept
