@@ -1,5 +1,5 @@
 """The app's entry point: `streamlit run app.py`."""
 
-import streamlit as st
+from pages.shell.navigation import run_shell
 
-st.title("spath")
+run_shell()

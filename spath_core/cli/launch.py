@@ -1,5 +1,11 @@
 """Opening the app: the only place where the library touches Streamlit."""
 
+import atexit
+import functools
+import subprocess
+import sys
+import threading
+
 import typer
 
 from spath_core.paths import APP_ROOT
@@ -16,4 +22,19 @@ def open_app(context: typer.Context) -> None:
     """Open the app in a browser. Flags such as --server.port 8600 go on to Streamlit."""
     from streamlit.web.cli import main as streamlit
 
+    compile_in_background()
     streamlit(["run", str(APP_ROOT / "app.py"), *context.args], prog_name="spath")
+
+
+@functools.cache
+def compile_in_background() -> threading.Thread:
+    """Start filling numba's cache of kernels, once. The thread that this returns ends when it is full.
+
+    The compiler is mostly Python, so in the server's own process it would make every page slow.
+    """
+    code = "from spath_core.analysis.warm_up import warm_up; warm_up()"
+    compiler = subprocess.Popen([sys.executable, "-c", code], cwd=APP_ROOT)
+    atexit.register(compiler.terminate)
+    thread = threading.Thread(target=compiler.wait, name="spath-compiler", daemon=True)
+    thread.start()
+    return thread

@@ -34,7 +34,7 @@ _AXIS = {
     "gridcolor": "rgba(135,147,161,0.2)",
     "linecolor": "rgba(135,147,161,0.6)",
     "minorloglabels": "complete",
-    "title": {"standoff": 8},
+    "title": {"standoff": 8, "font": {"size": 15}},
     "zeroline": False,
 }
 _TEMPLATE = go.layout.Template(

@@ -10,6 +10,7 @@ from spath_core.paths import APP_ROOT
 @pytest.fixture
 def streamlit_calls(monkeypatch):
     calls = []
+    monkeypatch.setattr(cli.launch, "compile_in_background", lambda: None)
     monkeypatch.setattr("streamlit.web.cli.main", lambda arguments, **_: calls.append(arguments))
     return calls
 

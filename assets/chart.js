@@ -1,0 +1,167 @@
+// The browser's half of pages/shell/chart.py. Streamlit calls the default export on every new figure.
+
+const CONFIG = {
+  displayModeBar: false,
+  showSendToCloud: false,
+  showTips: false,
+  typesetMath: false,
+  doubleClick: "reset",
+};
+
+function loadPlotly(address) {
+  window.spathPlotly ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: address });
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => {
+      window.spathPlotly = null;
+      reject(new Error("The chart library could not be loaded. Is the server still running?"));
+    };
+    document.head.append(script);
+  });
+  return window.spathPlotly;
+}
+
+function add(parent, tag, properties) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+class Chart {
+  constructor(parent) {
+    this.root = add(parent, "div", { className: "spath-chart" });
+    const bar = add(this.root, "div", { className: "spath-chart-bar" });
+    this.title = add(bar, "span", { className: "spath-chart-title" });
+    const button = (textContent, title, onclick) => add(bar, "button", { textContent, title, onclick });
+    this.reset = button("Reset zoom", "Show the whole chart", () => this.resetZoom());
+    this.csv = button("CSV", "Save the numbers behind this chart", () => this.saveNumbers());
+    button("PNG", "Save this chart as a picture", () => this.savePicture("png"));
+    button("SVG", "Save this chart as a drawing", () => this.savePicture("svg"));
+    this.plot = add(this.root, "div", { className: "spath-chart-plot" });
+    this.zoom = {};
+
+    // Neither a new width nor a switch between light and dark reruns the page.
+    this.resizes = new ResizeObserver(() => this.redrawIfRestyled());
+    this.resizes.observe(this.root);
+    this.timer = setInterval(() => this.redrawIfRestyled(), 500);
+  }
+
+  look() {
+    const style = getComputedStyle(this.root);
+    const read = (name) => style.getPropertyValue(`--st-${name}`).trim();
+    const width = this.root.clientWidth;
+    return { text: read("text-color"), paper: read("background-color"), font: read("font"), width };
+  }
+
+  redrawIfRestyled() {
+    if (!this.root.isConnected) this.remove();
+    else if (this.drawnLook && this.drawnLook !== JSON.stringify(this.look())) this.draw();
+  }
+
+  async show(data) {
+    const axes = Object.entries(data.figure.layout).filter(([name]) => /^[xy]axis/.test(name));
+    const view = JSON.stringify([data.view, axes.map(([, axis]) => [axis.title, axis.type])]);
+    if (view !== this.view) this.zoom = {};
+    Object.assign(this, { data, view });
+    this.root.dataset.chart = data.name;
+    this.root.setAttribute("role", "figure");
+    this.root.setAttribute("aria-label", data.title || data.name);
+    this.title.textContent = data.title;
+    this.csv.disabled = data.csv === null;
+    this.reset.hidden = !Object.keys(this.zoom).length;
+    this.plot.style.height = `${data.figure.layout.height ?? 360}px`;
+    try {
+      this.plotly = await loadPlotly(data.plotly);
+    } catch (error) {
+      this.title.textContent = error.message;
+      return;
+    }
+    await this.draw();
+  }
+
+  // The figure in the page's colours. Whatever was drawn in ink takes the colour of the text.
+  styledFigure(look) {
+    const recolour = (key, value) => (key.endsWith("color") && value === this.data.ink ? look.text : value);
+    const figure = JSON.parse(JSON.stringify(this.data.figure), recolour);
+    const { layout } = figure;
+    layout.font = { ...layout.font, color: look.text, family: look.font };
+    layout.hoverlabel = { bgcolor: look.paper, font: { color: look.text } };
+    layout.paper_bgcolor = layout.plot_bgcolor = look.paper;
+    layout.width = look.width;
+    layout.height ??= 360;
+    for (const [name, range] of Object.entries(this.zoom)) {
+      layout[name] = { ...layout[name], range: [...range], autorange: false };
+    }
+    // On a touch screen, dragging scrolls the page.
+    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+    return figure;
+  }
+
+  async draw() {
+    const look = this.look();
+    const first = !this.drawnLook;
+    if (this.dragging && !first) return;
+    this.drawnLook = JSON.stringify(look);
+    this.reset.hidden = !Object.keys(this.zoom).length;
+    if (!look.width) return;
+    const { data, layout } = this.styledFigure(look);
+    layout.legend = { ...layout.legend, uirevision: this.view };
+    await this.plotly.react(this.plot, data, layout, CONFIG);
+    if (!this.listening) this.listen();
+  }
+
+  listen() {
+    this.listening = true;
+    this.plot.on("plotly_relayout", (change) => {
+      for (const [key, value] of Object.entries(change)) {
+        const [, axis, end] = key.match(/^([xy]axis\d*)\.range\[([01])\]$/) ?? [];
+        if (axis) (this.zoom[axis] ??= [...this.plot.layout[axis].range])[end] = value;
+      }
+      this.reset.hidden = !Object.keys(this.zoom).length;
+    });
+    this.plot.on("plotly_doubleclick", () => setTimeout(() => this.resetZoom()));
+    // A redraw in the middle of a drag would cancel it, so the newest figure waits for the release.
+    this.plot.addEventListener("pointerdown", () => {
+      this.dragging = true;
+      const release = new AbortController();
+      for (const type of ["pointerup", "pointercancel"]) {
+        const drawNewest = () => {
+          release.abort();
+          setTimeout(() => ((this.dragging = false), this.draw()), 400);
+        };
+        window.addEventListener(type, drawNewest, { signal: release.signal });
+      }
+    });
+  }
+
+  resetZoom() {
+    this.zoom = {};
+    this.dragging = false;
+    this.draw();
+  }
+
+  save(href, extension) {
+    Object.assign(document.createElement("a"), { href, download: `${this.data.name}.${extension}` }).click();
+  }
+
+  saveNumbers() {
+    // The byte order mark tells a spreadsheet that the text is UTF-8.
+    const address = URL.createObjectURL(new Blob(["\ufeff", this.data.csv], { type: "text/csv" }));
+    this.save(address, "csv");
+    setTimeout(() => URL.revokeObjectURL(address), 60000);
+  }
+
+  async savePicture(format) {
+    this.save(await this.plotly.toImage(this.plot, { format, scale: format === "png" ? 3 : 1 }), format);
+  }
+
+  remove() {
+    clearInterval(this.timer);
+    this.resizes.disconnect();
+    this.plotly?.purge(this.plot);
+    this.root.remove();
+  }
+}
+
+export default function ({ data, parentElement }) {
+  if (!parentElement.spathChart?.root.isConnected) parentElement.spathChart = new Chart(parentElement);
+  parentElement.spathChart.show(data);
+}

@@ -1,0 +1,128 @@
+"""The live view of a run: progress, traces, the hazard so far and diagnostics."""
+
+import time
+from dataclasses import dataclass
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+import spath_core as sp
+from pages.shell.chart import chart
+from pages.shell.fitting import Fit
+from pages.shell.summaries import describe_draws, describe_model, show_diagnostics
+from pages.shell.text import plain, show_error, show_warnings
+from pages.shell.waiting import show_progress, watch
+from pages.shell.widgets import KEPT
+from pages.shell.workspace import Dataset, workspace
+from spath_core.arrays import Floats
+from spath_core.plots.chains import trace_plot
+from spath_core.plots.curves import CURVES, band_name, curve_plot
+from spath_core.plots.lifetimes import add_truth
+
+_LEVEL = 0.95
+_PANELS = 3
+_HEIGHT = 350
+_REST_PER_SECOND_OF_WORK = 3
+"""Keeps the view of a large run from taking more than a quarter of a core from the sampler."""
+
+
+@dataclass(frozen=True)
+class _Frame:
+    """What is shown of one snapshot of the posterior."""
+
+    draws: int
+    summary: str
+    traces: dict[str, Floats]
+    hazard: go.Figure
+    diagnostics: pd.DataFrame
+    doubt: str | None
+    next_at: float
+
+
+def show_run() -> None:
+    space = workspace()
+    fit, dataset = space.fit, space.fitted
+    if fit is not None and dataset is not None:
+        watch(fit.job, lambda: _draw(fit, dataset))
+
+
+def _draw(fit: Fit, dataset: Dataset) -> None:
+    running = fit.running
+    with st.container():
+        if fit.error:
+            show_error(fit.error)
+        if running and fit.job is not None:
+            show_progress(fit.job)
+    frame = _live_frame(fit, dataset) if running else _final_frame(fit, dataset)
+    if frame is None:
+        if not (running or fit.error):
+            st.info("Stopped before the first draw.", icon=":material/pause:")
+        return
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        traces = st.container()
+        shown = _choose_traces(fit, list(frame.traces))
+        with traces:
+            figure = trace_plot(
+                {name: frame.traces[name] for name in shown},
+                draws=fit.target if running else None,
+                height=max(_HEIGHT, 80 + 90 * len(shown)),
+            )
+            chart(figure, "traces", title="Traces: good chains overlap", view=(id(fit), shown), live=running)
+    with right:
+        title = "Hazard" if fit.data.covariates is None else "Baseline hazard"
+        chart(frame.hazard, "live-hazard", title=f"{title} from {frame.summary}", view=id(fit), live=running)
+        st.caption(describe_model(dataset, fit.settings))
+
+    with st.container():
+        if not running:
+            ending = "Stopped" if frame.draws < fit.target else "Finished"
+            if frame.doubt:
+                show_warnings([frame.doubt])
+            else:
+                st.success(plain(f"{ending}, and the chains agree."), icon=":material/check_circle:")
+    show_diagnostics(frame.diagnostics)
+
+
+def _choose_traces(fit: Fit, names: list[str]) -> list[str]:
+    """At first the coefficients, if there are any, and otherwise the first few quantities."""
+    covariates = () if fit.data.covariates is None else tuple(fit.data.covariates)
+    terms = [name for name in names if any(name == c or name.startswith(f"{c}[") for c in covariates)]
+    return st.multiselect(
+        "Traces to show",
+        names,
+        default=(terms + [name for name in names if name not in terms])[:_PANELS],
+        max_selections=8,
+        key=f"traces-{hash(tuple(names))}",
+        label_visibility="collapsed",
+        placeholder="Choose the traces to show",
+        **KEPT,
+    )
+
+
+def _live_frame(fit: Fit, dataset: Dataset) -> _Frame | None:
+    last: _Frame | None = fit.last_view
+    run = fit.run
+    due = run is not None and (last is None or (run.draws > last.draws and time.monotonic() >= last.next_at))
+    if due and run is not None and (posterior := run.posterior()) is not None:
+        fit.last_view = _frame(posterior, dataset)
+    return fit.last_view
+
+
+def _final_frame(fit: Fit, dataset: Dataset) -> _Frame | None:
+    posterior = fit.posterior
+    return None if posterior is None else fit.remember("frame", None, lambda: _frame(posterior, dataset))
+
+
+def _frame(posterior: sp.Posterior, dataset: Dataset) -> _Frame:
+    began = time.monotonic()
+    table, curve = posterior.hazard(level=_LEVEL), CURVES["hazard"]
+    figure = curve_plot({band_name(_LEVEL): table}, curve, unit=dataset.data.time_unit, height=_HEIGHT)
+    if dataset.truth is not None:
+        add_truth(figure, dataset.truth, curve, table["time"].to_numpy())
+    traces, diagnostics, doubt = posterior.traces(), posterior.diagnostics(), posterior.convergence_note
+    now = time.monotonic()
+    next_at = now + _REST_PER_SECOND_OF_WORK * (now - began)
+    return _Frame(posterior.n_draws, describe_draws(posterior), traces, figure, diagnostics, doubt, next_at)

@@ -1,0 +1,58 @@
+"""Choosing the method and the length of a run."""
+
+from typing import Any
+
+import streamlit as st
+
+import spath_core as sp
+from pages.shell.text import plain
+from pages.shell.widgets import LARGEST_SEED, showing
+from spath_core.engines.methods import METHODS
+
+_AUTOMATIC = "The exact method where the data allow it, and otherwise the sampler that scales best."
+_MOST_DRAWS = 100_000
+_MOST_CHAINS = 8
+
+
+def choose_sampling(settings: sp.Settings) -> dict[str, Any]:
+    """The settings `method`, `draws`, `chains`, `burn_in` and `seed`."""
+
+    def whole_number(label: str, name: str, low: int, high: int, **options: Any) -> int | None:
+        current = getattr(settings, name)
+        key = showing(f"sampler-{name}", current)
+        return st.number_input(
+            label, min(low, current or low), max(high, current or 0), key=key, width=150, **options
+        )
+
+    with st.container(horizontal=True):
+        method = st.selectbox(
+            "Method",
+            ["auto", *METHODS],
+            format_func=lambda name: "Automatic" if name == "auto" else METHODS[name].label,
+            key=showing("sampler-method", settings.method),
+            width=340,
+        )
+        independent = method != "auto" and METHODS[method].chains is None
+        chosen = {
+            "method": method,
+            "draws": whole_number(
+                "Draws", "draws", 10, _MOST_DRAWS, step=500, help="Curves that each chain keeps."
+            ),
+            "chains": whole_number(
+                "Chains", "chains", 1, _MOST_CHAINS, help="Separate runs. If they agree, they can be trusted."
+            ),
+            "burn_in": whole_number(
+                "Burn-in",
+                "burn_in",
+                0,
+                10 * _MOST_DRAWS,
+                value=None,
+                step=500,
+                placeholder="None needed" if independent else "Automatic",
+                disabled=independent,
+                help="Cycles that a chain discards while it forgets its start.",
+            ),
+            "seed": whole_number("Seed", "seed", 0, LARGEST_SEED, help="The same seed gives the same draws."),
+        }
+    st.caption(_AUTOMATIC if method == "auto" else plain(METHODS[method].summary))
+    return chosen

@@ -1,0 +1,54 @@
+"""The Results page: the verdict on the shape, then a tab for each kind of answer."""
+
+import streamlit as st
+
+from pages.shell.navigation import link_to, open_page
+from pages.shell.summaries import describe_model, warn_if_stale
+from pages.shell.text import show_error
+from pages.shell.waiting import wait_for
+from pages.shell.widgets import require_dataset
+from pages.shell.workspace import workspace
+from pages.tabs import TABS
+from pages.tabs.result import Result
+from pages.tabs.verdict import show_verdict
+
+open_page("Results")
+space = workspace()
+fit = space.fit
+
+if fit is not None and fit.job is not None and not wait_for(fit.job):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Stop", icon=":material/pause:", on_click=fit.stop, help="The draws so far are kept.")
+        link_to("sampler", "Watch the sampler")
+    st.stop()
+
+if fit is None or fit.posterior is None or space.fitted is None:
+    dataset = require_dataset()
+    if fit is not None and fit.error and not space.changes_since_fit():
+        show_error(fit.error)
+    else:
+        st.info("Nothing has been fitted yet.", icon=":material/monitoring:")
+    st.caption(describe_model(dataset, space.settings))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Fit now", type="primary", icon=":material/play_arrow:", on_click=space.start_fit)
+        link_to("sampler", "Choose a sampler")
+    st.stop()
+
+with st.container():
+    if fit.error:
+        show_error(fit.error)
+    if space.changes_since_fit():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            warn_if_stale()
+            st.button("Fit again", type="primary", on_click=space.start_fit, disabled=space.dataset is None)
+
+level = show_verdict(fit.posterior, space.fitted)
+result = Result(fit.posterior, space.fitted, level, fit.remember)
+
+shown = [tab for tab in TABS if tab.applies(result)]
+for tab, place in zip(
+    shown, st.tabs([tab.TITLE for tab in shown], key="tab", bind="query-params"), strict=True
+):
+    if place.open:
+        with place:
+            tab.show(result)

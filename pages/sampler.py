@@ -1,0 +1,50 @@
+"""The Sampler page: how to draw from the posterior, and the draws as they come."""
+
+import streamlit as st
+
+from pages.controls.live import show_run
+from pages.controls.sampling import choose_sampling
+from pages.shell.navigation import link_to, open_page
+from pages.shell.summaries import describe_model, warn_if_stale
+from pages.shell.widgets import KEPT, require_dataset
+from pages.shell.workspace import workspace
+
+open_page("Sampler", "Draw hazard curves from the posterior, and watch them settle.")
+space, dataset = workspace(), require_dataset()
+
+space.change(**choose_sampling(space.settings))
+
+fit = space.fit
+running = fit is not None and fit.running
+resumable = fit is not None and fit.can_continue and set(space.changes_since_fit()) <= {"draws"}
+with st.container(horizontal=True, vertical_alignment="center"):
+    start = st.button("Start", type="primary", icon=":material/play_arrow:", disabled=running)
+    stop = st.button("Stop", icon=":material/pause:", disabled=not running, help="The draws so far are kept.")
+    resume = st.button(
+        "Continue",
+        icon=":material/resume:",
+        disabled=not resumable,
+        help="Go on to the number of draws above or, once there, add as many again.",
+    )
+    slowly = st.toggle(
+        "Slow motion", key="slowly", help="Pause between draws, for watching. The result is the same.", **KEPT
+    )
+    st.space("stretch")
+    link_to("results", "See the results")
+
+if start:
+    space.start_fit(slowly=slowly)
+if stop and fit is not None:
+    fit.stop()
+if resume:
+    space.continue_fit(slowly=slowly)
+if start or stop or resume:
+    st.rerun()
+
+with st.container():
+    if fit is None:
+        st.info("Press Start, and the chains and the hazard curve appear here.", icon=":material/casino:")
+        st.caption(describe_model(dataset, space.settings))
+    else:
+        warn_if_stale()
+show_run()

@@ -1,0 +1,1 @@
+"""What the pages share: navigation, the workspace, background jobs, charts and safe text."""

@@ -1,0 +1,75 @@
+"""A fit as the app holds it: the run, the job that drives it, and the posterior so far."""
+
+from typing import Any
+
+import spath_core as sp
+from pages.shell.jobs import Job
+from pages.shell.memory import Memory
+
+SLOW_MOTION_STEPS = 40
+SLOW_MOTION_PAUSE = 0.4
+
+
+class Fit:
+    """One run on one data set. It can be stopped and continued.
+
+    Attributes:
+        posterior: the draws up to the last stop, or None before the first.
+        remember: a `Memory` for what is computed from `posterior`. It is emptied when that changes.
+        target: the draws of each chain that the latest job was asked for.
+        last_view: what a live view last made of the run, which it shows until it makes the next.
+    """
+
+    def __init__(
+        self, data: sp.LifetimeData, settings: sp.Settings, posterior: sp.Posterior | None = None
+    ) -> None:
+        self.data = data
+        self.settings = settings
+        self.posterior = posterior
+        self.remember = Memory()
+        self.run = sp.Run(data, settings) if posterior is None else None
+        self.job: Job[None] | None = None
+        self.target = 0
+        self.last_view: Any = None
+
+    @property
+    def running(self) -> bool:
+        return self.job is not None and self.job.running
+
+    @property
+    def can_continue(self) -> bool:
+        return self.run is not None and not self.running and self.error is None
+
+    @property
+    def error(self) -> str | None:
+        return None if self.job is None else self.job.error
+
+    @property
+    def draws(self) -> int:
+        """The draws of each chain in `posterior`."""
+        return 0 if self.posterior is None else self.posterior.n_draws
+
+    def sample(self, draws: int, *, slowly: bool = False) -> None:
+        """Go on in the background until each chain has `draws`. `slowly` adds pauses, for watching."""
+        if self.run is not None and not self.running:
+            run, self.target = self.run, draws
+            self.job = Job(lambda job: self._work(job, run, slowly))
+
+    def stop(self) -> None:
+        """Stop soon, and keep the draws so far."""
+        if self.job is not None and self.running:
+            self.job.stop.set()
+
+    def _work(self, job: Job[None], run: sp.Run, slowly: bool) -> None:
+        def report(progress: sp.Progress) -> None:
+            drawing = slowly and run.draws > 0
+            job.report(progress.stage, run.draws / self.target if drawing else progress.fraction)
+
+        step = -((run.draws - self.target) // SLOW_MOTION_STEPS) if slowly else self.target
+        while run.draws < self.target and not job.stop.is_set():
+            run.sample(draws=min(run.draws + step, self.target), stop=job.stop, progress=report)
+            if run.draws < self.target:
+                job.rest(SLOW_MOTION_PAUSE)
+        if run.draws > self.draws:
+            posterior = run.posterior()
+            self.remember, self.posterior = Memory(), posterior

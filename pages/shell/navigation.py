@@ -1,0 +1,75 @@
+"""The table of pages, and the frame around each of them."""
+
+import streamlit as st
+
+import spath_core as sp
+from pages.shell.text import show_error
+from pages.shell.workspace import release_when_tab_closes
+from spath_core.cli.launch import compile_in_background
+from spath_core.paths import ASSETS
+
+PAGES = {
+    "data": ("Data", ":material/table:"),
+    "prior": ("Prior", ":material/tune:"),
+    "sampler": ("Sampler", ":material/casino:"),
+    "results": ("Results", ":material/monitoring:"),
+}
+"""Each page's title and icon, by the stem of its script in `pages`, which is also its URL."""
+
+_IN_SHELL = "page-is-run-by-the-shell"
+
+
+def run_shell() -> None:
+    """Draw the frame, and inside it the page that the URL names."""
+    st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
+    st.logo(str(ASSETS / "logo.svg"), size="large")
+    home = st.Page(lambda: go_to("data"), title="spath", default=True, visibility="hidden")
+    pages = [st.Page(_script(name), title=title, icon=icon) for name, (title, icon) in PAGES.items()]
+    page = st.navigation([home, *pages], position="top")
+    st.set_page_config(page_title=f"{page.title} · spath")
+    st.html(ASSETS / "style.css")
+    release_when_tab_closes()
+    with st.container(key="compiling"):
+        if compile_in_background().is_alive():
+            _say_compiling()
+    st.session_state[_IN_SHELL] = True
+    try:
+        page.run()
+    except (sp.DataError, sp.ModelError) as error:
+        show_error(error)
+
+
+def open_page(title: str, lead: str = "") -> None:
+    """Every page script starts with this. It shows the title, and a line of Markdown beside it.
+
+    On a fresh server, Streamlit runs a page that is opened by its URL without app.py. Then this
+    starts the shell, which runs the page again.
+    """
+    if not st.session_state.pop(_IN_SHELL, False):
+        run_shell()
+        st.stop()
+    with st.container(horizontal=True, vertical_alignment="bottom", key="heading"):
+        st.title(title, anchor=False, width="content")
+        st.caption(lead, width="content")
+
+
+def go_to(name: str) -> None:
+    st.switch_page(_script(name))
+
+
+def link_to(name: str, label: str) -> None:
+    """A link that leads on to another page."""
+    st.page_link(_script(name), label=label, icon=":material/arrow_forward:", icon_position="right")
+
+
+def _script(name: str) -> str:
+    return f"pages/{name}.py"
+
+
+@st.fragment(run_every=2)
+def _say_compiling() -> None:
+    if not compile_in_background().is_alive():
+        st.rerun()
+    st.caption(
+        ":material/hourglass_top: Compiling the samplers. This happens once, and a fit may wait for it."
+    )

@@ -1,0 +1,59 @@
+"""What the Sampler and Results pages both say about a fit."""
+
+import pandas as pd
+import streamlit as st
+
+import spath_core as sp
+from pages.shell.text import plain
+from pages.shell.widgets import show_table
+from pages.shell.workspace import Dataset, workspace
+from spath_core.data.wording import counted, joined
+from spath_core.engines.methods import METHODS
+from spath_core.model.shapes import SHAPES
+from spath_core.posterior.diagnostics import LEAST_ESS, MOST_R_HAT
+
+_SPOKEN = {"burn_in": "burn-in", "coefficient_sd": "coefficients' prior", "draws": "number of draws"}
+
+
+def describe_model(dataset: Dataset, settings: sp.Settings) -> str:
+    """Markdown for one line that names the data, the shape and the prior."""
+    shape = "Any shape" if settings.shape == "auto" else SHAPES[settings.shape].label
+    if settings.turning_point is not None:
+        shape += f", turning at {settings.turning_point:g}"
+    prior = settings.prior or sp.Gamma()
+    from_data = repr(prior).endswith("()")
+    parts = [f"{dataset.name}: {dataset.data.describe()}", shape]
+    return plain(" · ".join([*parts, f"{prior.label} prior from the data" if from_data else repr(prior)]))
+
+
+def describe_draws(posterior: sp.Posterior) -> str:
+    """The method that was used, and how much it drew."""
+    chains = f"{counted(posterior.n_chains, 'chain')} of {counted(posterior.n_draws, 'draw')}"
+    return f"{METHODS[posterior.method].label}, {chains}"
+
+
+def warn_if_stale() -> bool:
+    """Say so if the data or the settings have changed since the fit. Returns whether they have."""
+    changed = [f"the {_SPOKEN.get(name, name.replace('_', ' '))}" for name in workspace().changes_since_fit()]
+    if changed:
+        st.warning(
+            f"This result is out of date: you have changed {joined(changed)} since it was fitted.",
+            icon=":material/history:",
+        )
+    return bool(changed)
+
+
+def show_diagnostics(table: pd.DataFrame) -> None:
+    """`Posterior.diagnostics()`, with what its columns mean."""
+    headers = {
+        "quantity": "Quantity",
+        "ess": "Effective draws",
+        "r_hat": "R-hat",
+        "mcse": "Monte Carlo error",
+    }
+    show_table(table.assign(ess=table["ess"].round()), headers)
+    st.caption(
+        f"**Effective draws** (ESS): how many independent draws the chains are worth; {LEAST_ESS} will do. "
+        f"**R-hat**: how far the chains disagree; up to {MOST_R_HAT} is fine. "
+        "**Monte Carlo error**: how much the mean would move with another seed."
+    )

@@ -1,0 +1,157 @@
+"""What one browser tab is working on, and how it is given back when the tab closes."""
+
+import asyncio
+import ctypes
+import gc
+import sys
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pyarrow
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+import spath_core as sp
+from pages.shell.fitting import Fit
+from pages.shell.jobs import Job
+from pages.shell.memory import Memory
+from spath_core.data.examples import DEFAULT_EXAMPLE, EXAMPLES
+from spath_core.data.hazards import Hazard
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Lifetimes, with a name to show and where they came from.
+
+    Attributes:
+        truth: the hazard that they were simulated from, if they were.
+        file: the name of the file that they were read from, if they were.
+        example: their name among the examples, if they are one.
+        keywords: what `sp.simulate` or `sp.read_data` needs besides, to make them again.
+        reading: the sentences that said how the file's columns were read.
+    """
+
+    data: sp.LifetimeData
+    name: str
+    truth: Hazard | None = None
+    file: str | None = None
+    example: str | None = None
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+    reading: tuple[str, ...] = ()
+
+
+@dataclass(eq=False)
+class Workspace:
+    """The state that pages share. Widgets show it and write to it.
+
+    Attributes:
+        dataset: None while the Data page has nothing that can be read.
+        fit: the latest fit, which may be older than the data and the settings.
+        fitted: the data set that `fit` was made from.
+        jobs: other background jobs by name, each with its inputs. They stop when the tab closes.
+    """
+
+    dataset: Dataset | None
+    settings: sp.Settings = field(default_factory=sp.Settings)
+    fit: Fit | None = None
+    fitted: Dataset | None = None
+    jobs: dict[str, tuple[Hashable, Job[Any]]] = field(default_factory=dict)
+    remember: Memory = field(default_factory=Memory)
+
+    def change(self, **settings: Any) -> None:
+        """Change some settings. Impossible ones raise a ModelError and change nothing."""
+        self.settings = replace(self.settings, **settings)
+
+    def start_fit(self, *, slowly: bool = False) -> None:
+        """Replace the fit by a new one on the current data and settings."""
+        if self.dataset is not None:
+            self._set_fit(Fit(self.dataset.data, self.settings)).sample(self.settings.draws, slowly=slowly)
+
+    def continue_fit(self, *, slowly: bool = False) -> None:
+        """Go on to the number of draws in the settings or, if the fit has those, add as many again."""
+        if self.fit is not None:
+            self.fit.settings = self.settings
+            wanted, have = self.settings.draws, self.fit.draws
+            self.fit.sample(wanted if wanted > have else have + wanted, slowly=slowly)
+
+    def adopt(self, posterior: sp.Posterior, name: str) -> None:
+        """Take a finished analysis as the data, the settings and the result."""
+        self.dataset, self.settings = Dataset(posterior.data, name), posterior.settings
+        self._set_fit(Fit(posterior.data, posterior.settings, posterior))
+
+    def changes_since_fit(self) -> list[str]:
+        """The names of the settings that differ from the fit's, after "data" if those do."""
+        if self.fit is None:
+            return []
+        same_data = self.dataset is not None and self.dataset.data.fingerprint == self.fit.data.fingerprint
+        before, now = vars(self.fit.settings), vars(self.settings)
+        return ([] if same_data else ["data"]) + [name for name in now if now[name] != before[name]]
+
+    def stop_jobs(self) -> None:
+        if self.fit is not None:
+            self.fit.stop()
+        for _, job in self.jobs.values():
+            if job.running:
+                job.stop.set()
+
+    def _set_fit(self, fit: Fit) -> Fit:
+        if self.fit is not None:
+            self.fit.stop()
+        self.fit, self.fitted = fit, self.dataset
+        return fit
+
+
+def workspace() -> Workspace:
+    """This tab's workspace. A new one starts with an example loaded."""
+    if "workspace" not in st.session_state:
+        st.session_state["workspace"] = Workspace(example_dataset(DEFAULT_EXAMPLE))
+    return st.session_state["workspace"]
+
+
+def example_dataset(name: str, covariates: Sequence[str] = ()) -> Dataset:
+    example = EXAMPLES[name]
+    keywords = replace(example.columns, covariates=tuple(covariates)).keywords()
+    data = sp.example(name, covariates=list(covariates))
+    return Dataset(data, example.title, file=example.path.name, example=name, keywords=keywords)
+
+
+def release_when_tab_closes() -> None:
+    """Have the tab's jobs stop as soon as its connection ends, and its memory freed soon after."""
+    if context := get_script_run_ctx():
+        _lease(context.session_id, workspace())
+
+
+def _on_disconnect(lease: tuple[str, Workspace]) -> None:
+    """A broken connection may come back, so the session is kept almost as long as Streamlit keeps it.
+
+    Left alone, Streamlit would hold an expired session and its uploads until another one ends.
+    """
+    session, space = lease
+    space.stop_jobs()
+    try:
+        server_loop = asyncio.get_running_loop()
+    except RuntimeError:
+        return
+    server_loop.call_later(0.9 * st.get_option("server.disconnectedSessionTTL"), _close, session)
+
+
+@st.cache_resource(scope="session", on_release=_on_disconnect, show_spinner=False)
+def _lease(session: str, _space: Workspace) -> tuple[str, Workspace]:
+    return session, _space
+
+
+def _close(session: str) -> None:
+    server = runtime.get_instance()
+    if not server.is_active_session(session):
+        server.close_session(session)
+        asyncio.get_running_loop().call_later(1, _return_memory)
+
+
+def _return_memory() -> None:
+    """Allocators keep freed memory for later unless they are asked to hand it back."""
+    gc.collect()
+    pyarrow.default_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

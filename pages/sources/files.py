@@ -1,0 +1,94 @@
+"""The user's own table: an uploaded file, or pasted text."""
+
+import io
+
+import streamlit as st
+
+import spath_core as sp
+from pages.shell.text import plain
+from pages.shell.widgets import KEPT
+from pages.shell.workspace import Dataset, workspace
+from pages.sources.columns import read_chosen_columns
+from spath_core.data.reading import FILE_TYPES, read_table
+
+_PASTE_HINT = "Cells from a spreadsheet, with their header, or just a list of lifetimes:\n12, 35, 7, 140, 62"
+_ENCODINGS = {
+    None: "Find out from the file",
+    "utf-8": "Unicode (UTF-8)",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp932": "Japanese",
+    "gb18030": "Chinese",
+    "cp949": "Korean",
+}
+
+
+def upload() -> Dataset | None:
+    state = st.session_state
+    st.file_uploader(
+        "A table with a row for each unit",
+        FILE_TYPES,
+        key="uploader",
+        on_change=_keep_upload,
+        help="It needs a column of times or two of dates, and may have one that tells events from censoring.",
+    )
+    if "upload" not in state:
+        st.caption("The file is read by the computer that runs spath, and is sent nowhere else.")
+        return None
+    serial, name, content = state["upload"]
+    if state["uploader"] is None:  # the uploader forgets its file when the page is left
+        st.caption(f"Using {plain(name)}.")
+
+    # The sheets are known only once one has been read. They are kept, to lead away from one that fails.
+    sheets = state.get(f"sheets-{serial}", ())
+    sheet = st.selectbox("Sheet", sheets, key=f"sheet-{serial}", **KEPT) if sheets else None
+    encoding = state.get(f"encoding-{serial}")
+    try:
+        with st.spinner("Reading the file"):
+            table = workspace().remember(
+                "table",
+                (serial, sheet, encoding),
+                lambda: read_table(content, name=name, sheet=sheet, encoding=encoding),
+            )
+    except sp.DataError as error:
+        if encoding or "encoding" in str(error):
+            _offer_encodings(serial)
+        raise
+    if len(table.sheets) > 1 and not sheets:
+        state[f"sheets-{serial}"], state[f"sheet-{serial}"] = table.sheets, table.sheet
+        st.rerun()
+    if encoding or any("encoding" in note for note in table.notes):
+        _offer_encodings(serial)
+    options = {"sheet": sheet, "encoding": encoding}
+    return read_chosen_columns(table, f"file-{serial}-{sheet}-{encoding}", name, file=name, options=options)
+
+
+def _offer_encodings(serial: str) -> None:
+    st.selectbox(
+        "Alphabet",
+        list(_ENCODINGS),
+        format_func=_ENCODINGS.__getitem__,
+        help="The file does not state its encoding. Change this if its letters look wrong.",
+        key=f"encoding-{serial}",
+        **KEPT,
+    )
+
+
+def _keep_upload() -> None:
+    state, file = st.session_state, st.session_state["uploader"]
+    if file is None:
+        state.pop("upload", None)
+    else:
+        state["upload"] = (file.file_id, file.name, file.getvalue())
+
+
+def paste() -> Dataset | None:
+    text = st.text_area("Paste here", height=130, placeholder=_PASTE_HINT, key="pasted", **KEPT)
+    if not text.strip():
+        st.caption("Then click outside the box, or press Ctrl+Enter.")
+        return None
+    table = workspace().remember("table", text, lambda: read_table(io.StringIO(text)))
+    return read_chosen_columns(table, f"pasted-{hash(text)}", "Pasted data")

@@ -1,0 +1,132 @@
+"""What changes the risk: hazard ratios, and curves for the units that the user describes."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.shell.chart import chart
+from pages.shell.text import plain
+from pages.shell.widgets import choose_curve, show_table
+from pages.tabs.result import Result
+from spath_core.data.covariates import is_categorical
+from spath_core.data.wording import joined, quoted
+from spath_core.plots.coefficients import forest_plot, hazard_ratios
+from spath_core.plots.curves import band_name, overlay_plot, percent
+from spath_core.plots.theme import SERIES
+
+TITLE = "Covariates"
+
+_MOST_PROFILES = len(SERIES)
+
+
+def applies(result: Result) -> bool:
+    return result.posterior.data.covariates is not None
+
+
+def show(result: Result) -> None:
+    covariates = result.posterior.data.covariates
+    if covariates is not None:
+        _show_ratios(result, covariates)
+        _show_profiles(result, covariates)
+
+
+def _show_ratios(result: Result, covariates: pd.DataFrame) -> None:
+    level = percent(result.level)
+    table = result.remember("coefficients", level, lambda: result.posterior.coefficients(level=result.level))
+    ratios = hazard_ratios(table)
+    picture, numbers = st.columns(2, gap="large")
+    with picture:
+        chart(
+            forest_plot(table), "hazard-ratios", title=f"Hazard ratios with {level} intervals", numbers=ratios
+        )
+    with numbers:
+        headers = {"term": "Term", "hazard_ratio": "Hazard ratio", "lower": f"{level} from", "upper": "to"}
+        show_table(
+            ratios.assign(mean=table["mean"], sd=table["sd"]), headers | {"mean": "Log ratio", "sd": "sd"}
+        )
+        references = [
+            f"{quoted(column.cat.categories[0])} for {name}"
+            for name, column in covariates.items()
+            if is_categorical(column)
+        ]
+        against = (
+            f" A level is compared with its reference: {joined(references, most=50)}." if references else ""
+        )
+        st.caption(plain(f"A ratio above 1 means more risk. For a number it is per increase of 1.{against}"))
+
+
+def _show_profiles(result: Result, covariates: pd.DataFrame) -> None:
+    st.subheader("Curves for a profile", anchor=False)
+    view, controls = st.columns(2, gap="large")
+    with controls:
+        curve = choose_curve("profile-curve", ("survival", "hazard", "cumulative_hazard"))
+        profiles = _edit_profiles(result, covariates)
+        st.caption(
+            f"Each row is one kind of unit, up to {_MOST_PROFILES}. An empty cell stands for the mean."
+        )
+    tables = {}
+    for profile in profiles[:_MOST_PROFILES] or [{}]:
+        values = [f"{name} = {v if isinstance(v, str) else format(v, '.10g')}" for name, v in profile.items()]
+        tables[", ".join(values) or "All at their means"] = result.remember(
+            "profile",
+            (curve, result.level, *profile.items()),
+            lambda profile=profile: curve.of(result.posterior, level=result.level, profile=profile),  # type: ignore[misc]
+            keep=3 * _MOST_PROFILES,
+        )
+    with view:
+        title = f"{curve.label}, each with its {band_name(result.level)}"
+        chart(
+            overlay_plot(tables, curve, unit=result.unit), "profiles", title=title, view=id(result.posterior)
+        )
+
+
+def _edit_profiles(result: Result, covariates: pd.DataFrame) -> list[dict[str, Any]]:
+    """The editor's columns are numbered, since it gives some names a meaning of its own."""
+    names = [str(name) for name in covariates]
+    key = f"profiles-{result.posterior.data.fingerprint}"
+    state = st.session_state
+    if key not in state:  # the editor is appearing, and starts from where it was left
+        state[f"{key}-start"] = (
+            state[f"{key}-last"] if f"{key}-last" in state else _first_profiles(covariates)
+        )
+    columns = {
+        str(position): st.column_config.SelectboxColumn(name, options=list(covariates[name].cat.categories))
+        if is_categorical(covariates[name])
+        else st.column_config.NumberColumn(name)
+        for position, name in enumerate(names)
+    }
+    edited = st.data_editor(
+        state[f"{key}-start"],
+        column_config=columns,
+        num_rows="dynamic",
+        hide_index=True,
+        placeholder="mean",
+        key=key,
+    )
+    state[f"{key}-last"] = edited.reset_index(drop=True)
+    return [
+        {name: value for name, value in zip(names, row, strict=True) if pd.notna(value)}
+        for row in edited.itertuples(index=False)
+    ]
+
+
+def _first_profiles(covariates: pd.DataFrame) -> pd.DataFrame:
+    """Two units that differ in the first covariate: by its first two levels, or a low and a high value."""
+    first = covariates.iloc[:, 0]
+    values = list(
+        first.cat.categories[:2]
+        if is_categorical(first)
+        else np.quantile(first, [0.1, 0.9], method="nearest")
+    )
+    if values[0] == values[1]:
+        values = [first.min(), first.max()]
+    return pd.DataFrame(
+        {
+            str(position): pd.Series(
+                [None, None] if position else values, dtype="str" if is_categorical(column) else float
+            )
+            for position, (_, column) in enumerate(covariates.items())
+        }
+    )

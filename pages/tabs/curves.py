@@ -1,0 +1,122 @@
+"""The three curves with their bands, and what can be laid over them."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from pages.shell.chart import chart
+from pages.shell.widgets import KEPT, choose_curve, show_table
+from pages.tabs.result import Result
+from spath_core.arrays import Floats
+from spath_core.export.tables import to_csv
+from spath_core.plots.curves import Curve, band_name, curve_plot, percent, use_log_axes
+from spath_core.plots.lifetimes import (
+    add_at_risk,
+    add_classical,
+    add_truth,
+    classical_estimate,
+    numbers_at_risk,
+)
+from spath_core.plots.theme import POSTERIOR, add_samples
+
+TITLE = "Curves"
+
+_SAMPLES = 20
+
+
+def applies(result: Result) -> bool:
+    return True
+
+
+def show(result: Result) -> None:
+    posterior, remember, truth = result.posterior, result.remember, result.dataset.truth
+    view, controls = st.columns([8, 3], gap="large")
+    with controls:
+        curve = choose_curve("curve")
+        with st.container(gap="xsmall"):
+            simultaneous = _option(
+                "Simultaneous band",
+                help="A pointwise band holds the truth at any one time. A simultaneous band holds the whole "
+                "curve at once, so it is wider.",
+            )
+            samples = _option("Sample curves", help="Single draws from the posterior.")
+            classical = _option(
+                "Classical estimate",
+                help="From the data alone: Kaplan-Meier, Nelson-Aalen, and for the hazard Grenander's "
+                "estimate if the shape is monotone, or else events divided by time at risk.",
+            )
+            with_truth = truth is not None and _option("Truth", on=True)
+            at_risk = _option("Numbers at risk", on=True)
+            log_time, log_height = _option("Log time axis"), _option("Log vertical axis")
+
+    kinds = ["simultaneous", "pointwise"] if simultaneous else ["pointwise"]
+    bands = {band_name(result.level, kind): _table(result, curve, kind, log_time) for kind in kinds}
+    table = bands[band_name(result.level)]
+    times = table["time"].to_numpy()
+    figure = curve_plot(bands, curve, unit=result.unit, height=350)
+    if samples:
+        draws = remember(
+            "samples", (curve, log_time), lambda: curve.draws_of(posterior, times, _SAMPLES), keep=6
+        )
+        add_samples(figure, times, draws, "Sample curves", colour=POSTERIOR)
+    if classical:
+        shape = result.likeliest_shape
+        estimate = remember(
+            "classical", curve, lambda: classical_estimate(posterior.data, curve, shape), keep=3
+        )
+        add_classical(figure, *estimate)
+    if truth is not None and with_truth:
+        add_truth(figure, truth, curve, times)
+    if at_risk:
+        counts = remember(
+            "at risk",
+            (times[0], times[-1], log_time),
+            lambda: numbers_at_risk(posterior.data, times[0], times[-1], log=log_time),
+            keep=4,
+        )
+        add_at_risk(figure, counts)
+    use_log_axes(figure, time=log_time, height=log_height)
+
+    with view:
+        baseline = (
+            "" if posterior.data.covariates is None else " of the baseline: all covariates at their means"
+        )
+        chart(figure, curve.name, title=curve.label + baseline, view=id(posterior))
+        given = f" It is for units that reached time {posterior.start:g}." if posterior.start > 0 else ""
+        st.caption(curve.meaning + (given if curve.name != "hazard" else ""))
+    _show_numbers(result, curve, table)
+
+
+def _option(label: str, *, on: bool = False, help: str | None = None) -> bool:
+    return st.checkbox(label, on, help=help, key=f"curves-{label}", **KEPT)
+
+
+def _table(result: Result, curve: Curve, band: str, log_time: bool) -> pd.DataFrame:
+    def compute() -> pd.DataFrame:
+        times = _log_times(result) if log_time else None
+        return curve.of(result.posterior, times, level=result.level, band=band)
+
+    return result.remember("curve", (curve, result.level, band, log_time), compute, keep=24)
+
+
+def _log_times(result: Result) -> Floats:
+    """Evenly spread on a log axis, from the earliest entry or, if that is 0, the shortest time."""
+    posterior = result.posterior
+    first = posterior.start or min(float(posterior.data.time.min()), posterior.end / 10)
+    return np.geomspace(first, posterior.end, 200)
+
+
+def _show_numbers(result: Result, curve: Curve, table: pd.DataFrame) -> None:
+    numbers = st.expander("The numbers", key="curves-numbers", on_change="rerun")
+    if numbers.open:
+        with numbers:
+            ends = {end: f"{percent(result.level)} pointwise, {end}" for end in ("lower", "upper")}
+            show_table(table, {"time": "Time", "mean": "Mean", "sd": "Standard deviation", **ends})
+            st.download_button(
+                "Save as CSV",
+                to_csv(table),
+                f"{curve.name}-table.csv",
+                "text/csv",
+                icon=":material/download:",
+                on_click="ignore",
+            )

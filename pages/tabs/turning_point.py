@@ -1,0 +1,47 @@
+"""Where a bathtub is lowest, or a hump is highest."""
+
+import pandas as pd
+import streamlit as st
+
+from pages.shell.chart import chart
+from pages.shell.text import plain
+from pages.shell.widgets import rounded
+from pages.tabs.result import Result
+from spath_core.model.shapes import SHAPES
+from spath_core.plots.curves import percent
+from spath_core.plots.shapes import chance, turning_point_plot
+
+TITLE = "Turning point"
+
+
+def applies(result: Result) -> bool:
+    return not _cells(result).empty
+
+
+def show(result: Result) -> None:
+    cells, chances = _cells(result), _chances(result)
+    view, words = st.columns([8, 3], gap="large")
+    with view:
+        figure = turning_point_plot(cells, unit=result.unit)
+        chart(
+            figure, "turning-point", title="Where the hazard turns", numbers=cells, view=id(result.posterior)
+        )
+    with words:
+        summary = result.posterior.turning_point(level=result.level)
+        for row in summary.to_dict("records"):
+            shape = row["shape"]
+            turn = "Risk peaks at" if shape == "hump" else "Risk is lowest at"
+            st.metric(turn, plain(f"{rounded(row['median'])} {result.unit or ''}"))
+            given = f"if the hazard is a {SHAPES[shape].label.lower()}"
+            given += f", which has a probability of {chance(chances[shape])}" if shape in chances else ""
+            interval = f"{percent(result.level)} interval {rounded(row['lower'])} to {rounded(row['upper'])}"
+            st.caption(plain(f"The posterior median ({interval}), {given}."))
+
+
+def _chances(result: Result) -> dict[str, float]:
+    shapes = result.posterior.shapes
+    return {} if shapes is None else dict(zip(shapes.shapes, shapes.probability, strict=True))
+
+
+def _cells(result: Result) -> pd.DataFrame:
+    return result.remember("turning points", None, result.posterior.turning_points)
