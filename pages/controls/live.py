@@ -1,5 +1,6 @@
 """The live view of a run: progress, traces, the hazard so far and diagnostics."""
 
+import math
 import time
 from dataclasses import dataclass
 
@@ -22,7 +23,7 @@ from spath_core.plots.lifetimes import add_truth
 
 _LEVEL = 0.95
 _PANELS = 3
-_HEIGHT = 350
+_HEIGHT = 330
 _REST_PER_SECOND_OF_WORK = 3
 """Keeps the view of a large run from taking more than a quarter of a core from the sampler."""
 
@@ -39,6 +40,14 @@ class _Frame:
     doubt: str | None
     next_at: float
 
+    @property
+    def health(self) -> str:
+        """The worst of the diagnostics, in a line."""
+        r_hat, ess = self.diagnostics["r_hat"].max(), self.diagnostics["ess"].min()
+        if not math.isfinite(r_hat):
+            return ""
+        return f"R-hat is at most {r_hat:.3f}, with at least {ess:,.0f} effective draws."
+
 
 def show_run() -> None:
     space = workspace()
@@ -49,15 +58,15 @@ def show_run() -> None:
 
 def _draw(fit: Fit, dataset: Dataset) -> None:
     running = fit.running
-    with st.container():
-        if fit.error:
-            show_error(fit.error)
-        if running and fit.job is not None:
-            show_progress(fit.job)
+    status = st.container()
+    if running and fit.job is not None:
+        with status:
+            show_progress(fit.job, fit.last_view.health if fit.last_view else "")
     frame = _live_frame(fit, dataset) if running else _final_frame(fit, dataset)
+    if not running:
+        with status:
+            _say_how_it_ended(fit, frame)
     if frame is None:
-        if not (running or fit.error):
-            st.info("Stopped before the first draw.", icon=":material/pause:")
         return
 
     left, right = st.columns(2, gap="medium")
@@ -68,22 +77,26 @@ def _draw(fit: Fit, dataset: Dataset) -> None:
             figure = trace_plot(
                 {name: frame.traces[name] for name in shown},
                 draws=fit.target if running else None,
-                height=max(_HEIGHT, 80 + 90 * len(shown)),
+                height=max(_HEIGHT, 80 + 80 * len(shown)),
             )
             chart(figure, "traces", title="Traces: good chains overlap", view=(id(fit), shown), live=running)
     with right:
         title = "Hazard" if fit.data.covariates is None else "Baseline hazard"
-        chart(frame.hazard, "live-hazard", title=f"{title} from {frame.summary}", view=id(fit), live=running)
+        chart(frame.hazard, "live-hazard", title=f"{title}: {frame.summary}", view=id(fit), live=running)
         st.caption(describe_model(dataset, fit.settings))
 
-    with st.container():
-        if not running:
-            ending = "Stopped" if frame.draws < fit.target else "Finished"
-            if frame.doubt:
-                show_warnings([frame.doubt])
-            else:
-                st.success(plain(f"{ending}, and the chains agree."), icon=":material/check_circle:")
     show_diagnostics(frame.diagnostics)
+
+
+def _say_how_it_ended(fit: Fit, frame: _Frame | None) -> None:
+    if fit.error:
+        show_error(fit.error)
+    elif frame is None:
+        st.info("Stopped before the first draw.", icon=":material/pause:")
+    else:
+        ending = "Stopped" if frame.draws < fit.target else "Finished"
+        st.progress(frame.draws / max(fit.target, frame.draws), plain(f"{ending}. {frame.health}"))
+        show_warnings([frame.doubt] if frame.doubt else [])
 
 
 def _choose_traces(fit: Fit, names: list[str]) -> list[str]:

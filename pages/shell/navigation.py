@@ -71,5 +71,5 @@ def _say_compiling() -> None:
     if not compile_in_background().is_alive():
         st.rerun()
     st.caption(
-        ":material/hourglass_top: Compiling the samplers. This happens once, and a fit may wait for it."
+        ":material/hourglass_top: Getting the samplers ready. They are compiled once, on the first launch."
     )

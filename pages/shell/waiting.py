@@ -68,5 +68,5 @@ def watch(job: Job[Any] | None, draw: Callable[[], None]) -> None:
     refresh()
 
 
-def show_progress(job: Job[Any]) -> None:
-    st.progress(job.fraction, plain(f"{job.status[:1].upper()}{job.status[1:]}…"))
+def show_progress(job: Job[Any], remark: str = "") -> None:
+    st.progress(job.fraction, plain(f"{job.status[:1].upper()}{job.status[1:]}… {remark}"))

@@ -1,5 +1,6 @@
 """Small controls and tables that several pages use."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -58,8 +59,9 @@ def choose_curve(key: str, names: tuple[str, ...] = tuple(CURVES)) -> Curve:
 
 def optional_number(label: str, key: str, value: float | None, *, empty: str, help: str) -> float | None:
     """A number that may be left out. `empty` says what happens then. The library checks its range."""
+    step = 10.0 ** math.floor(math.log10(abs(value))) if value else 1.0
     return st.number_input(
-        label, value=None, step=1.0, format="%g", placeholder=empty, help=help, key=showing(key, value)
+        label, value=None, step=step, format="%g", placeholder=empty, help=help, key=showing(key, value)
     )
 
 

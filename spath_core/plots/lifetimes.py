@@ -11,7 +11,18 @@ from spath_core.data.classical import grenander, kaplan_meier, nelson_aalen, tot
 from spath_core.data.hazards import Hazard
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.plots.curves import CURVES, Curve
-from spath_core.plots.theme import DATA, INK, MAX_POINTS, add_band, add_line, new_figure, thinned, time_title
+from spath_core.plots.theme import (
+    DATA,
+    INK,
+    MAX_POINTS,
+    MUTED,
+    add_band,
+    add_line,
+    faint,
+    new_figure,
+    thinned,
+    time_title,
+)
 
 
 def kaplan_meier_plot(data: LifetimeData, *, truth: Hazard | None = None, height: int = 380) -> go.Figure:
@@ -70,7 +81,7 @@ def numbers_at_risk(data: LifetimeData, start: float, end: float, *, log: bool =
     if len(decades) >= 2:
         times = 10.0 ** np.asarray(decades)[:: math.ceil(len(decades) / 6)]
     else:
-        rough = (end - start) / 6
+        rough = (end - start) / 8
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(power * multiple for multiple in (1, 2, 5, 10) if power * multiple >= rough)
         times = step * np.arange(math.ceil(start / step), math.floor(end / step) + 1)
@@ -95,6 +106,7 @@ def add_at_risk(figure: go.Figure, table: pd.DataFrame) -> None:
         hoverinfo="skip",
     )
     row = {"domain": [0, 0.07], "range": [-1, 1], "tickvals": [0], "ticktext": ["At risk  "]}
+    figure.layout.yaxis.update(zeroline=True, zerolinecolor=faint(MUTED, 0.6), zerolinewidth=1)
     figure.update_layout(
         xaxis_anchor="y2", yaxis_domain=[0.1, 1], yaxis2=row | {"fixedrange": True, "showgrid": False}
     )

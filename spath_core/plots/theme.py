@@ -45,7 +45,7 @@ _TEMPLATE = go.layout.Template(
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "margin": {"l": 10, "r": 20, "t": 12, "b": 10},
         "xaxis": _AXIS | {"showline": True, "hoverformat": ".4~g"},
-        "yaxis": _AXIS | {"hoverformat": ".4~g"},
+        "yaxis": _AXIS | {"ticklabelstandoff": 4, "hoverformat": ".4~g"},
     }
 )
 
@@ -136,7 +136,7 @@ def add_samples(figure: go.Figure, times: ArrayLike, curves: Floats, name: str, 
             times,
             curve,
             name,
-            colour=faint(colour, 0.45),
+            colour=faint(colour, 0.55),
             width=1,
             meta=f"{name}, {number}",
             legendgroup=as_text(name),

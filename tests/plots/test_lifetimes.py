@@ -52,7 +52,7 @@ def test_classical_estimates_are_finite_with_no_events_one_or_all_tied(shape, cu
 
 def test_numbers_at_risk_stand_at_round_times_and_reach_the_saved_table():
     figure = kaplan_meier_plot(SMALL)
-    add_at_risk(figure, numbers_at_risk(SMALL, 0, 4))
+    add_at_risk(figure, numbers_at_risk(SMALL, 0, 4.5))
     row = numbers_of(figure).query("series == 'At risk'")
     assert row["Time (days)"].tolist() == [0, 1, 2, 3, 4]
     assert row["Survival"].tolist() == [4, 4, 3, 2, 1]

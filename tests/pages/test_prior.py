@@ -1,0 +1,71 @@
+import pytest
+from scipy.stats import gamma
+
+import spath_core as sp
+from spath_core.model.priors import FAMILIES
+from spath_core.model.shapes import SHAPES
+from spath_core.paths import ASSETS
+
+
+@pytest.fixture
+def app(app):
+    return app.open("prior")
+
+
+def test_opening_the_page_changes_no_setting(app):
+    assert app.space.settings == sp.Settings()
+    assert app.open("sampler").space.settings == sp.Settings()
+
+
+def test_every_shape_has_a_picture_and_its_own_prior_curves(app):
+    drawn = {app.set("Shape", shape).charts["prior"]["csv"] for shape in SHAPES}
+    assert len(drawn) == len(SHAPES)
+    assert all((ASSETS / "shapes" / f"{shape}.svg").is_file() for shape in SHAPES)
+
+
+def test_every_family_draws_finite_curves(app):
+    for family in FAMILIES:
+        app.set("Family", family)
+        assert (app.space.settings.prior or sp.Gamma()).family == family
+        assert (app.numbers("prior").query("series == 'Prior median'").iloc[:, 2] >= 0).all()
+
+
+@pytest.mark.parametrize("scale", [0.001, 0.01])
+def test_the_hazard_at_zero_is_gamma_with_the_chosen_mass_and_scale(app, scale):
+    app.set("Shape", "decreasing").set("Mass", 3.0).set("Scale β", scale)
+    median = app.numbers("prior").query("series == 'Prior median'").iloc[0, 2]
+    standard_error = 0.5 / 400**0.5  # of the share below a sample median of 400 draws
+    assert gamma(3, scale=scale).cdf(median) == pytest.approx(0.5, abs=4 * standard_error)
+
+
+def test_a_weighted_gamma_prior_can_be_typed_and_outlasts_a_page_switch(app):
+    app.set("Shape", "decreasing").click("Set the base measure").click("Let β change with time")
+    app.set("Base: edges", "0, 100, 5000").set("Base: densities", "3, 1")
+    app.set("β: edges", "0, 50, 4000").set("β: values", "0.01, 0.001")
+    prior = sp.Gamma(scale=sp.Steps([0, 50, 4000], [0.01, 0.001]), base=sp.Steps([0, 100, 5000], [3, 1]))
+    assert app.space.settings.prior == prior
+    assert app.open("data").open("prior").space.settings == sp.Settings(shape="decreasing", prior=prior)
+
+
+def test_an_impossible_parameter_is_named_and_not_taken(app):
+    assert "mass must be" in app.set("Mass", -1.0).says("error")
+    assert app.space.settings.prior is None
+
+
+def test_the_papers_prior_and_the_defaults_are_one_click_each(app):
+    app.open("data").set("Source", "Simulate").open("prior").click("The paper's prior")
+    assert app.space.settings.prior == sp.Gamma(scale=1, mass=1, base=sp.Uniform(0, 6))
+    assert app.widget("Mass").value == 1
+    assert app.click("Defaults").space.settings == sp.Settings()
+
+
+def test_a_turning_point_applies_only_while_the_shape_turns(app):
+    assert app.set("Shape", "hump").set("Turning point", 30.0).space.settings.turning_point == 30
+    assert app.set("Shape", "increasing").space.settings.turning_point is None
+
+
+def test_each_way_of_recording_times_sets_the_resolution(app):
+    label = "How were the times recorded?"
+    assert app.set(label, "exact").space.settings.resolution == 0
+    assert app.set(label, "inspections").space.settings.resolution == "inspections"
+    assert app.set(label, "given").set("Step", 7.0).open("data").open("prior").space.settings.resolution == 7

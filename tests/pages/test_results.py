@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+
+import spath_core as sp
+from pages.tabs import TABS
+
+VETERANS = "veterans_lung_cancer"
+
+
+def series(app, chart, name):
+    return app.numbers(chart).query("series == @name").iloc[:, 2].to_numpy()
+
+
+def titles(app):
+    return [tab.label for tab in app.test.tabs]
+
+
+def test_a_result_is_one_click_away_and_opens_with_the_verdict(app):
+    app.click("Fit now").open("results").wait()
+    posterior = app.space.fit.posterior
+    assert app.says("subheader") == posterior.shapes.verdict
+    assert app.numbers("shapes")["probability"].sum() == pytest.approx(1)
+    assert not app.test.warning
+
+
+def test_each_curve_is_the_librarys_at_the_chosen_level(app):
+    posterior = (
+        app.fit(shape="decreasing").set("Credible level", 0.8).click("Simultaneous band").space.fit.posterior
+    )
+    for curve in ("hazard", "cumulative_hazard", "survival"):
+        app.set("Curve", curve)
+        for band in ("pointwise", "simultaneous"):
+            expected = getattr(posterior, curve)(level=0.8, band=band)
+            for edge in ("lower", "upper"):
+                np.testing.assert_allclose(series(app, curve, f"80% {band} band, {edge}"), expected[edge])
+
+
+def test_overlays_and_log_axes_reach_the_chart(app):
+    app.set("Source", "Simulate").fit(shape="decreasing")
+    for option in ("Sample curves", "Classical estimate", "Log time axis", "Log vertical axis"):
+        app.click(option)
+    drawn = set(app.numbers("hazard")["series"])
+    assert {"Truth", "Grenander, decreasing", "Sample curves, 20", "At risk"} <= drawn
+    assert set(series(app, "hazard", "Truth")) == {1, 0.5}
+    layout = app.charts["hazard"]["figure"]["layout"]
+    assert (layout["xaxis"]["type"], layout["yaxis"]["type"]) == ("log", "log")
+
+
+def test_a_control_recomputes_no_curve_that_it_does_not_change(app, monkeypatch):
+    app.fit(shape="decreasing")
+    monkeypatch.setattr(sp.Posterior, "hazard", None)
+    monkeypatch.setattr(sp.LifetimeData, "at_risk", None)
+    assert "hazard" in app.click("Log vertical axis").open("results").charts
+
+
+def test_a_result_for_other_data_says_so_and_keeps_naming_its_own(app):
+    app.fit(shape="constant").open("data").set("Example", "strikes").open("results")
+    assert "you have changed the data" in app.says("warning")
+    assert "184 units" in app.says("caption")
+    app.click("Fit again").wait()
+    assert "out of date" not in app.says()
+    assert "62 units" in app.says("caption")
+
+
+def test_a_shape_that_the_data_contradict_is_warned_about(app):
+    app.set("Example", "aarset_devices").fit(shape="decreasing")
+    assert "bathtub" in app.says("warning").lower()
+
+
+def test_the_turning_point_is_shown_only_where_it_is_unknown(app):
+    app.set("Example", "aarset_devices").fit().open_tab("Turning point")
+    summary = app.space.fit.posterior.turning_point().set_index("shape")
+    assert float(app.test.metric[0].value.replace("\\", "")) == pytest.approx(
+        summary["median"]["bathtub"], rel=0.01
+    )
+    assert set(app.numbers("turning-point")["shape"]) == {"bathtub"}
+    assert "Turning point" not in titles(app.fit(shape="bathtub", turning_point=30))
+
+
+def test_sensitivity_overlays_three_priors_with_their_evidences(app):
+    app.fit(shape="decreasing").open_tab("Sensitivity").wait()
+    stable = sp.fit(app.space.dataset.data, **vars(app.space.settings) | {"prior": sp.Stable()})
+    np.testing.assert_allclose(series(app, "sensitivity", "Stable"), stable.hazard()["mean"])
+    evidence = app.test.dataframe[0].value.set_index("Prior")["Log evidence"]
+    assert list(evidence.index) == ["Gamma", "Stable", "Inverse Gaussian"]
+    assert evidence["Stable"] == stable.log_evidence
+
+
+def test_covariates_get_ratios_profiles_and_live_traces(app):
+    app.set("Example", VETERANS)
+    app.set("Covariates", app.widget("Covariates").options).fit(shape="decreasing").open_tab("Covariates")
+    posterior = app.space.fit.posterior
+    coefficients, ratios = posterior.coefficients(), app.numbers("hazard-ratios")
+    np.testing.assert_allclose(ratios[["lower", "upper"]], np.exp(coefficients[["lower", "upper"]]))
+    name, column = next(iter(posterior.data.covariates.items()))
+    level = column.cat.categories[1]
+    expected = posterior.survival(profile={name: level})["mean"]
+    np.testing.assert_allclose(series(app, "profiles", f"{name} = {level}"), expected)
+    assert f"{coefficients['term'][0]}, chain 1" in set(app.open("sampler").numbers("traces")["series"])
+
+
+@pytest.mark.parametrize("rows", ["5,0\n7,0\n", "5,1\n7,0\n", "5,1\n5,1\n5,1\n"])
+def test_every_tab_opens_with_no_events_one_event_or_all_tied(app, rows):
+    app.upload("time,event\n" + rows).open("prior").fit()
+    assert "prior" in app.says("warning")
+    for title in titles(app):
+        assert not app.open_tab(title).wait().test.exception
+    assert len(titles(app)) >= 3 and set(titles(app)) <= {tab.TITLE for tab in TABS}
+
+
+def test_an_adopted_analysis_becomes_the_data_the_settings_and_the_result(app):
+    posterior = sp.fit(
+        sp.example("strikes"), shape="decreasing", prior=sp.Stable(alpha=0.3), draws=50, seed=2
+    )
+    app.space.adopt(posterior, "Saved")
+    app.open("prior").open("sampler").open("results")
+    assert app.space.settings == posterior.settings
+    assert "out of date" not in app.says()
+    np.testing.assert_allclose(series(app, "hazard", "Posterior mean"), posterior.hazard()["mean"])
