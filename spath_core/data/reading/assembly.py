@@ -232,9 +232,11 @@ def _covariate(table: Table, wanted: str, columns: Columns, notes: list[str]) ->
     """Numbers if most cells are numbers, and otherwise levels."""
     name = table.find(wanted)
     cells, as_codes = table.frame[name], name in columns.categorical
-    if is_categorical(cells) or (cells.dtype.kind == "b") or (as_codes and table.kind(name) == "date"):
+    kind = table.kind(name)
+    wordy = kind == "text" and table.sample(name).astype(str).str.contains("[0-9]").mean() < 0.4
+    if is_categorical(cells) or wordy or (as_codes and kind == "date"):
         return table.levels(name, notes)
-    if table.kind(name) != "date":
+    if kind != "date":
         numbers = numbers_in(table, name, columns.decimal)
         words = (numbers.invalid | numbers.plus).sum()
         if words > np.isfinite(numbers.values).sum() - numbers.plus.sum() or (as_codes and words):

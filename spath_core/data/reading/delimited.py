@@ -33,10 +33,11 @@ def read_delimited(text: bytes, notes: list[str], separator: str | None = None) 
     body = text.lstrip(b"\n")
     skipped = len(text) - len(body)
     limits.check_shape(body.count(b"\n") - _HEAD)
-    if separator is None and (items := bare_list(body)) is not None:
+    if separator is None and (found := bare_list(body)) is not None:
+        name, items = found
         limits.check_shape(len(items))
         notes.append(f"The text was read as a list of {counted(len(items), 'number')}.")
-        return Table(frame_of([""], [pd.Series(items, dtype=str)]), notes=tuple(notes))
+        return Table(frame_of([name], [pd.Series(items, dtype=str)]), notes=tuple(notes))
 
     lines = list(islice(_lines(body), _HEAD))
     try:

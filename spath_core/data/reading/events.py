@@ -192,9 +192,10 @@ def read_events(table: Table, columns: Columns, notes: list[str]) -> Bools:
     name = table.find(columns.event)
     values = event_values(table, name)
     keys = [_code_key(label) for label in values.labels]
+    paired = table.lookup("time2") is not None  # as in R's Surv(time, time2, event), where 3 is an interval
     # "Left" alone is how staff and customers go. Beside "right" it is a kind of censoring.
     for label, key in zip(values.labels, keys, strict=True):
-        if _INTERVAL.fullmatch(key) or (key == "left" and "right" in keys):
+        if _INTERVAL.fullmatch(key) or (key == "left" and "right" in keys) or (key == "3" and paired):
             raise DataError(f"{quoted(name)} has rows marked {quoted(label)}. {INTERVALS}")
     if (missing := values.codes < 0).any():
         raise DataError(
@@ -204,7 +205,8 @@ def read_events(table: Table, columns: Columns, notes: list[str]) -> Bools:
     if columns.event_value is None and not values.sure:
         raise _question(name, values, keys)
     chosen = chosen_labels(table, columns)
-    if [_code_key(label) for label in chosen] != ["1"] or not set(keys) <= {"0", "1"}:
+    obvious = tuple(label for label, key in zip(values.labels, keys, strict=True) if key in ("1", "true"))
+    if chosen != obvious or not set(keys) <= {"0", "1", "false", "true"}:
         notes.append(event_reading(table, columns))
     return np.array([label in chosen for label in values.labels])[values.codes]
 

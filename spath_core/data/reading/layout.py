@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Bools
-from spath_core.data.names import UNITS
+from spath_core.data.names import STATUS, TIME, UNITS, has_word
 from spath_core.data.reading.cells import NO_NUMBER, is_value
 
 Row = list[str]
 
 _UNIT_WORDS = frozenset().union(*UNITS.values()) | {"h", "d", "s", "min", "%", "kg", "mm", "cm", "°c", "unit"}
-_SUMMARY = re.compile(
-    r"(grand |sub)?totals?( \(.*\))?|sum|summe|gesamt|mean|average|median|mittelwert|moyenne", re.IGNORECASE
-)
+_TOTAL = re.compile(r"(grand |sub)?totals?( \(.*\))?|sum|summe|gesamt", re.IGNORECASE)
+_AVERAGES = {"mean", "average", "median", "mittelwert", "moyenne"}
+_SPREADS = {"sd", "std", "stdev", "std dev", "min", "max", "minimum", "maximum", "count", "n"}
 _LOOSE_VALUE = re.compile(r"[+-]?inf(inity)?|unknown|(about|approx|ca|over|under)\.? ?[\d.,]+", re.IGNORECASE)
 _FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?)\b|\(\d+ rows?\b", re.IGNORECASE)
 
@@ -59,7 +59,7 @@ def find_layout(rows: list[Row]) -> Layout:
     if len(above) > 1 and _is_units(rows[above[-1]], rows[above[-2]], used):
         return Layout(above[-2], above[-1] + 1)
     above = [i for i in above if not _is_gap(rows[i], measured)]
-    header = max(reversed(above), key=lambda i: (_fill(rows[i], used), not _is_slip(rows[i])), default=None)
+    header = max(reversed(above), key=lambda i: _merit(rows[i], used), default=None)
     if header is None:
         return Layout(None, filled[0])
     if len(used) > 2 and not _fill(rows[header], used):
@@ -90,9 +90,11 @@ def _is_gap(row: Row, measured: list[int]) -> bool:
     return all(_cell(row, j).lower() in NO_NUMBER for j in measured)
 
 
-def _is_slip(row: Row) -> bool:
-    """Whether a row may be data typed loosely, as in "about 12", and so is a poor choice of header."""
-    return any(_LOOSE_VALUE.fullmatch(cell[:40]) for cell in row)
+def _merit(row: Row, used: list[int]) -> tuple[int, bool, bool]:
+    """How good a header a row makes. A first row of data typed loosely, as "about 12" or "lost", is worse."""
+    loose = any(_LOOSE_VALUE.fullmatch(cell[:40]) for cell in row)
+    telling = len(used) > 1 and any(has_word(cell[:80], TIME | STATUS | _UNIT_WORDS) for cell in row)
+    return _fill(row, used), not loose, telling
 
 
 def _is_units(row: Row, header: Row, used: list[int]) -> bool:
@@ -108,21 +110,26 @@ def _is_units(row: Row, header: Row, used: list[int]) -> bool:
 
 
 def find_footer(columns: list[pd.Series], blank: Bools) -> Bools:
-    """Which of the last rows are totals or footnotes."""
-    footer = np.zeros(len(blank), dtype=bool)
-    filled = np.flatnonzero(~blank)
-    for i in filled[:0:-1][:20]:
+    """Which of the last rows are totals, other summaries or footnotes."""
+    footer, certain = np.zeros(len(blank), dtype=bool), False
+    for i in np.flatnonzero(~blank)[:0:-1][:20]:
         cells = [(column, column.iloc[i]) for column in columns if column.iloc[i]]
         if not cells:  # its only cells lie beyond the last column
             break
-        column, label = cells[0]
+        first = cells[0][1]
         # "Total" may also be a level, as of a hip replacement. Then it is not alone in its column.
-        summary = _SUMMARY.fullmatch(label.rstrip(": ")) and (column == label).sum() == 1
-        apart = blank[max(i - 5, 0) : i].any() and len(columns) > 1 and " " in label
-        footnote = not any(is_value(cell) for _, cell in cells) and (
-            (_FOOTNOTE.match(label) and label.lower() not in NO_NUMBER) or (apart and len(cells) == 1)
-        )
-        if not (summary or footnote):
+        labels = [
+            cell.lower().rstrip(":. ")
+            for column, cell in cells
+            if _TOTAL.fullmatch(cell.rstrip(": ")) or (cell == first and not is_value(cell))
+            if (column == cell).sum() == 1
+        ]
+        apart = blank[max(i - 5, 0) : i].any() and len(columns) > 1 and len(cells) == 1 and " " in first
+        marked = _FOOTNOTE.match(first) and first.lower() not in NO_NUMBER
+        footnote = (apart or marked) and not any(is_value(cell) for _, cell in cells)
+        if footnote or any(_TOTAL.fullmatch(label) or label in _AVERAGES for label in labels):
+            certain = True
+        elif _SPREADS.isdisjoint(labels):  # alone, "Max" may be a name
             break
         footer[i] = True
-    return footer
+    return footer & certain

@@ -18,7 +18,7 @@ from spath_core.errors import DataError
 
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}
-_LOOK_ALIKES = {"−": "-", "[\xa0\u202f\u2009]": " ", "’": "'"} | {
+_LOOK_ALIKES = {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"} | {
     chr(0xFEE0 + ord(sign)): sign for sign in "0123456789.,+-"
 }
 _UNIT_OF = {word: unit for unit, words in UNITS.items() for word in words} | {"h": "hours", "d": "days"}
@@ -96,15 +96,15 @@ def _may_group(cells: pd.Series) -> bool:
 
 def _undressed(cells: pd.Series) -> tuple[pd.Series, Bools, str | None]:
     """The cells without what people write around a number, where a plus was, and the unit that all share."""
-    if cells.str.contains(r"[^\x00-\x7f]").any():
-        for pattern, sign in _LOOK_ALIKES.items():
-            cells = cells.str.replace(pattern, sign, regex=True)
+    if not cells.str.contains("[^0-9.,' eE+-]|[0-9] ?[+]$").any():
+        return cells, np.zeros(len(cells), dtype=bool), None
+    if cells.str.contains("[^ -~]").any():
+        for look_alike, sign in _LOOK_ALIKES.items():
+            cells = cells.str.replace(look_alike, sign)
     plus = (cells.str.endswith("+") | cells.str.startswith(">")).to_numpy(dtype=bool)
-    if not cells.str.contains(r"[^\d.,' eE+-]|\d ?\+$").any():
-        return cells, plus, None
-    cells = cells.str.replace(r"^> ?| ?\+$", "", regex=True).str.replace(
-        r"^\((\d+(?:\.\d+)?)\)$", r"-\1", regex=True
-    )
+    cells = cells.str.removeprefix(">").str.removesuffix("+").str.strip()
+    if (owed := cells.str.fullmatch(r"\([0-9]+(?:\.[0-9]+)?\)")).any():  # an accountant's minus
+        cells = cells.mask(owed, "-" + cells.str.strip("()"))
     present = cells.dropna()
     first = str(present.iloc[0]).lower()
     for suffix in (first.lstrip("0123456789.,' +-"), first[:1]):

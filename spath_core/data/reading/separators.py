@@ -25,31 +25,36 @@ def records(lines: Iterable[str], separator: str, *, strict: bool = False) -> It
 
 
 def find_separator(lines: list[str]) -> str:
-    """The separator that cuts the first lines most evenly, and into the most numbers."""
+    """The separator that cuts a header and the rows alike. Of two that do, the rarer one in prose."""
     lines = [line for line in lines if line.strip()]
-    scores: dict[str, float] = {}
+    scores: dict[str, tuple[bool, bool, bool]] = {}
     for separator in "\t;|, ":
         rows = list(records(lines, separator))
-        if not rows:
+        cut = [row for row in rows if sum(bool(cell.strip()) for cell in row) > 1]
+        if not cut:
             continue
         body = rows[len(rows) // 2 :]
-        width = Counter(map(len, reversed(body))).most_common(1)[0][0]
-        header = next((row for row in rows if len(row) > 1 and not any(map(is_value, row))), None)
-        if separator in ", " and _one_number_a_line(lines, rows, header, separator):
+        width, n = Counter(map(len, reversed(body))).most_common(1)[0]
+        headers = [row for row in rows[:30] if row in cut and _is_words(row)]
+        if separator in ", " and _one_number_a_line(lines, rows, headers, separator):
             continue
-        if width < 2 and (header is None or separator == " " or max(map(len, body)) < 2):
+        if width < 2 and (not headers or separator == " " or max(map(len, body)) < 2):
             continue
-        cells = [cell.strip() for row in body for cell in row if cell.strip()]
-        numbers = sum(map(is_number, cells)) / max(len(cells), 1)
-        # Spaces also occur inside cells, so they win only where they alone give plain numbers.
-        if separator != " " or not scores or numbers > 0.95:
-            scores[separator] = sum(len(row) == width for row in rows) / len(rows) + numbers
+        # Spaces also occur inside cells, so they compete only where they give nothing but numbers.
+        if separator != " " or not scores or all(is_number(cell) for row in body for cell in row):
+            headed = any(len(row) >= width - 1 for row in headers)
+            scores[separator] = (width > 1, headed, n >= 0.8 * len(body))
     if not scores:
         return "," if any(re.fullmatch(r'"[\d,.]+"\s*', line) for line in lines) else NO_SEPARATOR
     return max(scores, key=scores.__getitem__)
 
 
-def _one_number_a_line(lines: list[str], rows: list[list[str]], header: list[str] | None, mark: str) -> bool:
+def _is_words(row: list[str]) -> bool:
+    """Whether a row could be a header: no cell of it starts like a number."""
+    return not any(re.match(r"\s*[+-]?[.,]?\d+(?![\w-])", cell) for cell in row)
+
+
+def _one_number_a_line(lines: list[str], rows: list[list[str]], headers: list[list[str]], mark: str) -> bool:
     """Whether `mark` is inside the numbers of one column, as in "12,5" or "1 200"."""
     texts = [line.strip() for line in lines]
     first = next((i for i, text in enumerate(texts) if is_value(text)), len(texts))
@@ -58,10 +63,10 @@ def _one_number_a_line(lines: list[str], rows: list[list[str]], header: list[str
         return False
     cut = [text.split(mark) for text in body]
     marked = [parts for parts in cut if len(parts) > 1]
-    if first and header is not None and rows[first - 1 : first] == [header]:
+    if 0 < first <= len(rows) and rows[first - 1] in headers:
         # "time to failure" and "time, hours" over whole numbers are still one name.
         return len(marked) < len(cut) / 2 or (mark == " " and len(marked) < len(cut))
-    if len(marked) < len(cut) or mark == " ":
+    if len(marked) < len(cut):
         return True
     if {parts[-1] for parts in cut} <= {"0", "1"} or {parts[-1] for parts in cut} == {"1", "2"}:
         return False
@@ -93,23 +98,39 @@ def aligned_as_tabs(text: bytes, lines: list[str]) -> bytes | None:
     return tabbed.encode() if all(cells[0][1:]) and not re.search(r"\d +-?\d", tabbed) else None
 
 
-def bare_list(text: bytes) -> list[str] | None:
-    """The numbers of a text such as "3, 5, 8+, 13", on one line or wrapped. None if it is a table."""
-    text = text.strip()
+def bare_list(text: bytes) -> tuple[str, list[str]] | None:
+    """The label and the numbers of "weeks: 3, 5, 8+, 13", on one line or wrapped. None if it is a table."""
+    label = re.match(rb"[^\d\n,;|\t:=<]{1,80}(?::|=|<-|\n)", text)
+    name = label[0].decode().strip(":=<-\n ") if label else ""
+    text = text[label.end() if label else 0 :].strip()
     wrapped = re.match(rb"c?\(|\[", text) is not None and text.endswith((b")", b"]"))
     if wrapped:
         text = text.removeprefix(b"c")[1:-1].strip()
     if not text or re.search(rb"[^\d\s.,;+eE-]", text):
         return None
-    lines = [line.strip() for line in text[: 1 << 16].decode().split("\n") if line.strip()]
-    widths = [len(_items(line)) for line in lines[:50]]
+    lines = [line.strip() for line in text[: 1 << 16].decode().split("\n") if line.strip()][:50]
+    rows = [_items(line) for line in lines]
+    if label and label[0].endswith(b"\n") and len(rows[0]) <= max(len(name.split()) + 1, 2):
+        return None
     continued = all(line.endswith(",") for line in lines[:-1]) and not text.endswith(b",")
-    ragged = len(set(widths)) > 1 and min(widths[:-1]) >= 5 and not re.search(rb"[\t;]|,,", text)
-    if not (wrapped or len(lines) == 1 or continued or ragged):
+    if not (wrapped or len(lines) == 1 or continued or _is_block(rows, text)):
         return None
     limits.check_shape(max(text.count(mark) for mark in (b",", b";", b" ", b"\t")))
     items = _items(text.decode())
-    return items if items and all(map(is_number, items[:1000])) else None
+    return (name, items) if items and all(map(is_number, items[:1000])) else None
+
+
+def _is_block(rows: list[list[str]], text: bytes) -> bool:
+    """Whether long lines are a list set as in a book: of unequal length, or sorted from first to last."""
+    if min(map(len, rows[:-1])) < 5:
+        return False
+    if len(set(map(len, rows))) > 1 and not re.search(rb"[\t;]|,,", text):
+        return True
+    try:
+        values = [float(item.rstrip("+")) for row in rows for item in row]
+    except ValueError:
+        return False
+    return values == sorted(values) and values[0] < values[-1]
 
 
 def _items(text: str) -> list[str]:

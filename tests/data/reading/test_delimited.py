@@ -19,6 +19,10 @@ from spath_core.data.reading import read_table
         ("[3, 5, 8.5]", [3, 5, 8.5]),
         ("1, 2,\n3, 4,\n5", [1, 2, 3, 4, 5]),
         ("1 2 3 4 5\n6 7", [1, 2, 3, 4, 5, 6, 7]),
+        ("1 2 3 4 5\n6 7 8 9 9", [1, 2, 3, 4, 5, 6, 7, 8, 9, 9]),
+        ("Failure times: 3, 5, 8", [3, 5, 8]),
+        ("x <- c(3, 5, 8)", [3, 5, 8]),
+        ("hours\n3, 5, 8", [3, 5, 8]),
         ("1,5; 2,25; 3", [1.5, 2.25, 3]),
         ("1,5\n2\n3,25", [1.5, 2, 3.25]),
         ("hours\n1,5\n2,25", [1.5, 2.25]),
@@ -52,6 +56,8 @@ def test_columns_without_a_header_are_named_by_position(separator):
     [
         ("", "empty"),
         ("time,event\n", "no rows"),
+        ("100 200\n300 400\n", "one number or two columns"),
+        ("name,sex,time\nAnn,f,lost\nBo,m,3\nCy,m,7\nDi,f,8", 'row 2: "lost"'),
         ("12,3\n15,7\n", "one number or two columns"),
         ("time,event\n1,1\n2,5,0\n3,1\n", "3 cells in row 3"),
         ("time,event\n1,5,1\n2,5,0\n7,25,1\n", "3 cells in rows 2, 3 and 4"),
@@ -74,11 +80,35 @@ def test_a_broken_text_is_refused_with_its_cause(text, message):
         sp.read_data(text.encode(), "time", all_events=True)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time;status\n1,5;dead\n2,5;alive\n",
+        "Ward 3, spring\ntime;status\n1,5;dead\n2,5;alive\n",
+        "time,status,tags\n1.5,dead,a;b\n2.5,alive,c;d\n",
+        "time,status,tags (a;b)\n1.5,dead,a\n2.5,alive,c\n",
+        "time\tstatus\tname\n1.5\tdead\tDoe, J\n2.5\talive\tRoe, R\n",
+        "time status\n1,5 1\n2,5 0\n",
+        "time,status\t\n1.5,1\t\n2.5,0\t\n",
+    ],
+)
+def test_a_separator_inside_cells_is_not_taken_for_the_real_one(text):
+    data = sp.read_data(text.encode(), "time", "status")
+    assert (data.time.tolist(), data.event.tolist()) == ([1.5, 2.5], [True, False])
+
+
 def test_everything_skipped_is_noted():
     table = read_table(b"Bench test\nunit,hours\n,(h)\na,1\n\nb,2\nc,4\nTotal,7\n")
     assert table.preview().index.tolist() == [4, 6, 7]
     for words, note in zip(["Bench test", r"(h)", "row 5", "row 8"], table.notes, strict=True):
         assert words in note
+
+
+@pytest.mark.parametrize(
+    ("last", "rows"), [("21,TOTAL", 3), ("Mean,7\nSD,2", 3), ("(3 rows)", 3), ("Max,2", 4), ("21,average", 4)]
+)
+def test_summaries_below_the_table_are_told_from_data(last, rows):
+    assert read_table(f"a,b\n5,1\n7,2\n9,3\n{last}".encode()).n_rows == rows
 
 
 def test_a_level_called_total_is_not_a_row_of_totals():
