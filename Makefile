@@ -7,13 +7,15 @@ ARGS ?=
 BIN := $(VENV)/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+FRESH := spath_core/__pycache__/kernels-are-fresh
 
 .PHONY: run test lint bench pins
 
-run: $(VENV)/.installed
+run: $(VENV)/.installed $(FRESH)
 	$(BIN)/spath $(ARGS)
 
-test: $(VENV)/.installed-dev
+test: $(VENV)/.installed-dev $(FRESH)
+	$(BIN)/python -c "from spath_core.analysis.warm_up import warm_up; warm_up()"
 	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.installed-dev
@@ -21,14 +23,19 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(BENCH_VENV)/.installed-bench
-	$(BENCH_VENV)/bin/python benchmarks/run.py $(ARGS)
+bench: $(BENCH_VENV)/.installed-bench $(FRESH)
+	$(BENCH_VENV)/bin/python -m benchmarks $(ARGS)
 
 # After a change to the dependencies in pyproject.toml. ARGS=--upgrade moves every pin forward.
 pins: $(VENV)/.installed-dev
 	$(PIN) pyproject.toml --output-file requirements.txt $(ARGS)
 	$(PIN) pyproject.toml --all-extras --group dev --constraints requirements.txt \
 		--output-file requirements-dev.txt $(ARGS)
+
+# A cached kernel goes stale when a kernel that it calls in another file is edited.
+$(FRESH): $(shell grep -rl --include='*.py' spath_core.compiled spath_core)
+	@find spath_core -name '*.nb[ic]' -delete
+	@mkdir -p $(@D) && touch $@
 
 $(BIN)/python $(BENCH_VENV)/bin/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "spath needs Python 3.11 or newer. Name one, as in: make run PYTHON=python3.12")'

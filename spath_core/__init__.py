@@ -1,7 +1,9 @@
 """Bayesian nonparametric hazard rates by S-paths."""
 
 from spath_core.analysis.fit import Run, fit
+from spath_core.analysis.groups import fit_groups
 from spath_core.analysis.prior_curves import draw_prior
+from spath_core.analysis.samplers.replications import compare_samplers
 from spath_core.analysis.shapes import compare_shapes
 from spath_core.data.classical import grenander, kaplan_meier, nelson_aalen, total_time_on_test
 from spath_core.data.examples import example
@@ -14,6 +16,7 @@ from spath_core.engines.work import Progress
 from spath_core.errors import DataError, FitWarning, ModelError
 from spath_core.model.priors import Gamma, GeneralizedGamma, InverseGaussian, Stable
 from spath_core.model.steps import Steps, Uniform
+from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
 
 __all__ = [
@@ -23,6 +26,7 @@ __all__ = [
     "Gamma",
     "GeneralizedGamma",
     "Gompertz",
+    "Groups",
     "InverseGaussian",
     "LifetimeData",
     "LogNormal",
@@ -36,10 +40,12 @@ __all__ = [
     "Steps",
     "Uniform",
     "Weibull",
+    "compare_samplers",
     "compare_shapes",
     "draw_prior",
     "example",
     "fit",
+    "fit_groups",
     "grenander",
     "kaplan_meier",
     "nelson_aalen",

@@ -1,4 +1,8 @@
-"""How the numerical kernels are compiled: serial, cached on disk, and free of the interpreter's lock."""
+"""How the numerical kernels are compiled: serial, cached on disk, and free of the interpreter's lock.
+
+numba renews a cached kernel when its own file changes, but not when a kernel that it calls from another
+file does. In a checkout, `make` therefore clears the cache whenever a file with kernels has changed.
+"""
 
 from collections.abc import Callable
 from typing import TypeVar

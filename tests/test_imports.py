@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["data", "model", "engines", "posterior", "analysis", "plots", "export", "cli"]
+LAYERS = ["data", "model", "engines", "posterior", "analysis", "teaching", "plots", "export", "cli"]
 SOURCES = sorted(path.relative_to(ROOT) for path in (ROOT / "spath_core").rglob("*.py"))
 
 

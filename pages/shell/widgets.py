@@ -11,7 +11,7 @@ import streamlit as st
 import spath_core as sp
 from pages.shell.navigation import link_to
 from pages.shell.workspace import Dataset, workspace
-from spath_core.data.wording import number_label, quoted
+from spath_core.data.wording import number_label, quoted, rounded
 from spath_core.plots.curves import CURVES, Curve
 
 KEPT: dict[str, Any] = {"persist_state": "session"}
@@ -83,8 +83,3 @@ def show_table(table: pd.DataFrame, headers: Mapping[str, str], *, decimals: int
     written = (lambda value: rounded(value, 4)) if decimals is None else f"{{:,.{decimals}f}}"
     styled = shown.style.format(written, subset=numbers, na_rep="–")
     st.dataframe(styled, hide_index=True, placeholder="–")
-
-
-def rounded(value: Any, digits: int = 3) -> str:
-    """A number for reading: a few significant digits, and large ones in full."""
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value:.{digits}g}"

@@ -5,8 +5,8 @@ import streamlit as st
 
 from pages.shell.chart import chart
 from pages.shell.text import plain
-from pages.shell.widgets import rounded
 from pages.tabs.result import Result
+from spath_core.data.wording import rounded
 from spath_core.model.shapes import SHAPES
 from spath_core.plots.curves import percent
 from spath_core.plots.shapes import chance, turning_point_plot

@@ -38,6 +38,12 @@ def number_label(value: float) -> str:
     return f"{value + 0.0:.15g}"
 
 
+def rounded(value: float, digits: int = 3) -> str:
+    """A number for reading: a few significant digits, and large ones in full."""
+    large = 10 ** (digits - 1) <= abs(value) < 1e12
+    return f"{value:,.0f}" if large else f"{value:.{digits}g}"
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """How a message points at rows: by their numbers in a file, or by position from 1."""

@@ -104,7 +104,8 @@ class CoxWalker:
 
     def _given_arm(self, cells: Cells) -> _Given:
         arm, variant = self._model.arms[cells.arm], int(cells.variant[0])
-        shape, rate = cells.size - arm.alpha, arm.rate[variant, arm.segments(cells.location)]
+        shape = cells.size.astype(np.float64) - arm.alpha
+        rate = arm.rate[variant, arm.segments(cells.location)]
         height = np.empty(0) if self._collapsed else self._rng.standard_gamma(shape) / (rate + cells.exposure)
         location, mesh = np.ascontiguousarray(cells.location), self._model.mesh(cells.arm)
         return _Given(np.array(arm.legs), arm.alpha, mesh, variant, location, shape, rate, height)
@@ -144,7 +145,7 @@ class CoxWalker:
             return 0.0, exposures
         new_value, new_gradient, new_exposures = self._density(proposal, given)
         back = (move + self._drift(new_gradient, length)) / length
-        log_ratio = new_value - value + (noise @ noise - back @ back) / 2
+        log_ratio = new_value - value + float(noise @ noise - back @ back) / 2
         chance = math.exp(min(log_ratio, 0.0)) if math.isfinite(log_ratio) else 0.0
         if self._rng.random() >= chance:
             return chance, exposures

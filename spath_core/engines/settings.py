@@ -1,7 +1,6 @@
 """The settings of a fit, checked."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -67,7 +66,7 @@ class Settings:
         object.__setattr__(self, name, float(value))
 
 
-def _check_name(name: str, value: object, allowed: Iterable[str]) -> None:
+def _check_name(name: str, value: object, allowed: list[str]) -> None:
     if value not in allowed:
         raise ModelError(f"There is no {name} {value!r}. Choose one of: {', '.join(allowed)}.")
 

@@ -78,7 +78,7 @@ def weigh(regression: Regression, theta: Floats) -> tuple[Timeline, Floats] | No
     if not max(effects.max(), -least) < _LARGEST_EFFECT:
         return None
     weights = np.exp(effects, out=effects)
-    weights *= regression.risk_set.count
+    weights *= regression.risk_set.units
     return _weighted(regression.timeline, regression.risk_set, weights, math.exp(least)), weights
 
 
@@ -123,9 +123,8 @@ def with_prior(
     """
     pull = theta / regression.prior_sd**2
     expected = _times_vector(regression.terms, expected_events(regression.risk_set, weights, baseline))
-    return log_density + theta @ (
-        regression.event_totals - pull / 2
-    ), regression.event_totals - pull - expected
+    value = log_density + float(theta @ (regression.event_totals - pull / 2))
+    return value, regression.event_totals - pull - expected
 
 
 def precision_at(log_density: LogDensity, theta: Floats, prior_sd: float) -> Floats:

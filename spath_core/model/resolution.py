@@ -36,7 +36,7 @@ def rounded_from(data: LifetimeData, resolution: Resolution) -> tuple[Floats, tu
         earliest = np.append(0.0, recorded)[np.searchsorted(recorded, data.time)]
         note = "Events were taken as found at inspections, and spread back to the previous recorded time."
     else:
-        earliest = data.time - resolution
+        earliest = data.time - float(resolution)
         step = f"{resolution:.6g} ({data.time_unit})" if data.time_unit else f"{resolution:.6g}"
         note = f"Event times were taken as rounded up in steps of {step}, and spread over their step."
     if found:

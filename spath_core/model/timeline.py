@@ -66,7 +66,7 @@ class RiskSet(NamedTuple):
     is a group of its own with one exit.
     """
 
-    count: Floats  # by row
+    units: Floats  # by row
     entry_knot: Ints  # by row
     group: Ints  # by row
     exit_group: Ints  # by exit

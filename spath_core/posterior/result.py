@@ -17,8 +17,10 @@ from spath_core.engines.draws import Draws
 from spath_core.engines.settings import Settings
 from spath_core.errors import FitWarning, ModelError
 from spath_core.model.options import Model
-from spath_core.posterior import curves, diagnostics, means
+from spath_core.posterior import curves, diagnostics, means, predictive
 from spath_core.posterior.curves import Band
+from spath_core.posterior.life import Life
+from spath_core.posterior.proportionality import effects_by_period
 from spath_core.posterior.shapes import ShapeComparison, summarise_turning_points, turning_points
 
 Profile = Mapping[str, Any] | None
@@ -132,6 +134,61 @@ class Posterior:
         """The drawn survival curves, by chain, draw and time."""
         return np.exp(-self.cumulative_hazard_draws(times, profile=profile, start=start))
 
+    def life_quantiles(
+        self,
+        *,
+        fractions: ArrayLike = (0.1, 0.5),
+        level: float = 0.95,
+        profile: Profile = None,
+        start: float | None = None,
+    ) -> pd.DataFrame:
+        """fraction, estimate, lower, upper and text: the time by which each fraction of the units fails.
+
+        The defaults are the B10 life and the median. `estimate` is the posterior median. A figure beyond
+        the last event is missing, and `text` says "not reached" for it.
+        """
+        return self._life(profile).quantiles(fractions, self._start(start), level)
+
+    def restricted_mean(
+        self,
+        times: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        profile: Profile = None,
+        start: float | None = None,
+    ) -> pd.DataFrame:
+        """time, mean, sd, lower and upper of the mean time lived from `start` to each time, or to `end`."""
+        times = curves.as_times(self.end if times is None else times)
+        return curves.summarise(times, self._life(profile).restricted_means(times, self._start(start)), level)
+
+    def failure_chance(
+        self, *, age: ArrayLike, within: ArrayLike, level: float = 0.95, profile: Profile = None
+    ) -> pd.DataFrame:
+        """age, within, mean, sd, lower and upper of the chance that a unit of `age` fails `within` a span."""
+        return self._life(profile).failure_chance(age, within, level)
+
+    def remaining_life(
+        self, *, age: ArrayLike, fractions: ArrayLike = 0.5, level: float = 0.95, profile: Profile = None
+    ) -> pd.DataFrame:
+        """age, and the `life_quantiles` of the time that is left to a unit of that age."""
+        return self._life(profile).remaining(age, fractions, level)
+
+    def fit_check(self, *, replications: int | None = None, seed: int = 0) -> pd.DataFrame:
+        """time, observed, simulated_1, …: Kaplan-Meier curves of the data, and of data from the posterior.
+
+        By default there are 50 replications, and fewer for large data.
+        """
+        model = (self._draws.curves, self._design, self._coefficients, self.settings.resolution)
+        return predictive.fit_check(self.data, *model, replications, seed)
+
+    def proportionality(self, *, periods: int | None = None, level: float = 0.95) -> pd.DataFrame:
+        """term, start, end, time, events, estimate, lower and upper of each log hazard ratio, by period.
+
+        The periods have about equally many events, and `time` is a period's median event. Under
+        proportional hazards a term's estimates differ from its coefficient only by chance.
+        """
+        return effects_by_period(self.data, self._design, self._coefficients.mean(axis=0), periods, level)
+
     def coefficients(self, *, level: float = 0.95) -> pd.DataFrame:
         """term, mean, sd, lower and upper of each log hazard ratio, and hazard_ratio = exp(mean)."""
         values = self._coefficients
@@ -217,6 +274,9 @@ class Posterior:
                 "The profile is so far from the data that its hazard overflows. Check its units."
             )
         return np.exp(effects)
+
+    def _life(self, profile: Profile) -> Life:
+        return Life(self.data, self._draws.curves, self._factors(profile))
 
     def _mean(self, times: Floats, profile: Profile) -> Floats:
         return means.mean_hazard(self._model, self._draws, times, self._factors(profile))

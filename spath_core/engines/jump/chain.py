@@ -54,7 +54,7 @@ def jump_chains(model: Model, shape: str, seed: int) -> StartChain:
         rng = stream(seed, Purpose.STATES, chain, indices[0])
         slots, capacity = len(arms) // len(options), min(model.timeline.n_events + 1, MOST_CELLS)
         state = State(
-            plausible[[[0, -1][chain] if chain < 2 else rng.integers(len(plausible))]],
+            np.array([plausible[-chain if chain < 2 else rng.integers(len(plausible))]], dtype=np.int64),
             np.full(slots, chain % arms[0].n_variants),
             np.zeros(slots, dtype=np.int64),
             np.empty((slots, capacity, N_FIELDS)),
@@ -75,8 +75,8 @@ def _padded(arrays: list[Floats]) -> Floats:
 @kernel
 def _scatter(timeline: Timeline, arms: Arms, state: State, extra: int, rng: np.random.Generator) -> None:
     """Start each arm with up to `extra` cells at random places, and one beyond its last event."""
-    for slot in range(len(state.count)):
-        a = state.option[0] * len(state.count) + slot
+    for slot in range(len(state.n_cells)):
+        a = state.option[0] * len(state.n_cells) + slot
         target, cells = target_of(timeline, arms, a, state.variant[slot]), state.cells[slot]
         k, taken, place, tries = 0, 0.0, 0.0, 0
         while taken < arms.n_events[a]:
@@ -90,7 +90,7 @@ def _scatter(timeline: Timeline, arms: Arms, state: State, extra: int, rng: np.r
             if size >= 1:
                 cells[k, SIZE], cells[k, TAKEN] = size, taken
                 k, taken = k + 1, taken + size
-        state.count[slot] = k
+        state.n_cells[slot] = k
 
 
 class JumpWalker:
@@ -129,7 +129,7 @@ class JumpWalker:
 
     def _cycle(self, count: int, *, burning: bool) -> tuple[np.ndarray, Floats]:
         visited = run_cycles(self._timeline, self._arms, self._state, count, burning, self._rng)
-        if self._state.count.max() > 0.9 * MOST_CELLS:
+        if self._state.n_cells.max() > 0.9 * MOST_CELLS:
             raise ModelError(
                 f"Under this prior the hazard has more than {MOST_CELLS:,} steps that matter, too many to "
                 "sample. Lower alpha or the mass, or use a gamma prior."

@@ -53,7 +53,7 @@ class State(NamedTuple):
 
     option: Ints  # one number, among the shape's options
     variant: Ints  # by slot
-    count: Ints  # by slot
+    n_cells: Ints  # by slot
     cells: Floats  # by slot, cell and field
     typical_count: Floats  # by slot: learnt during burn-in, it sets the moves of a cycle
     log_laplace: Floats  # by arm and variant; NaN until it is needed
@@ -88,17 +88,17 @@ def _refresh(target: Target, cells: Floats, count: int) -> None:
 @kernel
 def _draw_variant(timeline: Timeline, arms: Arms, state: State, slot: int, rng: np.random.Generator) -> None:
     """A Gibbs step for the concentration, given the locations and sizes."""
-    a, cells = state.option[0] * len(state.count) + slot, state.cells[slot]
+    a, cells = state.option[0] * len(state.n_cells) + slot, state.cells[slot]
     logs = np.empty(arms.rate.shape[1])
     for v in range(len(logs)):
         logs[v] = _log_laplace(timeline, arms, state.log_laplace, a, v)
-        for k in range(state.count[slot]):
+        for k in range(state.n_cells[slot]):
             segment = int(cells[k, SEGMENT])
             log_rate = math.log(arms.rate[a, v, segment] + cells[k, EXPOSURE])
             logs[v] += (arms.alpha - cells[k, SIZE]) * log_rate + arms.log_density[a, v, segment]
     state.variant[slot] = pick(logs, len(logs), rng)
     target = target_of(timeline, arms, a, state.variant[slot])
-    for k in range(state.count[slot]):
+    for k in range(state.n_cells[slot]):
         log_factor(target, cells, k)
 
 
@@ -165,7 +165,7 @@ def _carry(
 @kernel
 def _turn(timeline: Timeline, arms: Arms, state: State, spare: Floats, rng: np.random.Generator) -> None:
     """Propose a nearby turning point."""
-    slots = len(state.count)
+    slots = len(state.n_cells)
     step = 1 + int(rng.standard_exponential() * 1.5)
     option, log_ratio = state.option[0] + (step if rng.random() < 0.5 else -step), 0.0
     if not 0 <= option * slots < len(arms.legs):
@@ -174,7 +174,7 @@ def _turn(timeline: Timeline, arms: Arms, state: State, spare: Floats, rng: np.r
         a, b, v = state.option[0] * slots + slot, option * slots + slot, state.variant[slot]
         old, new = target_of(timeline, arms, a, v), target_of(timeline, arms, b, v)
         log_ratio += _carry(
-            old, new, arms.n_events[b], state.cells[slot], state.count[slot], spare[slot], rng
+            old, new, arms.n_events[b], state.cells[slot], state.n_cells[slot], spare[slot], rng
         )
         if log_ratio == -math.inf:
             return
@@ -183,7 +183,7 @@ def _turn(timeline: Timeline, arms: Arms, state: State, spare: Floats, rng: np.r
     if accept(log_ratio, rng):
         state.option[0] = option
         for slot in range(slots):
-            for k in range(state.count[slot]):
+            for k in range(state.n_cells[slot]):
                 copy_cell(spare[slot], k, state.cells[slot], k)
 
 
@@ -195,29 +195,31 @@ def run_cycles(
 
     Also the size, location and exposure of all those cells, in the same order.
     """
-    slots = len(state.count)
+    slots = len(state.n_cells)
     spare, new = np.empty_like(state.cells), np.empty((2, N_FIELDS))
     heads, kept = np.zeros((0 if burning else count, slots, 3), np.int64), [0.0][:0]
     for slot in range(slots):
         target = target_of(timeline, arms, state.option[0] * slots + slot, state.variant[slot])
-        _refresh(target, state.cells[slot], state.count[slot])
+        _refresh(target, state.cells[slot], state.n_cells[slot])
     for cycle in range(count):
         for _ in range(ROUNDS):
             for slot in range(slots):
                 target = target_of(timeline, arms, state.option[0] * slots + slot, state.variant[slot])
                 moves = int(_MOVES_A_CELL * (state.typical_count[slot] + 4) / ROUNDS)
-                state.count[slot] = move_cells(target, state.cells[slot], state.count[slot], moves, new, rng)
+                state.n_cells[slot] = move_cells(
+                    target, state.cells[slot], state.n_cells[slot], moves, new, rng
+                )
                 if arms.rate.shape[1] > 1:
                     _draw_variant(timeline, arms, state, slot, rng)
             for _ in range(_TURNS_A_ROUND if len(arms.legs) > slots else 0):
                 _turn(timeline, arms, state, spare, rng)
         for slot in range(slots):
             if burning:
-                state.typical_count[slot] += 0.05 * (state.count[slot] - state.typical_count[slot])
+                state.typical_count[slot] += 0.05 * (state.n_cells[slot] - state.typical_count[slot])
                 continue
             heads[cycle, slot, 0], heads[cycle, slot, 1] = state.option[0], state.variant[slot]
-            heads[cycle, slot, 2] = state.count[slot]
-            for k in range(state.count[slot]):
+            heads[cycle, slot, 2] = state.n_cells[slot]
+            for k in range(state.n_cells[slot]):
                 for field in (SIZE, LOCATION, EXPOSURE):
                     kept.append(state.cells[slot, k, field])
     return heads, np.array(kept).reshape(-1, 3)

@@ -1,0 +1,1 @@
+"""Comparing samplers: in one race that can be watched, or over many replications."""

@@ -1,0 +1,135 @@
+"""A check of fit: Kaplan-Meier curves of studies that are simulated from the posterior.
+
+A simulated study has the same units, entries and covariates as the real one. A censored unit keeps its
+censoring time. A unit that failed gets one from the reverse Kaplan-Meier curve, given that it was later.
+"""
+
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from spath_core.arrays import Floats, Ints
+from spath_core.data.design import Design
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.engines.draws import Curves
+from spath_core.errors import ModelError
+from spath_core.model.resolution import Resolution, rounded_from
+
+MOST_REPLICATIONS = 10_000
+_ROWS_IN_ALL = 10_000_000  # over the default replications
+
+
+def fit_check(
+    data: LifetimeData,
+    curves: Curves,
+    design: Design,
+    coefficients: Floats,
+    resolution: Resolution,
+    replications: int | None,
+    seed: int,
+) -> pd.DataFrame:
+    """time, observed, and a column for each simulated study."""
+    if replications is None:
+        replications = int(np.clip(_ROWS_IN_ALL // (len(data.time) + data.n_events), 5, 50))
+    if not (isinstance(replications, Integral) and 1 <= replications <= MOST_REPLICATIONS):
+        raise ModelError(f"replications must be a whole number from 1 to {MOST_REPLICATIONS:,}.")
+    if not (isinstance(seed, Integral) and int(seed) >= 0):
+        raise ModelError(f"seed must be a whole number, 0 or more, but it is {seed!r}.")
+    rng, study, times = np.random.default_rng(seed), _Study(data), _check_times(data)
+    known = _last_known(data, resolution, times)
+    events = np.repeat(data.time[data.event], data.count[data.event])
+    kept = ~data.event
+    columns = {
+        "time": times,
+        "observed": study.kaplan_meier(events, data.time[kept], data.count[kept], times),
+    }
+    draws = rng.choice(len(coefficients), replications, replace=replications > len(coefficients))
+    for number, draw in enumerate(draws, start=1):
+        ratios = np.exp(np.clip(design.matrix @ coefficients[draw], -300, 300))
+        knots, integrals = _integral(curves, draw, data.entry.min(), data.time.max())
+        columns[f"simulated_{number}"] = study.kaplan_meier(
+            *study.repeat(knots, integrals, ratios, rng), known
+        )
+    return pd.DataFrame(columns)
+
+
+class _Study:
+    """Who was observed from when, and how observation ended."""
+
+    def __init__(self, data: LifetimeData) -> None:
+        self._data = data
+        self._entries = _running_total(data.entry, data.count)
+        self._censored = np.flatnonzero(~data.event)
+        self._failed = np.repeat(np.flatnonzero(data.event), data.count[data.event])
+        knots, index = np.unique(data.time[self._censored], return_inverse=True)
+        leaving = np.bincount(index, data.count[self._censored], len(knots))
+        failures = np.sort(data.time[self._failed])
+        tied = np.searchsorted(failures, knots, side="right") - np.searchsorted(failures, knots)
+        chance = np.minimum(leaving / (data.at_risk(knots) - tied), 1 - 1e-15)
+        self._leaving_times = np.append(knots, data.time.max())
+        self._leaving_hazard = np.cumsum(-np.log1p(-chance))
+        self._outlasted = np.append(0.0, self._leaving_hazard)[
+            np.searchsorted(knots, data.time[self._failed])
+        ]
+
+    def repeat(
+        self, knots: Floats, integrals: Floats, ratios: Floats, rng: np.random.Generator
+    ) -> tuple[Floats, Floats, Ints]:
+        """Event times, censoring times, and the units censored at each, under one cumulative hazard."""
+        data, rows = self._data, np.append(self._censored, self._failed)
+        drawn = self._outlasted + rng.standard_exponential(len(self._failed))
+        limit = np.append(
+            data.time[self._censored], self._leaving_times[np.searchsorted(self._leaving_hazard, drawn)]
+        )
+        units = np.append(data.count[self._censored], np.ones(len(self._failed), dtype=np.int64))
+        entry, ratios = data.entry[rows], ratios[rows]
+        before = np.interp(entry, knots, integrals)
+        chance = -np.expm1(-ratios * np.maximum(np.interp(limit, knots, integrals) - before, 0.0))
+        failing = rng.binomial(units, chance)
+        own = np.repeat(np.arange(len(rows)), failing)
+        targets = before[own] - np.log1p(-chance[own] * rng.random(len(own))) / ratios[own]
+        events = np.clip(np.interp(targets, integrals, knots), np.nextafter(entry[own], np.inf), limit[own])
+        return events, limit, units - failing
+
+    def kaplan_meier(self, events: Floats, censored: Floats, units: Ints, times: Floats) -> Floats:
+        """The estimate at `times` for the study's units, had they ended in this way."""
+        knots, failing = np.unique(events, return_counts=True)
+        entered, left = (
+            total[np.searchsorted(at, knots)]
+            for at, total in (self._entries, _running_total(censored, units))
+        )
+        at_risk = entered - left - (np.cumsum(failing) - failing)
+        return np.append(1.0, np.cumprod(1 - failing / at_risk))[np.searchsorted(knots, times, side="right")]
+
+
+def _running_total(times: Floats, units: Ints) -> tuple[Floats, Ints]:
+    order = np.argsort(times)
+    return times[order], np.append(0, np.cumsum(units[order]))
+
+
+def _integral(curves: Curves, draw: int, start: float, end: float) -> tuple[Floats, Floats]:
+    """The corners of one draw's cumulative hazard between two times."""
+    steps = slice(curves.first[draw], curves.first[draw + 1])
+    knots = np.append(start, np.clip(curves.end[steps], start, end))
+    return knots, np.append(0.0, np.cumsum(curves.level[steps] * np.diff(knots)))
+
+
+def _check_times(data: LifetimeData) -> Floats:
+    """Evenly spaced times, and as many where the events are."""
+    even = np.linspace(data.entry.min(), data.time.max(), 150)
+    events = np.unique(data.time[data.event])
+    return np.union1d(even, events[np.linspace(0, len(events) - 1, min(len(events), 150)).astype(int)])
+
+
+def _last_known(data: LifetimeData, resolution: Resolution, times: Floats) -> Floats:
+    """Each time or, where it lies inside a step that events were rounded up over, that step's start.
+
+    The observed curve has not counted the step's events yet, so a simulated one must not either.
+    """
+    earliest, _ = rounded_from(data, resolution)
+    ends, index = np.unique(data.time[data.event], return_inverse=True)
+    starts = np.full(len(ends) + 1, np.inf)
+    np.minimum.at(starts, index, earliest[data.event])
+    following = np.searchsorted(ends, times, side="right")
+    return np.minimum(times, np.maximum(starts[following], np.append(0.0, ends)[following]))

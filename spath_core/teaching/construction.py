@@ -1,0 +1,62 @@
+"""One draw from the posterior, with the three steps of Theorem 2.1 kept apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spath_core.arrays import Floats
+from spath_core.engines.cells import Cells
+from spath_core.engines.draws import Curves
+from spath_core.engines.measure import draw_curves
+from spath_core.posterior.curves import hazards_at
+from spath_core.teaching.counting import Path
+from spath_core.teaching.sample import Sample
+from spath_core.teaching.weights import mean_hazard
+
+
+@dataclass(frozen=True, eq=False)
+class Construction:
+    """The path of step (i), an atom (y, Q) for each of its cells from step (ii), and μ* of step (iii)."""
+
+    path: Path
+    locations: Floats
+    heights: Floats
+    rest: Curves
+
+    def from_atoms(self, times: Floats) -> Floats:
+        return (times[:, None] <= self.locations) @ self.heights
+
+    def from_rest(self, times: Floats) -> Floats:
+        return hazards_at(self.rest, times)[0]
+
+    def hazard(self, times: Floats) -> Floats:
+        return self.from_atoms(times) + self.from_rest(times)
+
+
+def construct(sample: Sample, seed: int) -> Construction:
+    rng = np.random.default_rng(seed)
+    path = sample.draw_path(rng)
+    cells = _place(sample, [path], rng)
+    rates = cells.exposure + sample.arm.rate[0, sample.arm.segments(cells.location)]
+    heights = rng.standard_gamma(cells.size - sample.alpha) / rates  # equation (10)
+    no_cells = _place(sample, [(0,) * (sample.n + 1)], rng)
+    return Construction(path, cells.location, heights, Curves.of([draw_curves(sample.model, no_cells, rng)]))
+
+
+def draw_hazards(sample: Sample, times: Floats, count: int, seed: int) -> Floats:
+    """`count` whole curves, by draw and time."""
+    rng = np.random.default_rng(seed)
+    cells = _place(sample, [sample.draw_path(rng) for _ in range(count)], rng)
+    return hazards_at(Curves.of([draw_curves(sample.model, cells, rng)]), times)
+
+
+def share_of_rest(sample: Sample) -> float:
+    """The part of the posterior mean of the hazard at time 0 that comes from μ*."""
+    return float(sample.xi(0.0, 1)[0, 0] / mean_hazard(sample, 0.0)[0])
+
+
+def _place(sample: Sample, paths: list[Path], rng: np.random.Generator) -> Cells:
+    """The paths' cells, with locations by equation (9)."""
+    record = np.zeros((len(paths), sample.n + 1), dtype=np.int32)
+    record[:, :-1] = np.diff(paths)
+    return sample.tables.cells(0, record, rng)

@@ -1,0 +1,89 @@
+"""Partitions and S-paths of a few events: listing them, counting them, and going from one to the other.
+
+Events are numbered from 1 in order of time. A path is (S₀, S₁, …, Sₙ). A partition is its cells, each in
+rising order, in order of their last events.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, combinations, pairwise
+
+import pandas as pd
+
+Path = tuple[int, ...]
+Partition = tuple[tuple[int, ...], ...]
+
+
+def is_path(values: Sequence[int]) -> bool:
+    """Whether `values` climb from 0 to n, never falling and never above the diagonal."""
+    climbs = all(before <= after <= j for j, (before, after) in enumerate(pairwise(values), start=1))
+    return len(values) > 1 and values[0] == 0 and values[-1] == len(values) - 1 and climbs
+
+
+def path_from_sizes(sizes: Sequence[int]) -> Path:
+    """The path with the increments m₁ … mₙ."""
+    return tuple(accumulate(map(int, sizes), initial=0))
+
+
+def cells_of(path: Path) -> list[tuple[int, int]]:
+    """(j, mⱼ) wherever the path climbs: each cell's last event and its size."""
+    return [(j, after - before) for j, (before, after) in enumerate(pairwise(path), 1) if after > before]
+
+
+def all_paths(n: int) -> list[Path]:
+    paths: list[Path] = [(0,)]
+    for j in range(1, n):
+        paths = [(*path, height) for path in paths for height in range(path[-1], j + 1)]
+    return [(*path, n) for path in paths]
+
+
+def all_partitions(n: int) -> list[Partition]:
+    """Each event in turn joins a cell of the earlier ones, or opens its own."""
+    partitions: list[Partition] = [()]
+    for event in range(1, n + 1):
+        partitions = [
+            (*cells[:k], *cells[k + 1 :], (*joined, event))
+            for cells in partitions
+            for k, joined in enumerate((*cells, ()))
+        ]
+    return partitions
+
+
+def path_of(partition: Partition) -> Path:
+    """The path onto which `partition` collapses."""
+    sizes = {cell[-1]: len(cell) for cell in partition}
+    return path_from_sizes([sizes.get(j, 0) for j in range(1, max(sizes) + 1)])
+
+
+def partitions_of(path: Path) -> Iterator[Partition]:
+    """The partitions that collapse onto `path`. Each cell takes its other members from those still free."""
+
+    def complete(cells: list[tuple[int, int]], free: frozenset[int]) -> Iterator[Partition]:
+        if not cells:
+            yield ()
+            return
+        last, size = cells[0]
+        for others in combinations(sorted(event for event in free if event < last), size - 1):
+            for rest in complete(cells[1:], free - {*others, last}):
+                yield ((*others, last), *rest)
+
+    return complete(cells_of(path), frozenset(range(1, len(path))))
+
+
+def count_partitions(path: Path) -> int:
+    """How many partitions collapse onto `path`: equation (25)."""
+    return math.prod(math.comb(j - 1 - path[j - 1], j - path[j]) for j, _ in cells_of(path))
+
+
+def count_paths(n: int) -> int:
+    """The Catalan number."""
+    return math.comb(2 * n, n) // (n + 1)
+
+
+def growth_table(most: int) -> pd.DataFrame:
+    """The paper's Table 2 for every n up to `most`: n, paths, partitions, and percent, their ratio."""
+    rows, triangle = [], [1]
+    for n in range(1, most + 1):  # Each row of Bell's triangle ends with a number of partitions.
+        rows.append((n, count_paths(n), triangle[-1], 100 * count_paths(n) / triangle[-1]))
+        triangle = list(accumulate(triangle, initial=triangle[-1]))
+    return pd.DataFrame(rows, columns=["n", "paths", "partitions", "percent"])

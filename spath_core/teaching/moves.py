@@ -1,0 +1,122 @@
+"""AP and gP slowed down to single moves. The moves are weighed and picked by the samplers' own kernels."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spath_core.arrays import Floats, Ints
+from spath_core.engines import ap, gibbs
+from spath_core.engines.paths import RunCycles, Walk, pick, starting_path
+from spath_core.engines.work import Purpose, stream
+from spath_core.teaching.counting import Path, path_from_sizes
+from spath_core.teaching.sample import Sample
+from spath_core.teaching.weights import path_probabilities, size_probabilities
+
+MOST_LISTED = 8
+"""With more events than this, there are too many paths to count the visits to each."""
+
+
+def _weigh_ap(walk: Walk, r: int, logs: Floats) -> tuple[int, int]:
+    q = r + 1 + int(np.flatnonzero(walk.sizes[r:])[0])
+    before, total = int(walk.sizes[: r - 1].sum()), int(walk.sizes[r - 1] + walk.sizes[q - 1])
+    return q, ap.weigh_moves(walk.log_weights[0], walk.log_factorials, r, q, before, total, logs)
+
+
+def _weigh_gibbs(walk: Walk, r: int, logs: Floats) -> tuple[int, int]:
+    before, total = int(walk.sizes[: r - 1].sum()), int(walk.sizes[r - 1] + walk.sizes[r])
+    return r + 1, gibbs.weigh_moves(walk.log_weights[0], walk.log_factorials, r, before, total, logs)
+
+
+SAMPLERS: dict[str, tuple[RunCycles, Callable[[Walk, int, Floats], tuple[int, int]]]] = {
+    "ap": (ap.run_cycles, _weigh_ap),
+    "gibbs": (gibbs.run_cycles, _weigh_gibbs),
+}
+"""Each sampler's cycles, and what fills in the log weights at place r and gives q and their number."""
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """A choice that a chain faces: how to share the events of places r and q. Candidate m has mᵣ = m."""
+
+    path: Path
+    r: int
+    q: int
+    probabilities: Floats
+
+    @property
+    def candidates(self) -> list[Path]:
+        head, tail = self.path[: self.r], self.path[self.q :]
+        return [(*head, *[head[-1] + m] * (self.q - self.r), *tail) for m in range(len(self.probabilities))]
+
+    @property
+    def chance_to_stay(self) -> float:
+        return float(self.probabilities[self.path[self.r] - self.path[self.r - 1]])
+
+
+class SlowChain:
+    """Chain 0 of a fit with the same seed, which starts at S = (0, 1, …, n). It needs two events or more.
+
+    Attributes:
+        visited: the increments of the path at the end of each cycle so far.
+    """
+
+    def __init__(self, sample: Sample, method: str, seed: int, start: Path | None = None) -> None:
+        self._run, self._weigh = SAMPLERS[method]
+        self._rng, self._n, self._r = stream(seed, Purpose.STATES, 0, 0), sample.n, 1
+        sizes = starting_path(sample.n, 0, self._rng) if start is None else np.diff(start)
+        self._walk = sample.tables.start(sizes)
+        self.visited: Ints = np.empty((0, sample.n), dtype=np.int64)
+
+    def next_move(self) -> Move:
+        logs = np.empty(self._n + 1)
+        q, count = self._weigh(self._walk, self._r, logs)
+        weights = np.exp(logs[:count] - logs[:count].max())
+        return Move(path_from_sizes(self._walk.sizes.tolist()), self._r, q, weights / weights.sum())
+
+    def move(self) -> None:
+        sizes, logs, r = self._walk.sizes, np.empty(self._n + 1), self._r
+        q, count = self._weigh(self._walk, r, logs)
+        m = pick(logs, count, self._rng)
+        sizes[r - 1], sizes[q - 1] = m, sizes[r - 1] + sizes[q - 1] - m
+        self._r = r % (self._n - 1) + 1
+        if self._r == 1:
+            self.visited = np.vstack([self.visited, sizes])
+
+    def advance(self, moves: int) -> "SlowChain":
+        """Make `moves` moves, whole cycles of them at the sampler's full speed."""
+        while moves and self._r > 1:
+            self.move()
+            moves -= 1
+        cycles, moves = divmod(moves, self._n - 1)
+        record = np.empty((cycles, self._n + 1), dtype=np.int32)
+        self._run(self._walk, cycles, record, self._rng)
+        self.visited = np.vstack([self.visited, record[:, :-1]])
+        for _ in range(moves):
+            self.move()
+        return self
+
+
+def path_visits(sample: Sample, chains: dict[str, SlowChain]) -> pd.DataFrame:
+    """path, its exact probability, and each chain's share of cycles that ended on it. Likeliest first."""
+    exact = path_probabilities(sample)
+    table = pd.DataFrame({"path": list(exact), "exact": list(exact.values())})
+    for name, chain in chains.items():
+        seen = Counter(map(tuple, np.cumsum(chain.visited, axis=1).tolist()))
+        table[name] = np.array([seen[path[1:]] for path in exact]) / max(len(chain.visited), 1)
+    return table
+
+
+def climb_visits(sample: Sample, chains: dict[str, SlowChain]) -> pd.DataFrame:
+    """The same for the chance that the path climbs at each event before the last, where it always does."""
+    table = pd.DataFrame({"event": np.arange(sample.n) + 1, "exact": size_probabilities(sample).sum(axis=1)})
+    for name, chain in chains.items():
+        table[name] = np.count_nonzero(chain.visited, axis=0) / max(len(chain.visited), 1)
+    return table.iloc[:-1]
+
+
+def largest_gap(visits: pd.DataFrame, name: str) -> float:
+    """How far a chain's frequencies are from the exact ones, at worst."""
+    return float((visits[name] - visits["exact"]).abs().max())

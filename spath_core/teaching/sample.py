@@ -1,0 +1,75 @@
+"""A few events under one fixed prior, with the engines' own tables for them."""
+
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spath_core.arrays import Floats
+from spath_core.data.hazards import PAPER_HAZARD
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.data.simulation import simulate
+from spath_core.engines.lattice import Lattice, draw_path, sum_paths
+from spath_core.engines.paths import PathTables
+from spath_core.model.integrals import event_tails, log_gamma_ratios, tails
+from spath_core.model.options import build_model
+from spath_core.model.priors import Gamma, GeneralizedGamma
+from spath_core.model.steps import Uniform
+from spath_core.model.timeline import build_timeline
+from spath_core.teaching.counting import Path, path_from_sizes
+
+END = 3.0
+"""Units are watched until this time, as in the paper's section 5."""
+REACH = 6.0
+"""Atoms lie between 0 and this time."""
+BASE = Uniform(0, REACH)
+PRIOR = Gamma(scale=1, mass=1, base=BASE)
+"""The paper's."""
+
+_DATA_SEED = 0
+
+
+class Sample:
+    """Data with at least one event, and a decreasing hazard under a prior that leaves nothing out."""
+
+    def __init__(self, data: LifetimeData, prior: GeneralizedGamma = PRIOR) -> None:
+        self.data, self.n, self.alpha = data, data.n_events, prior.alpha
+        self.model = build_model(build_timeline(data, 0)[0], ["decreasing"], prior)
+        (self.arm,) = self.model.arms
+        self.tables = PathTables(self.arm, self.model.timeline)
+        self.times = self.model.timeline.event_times(np.arange(self.n) + 1)
+        self.log_factorials = np.array([math.lgamma(k + 1) for k in range(self.n + 1)])
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        return sum_paths(event_tails(self.tables.pieces[0], self.alpha, self.tables.event_pieces), self.alpha)
+
+    def log_weights(self, j: int) -> Floats:
+        """log wⱼ(m) = log(ξₘ(Tⱼ)/(m−1)!) for m = 1 … j."""
+        return self.tables.log_weights[0, j * (j - 1) // 2 : j * (j + 1) // 2]
+
+    def xi(self, times: ArrayLike, most: int) -> Floats:
+        """ξₘ(t), the integral of κₘ dη from t upwards, by time and m − 1 < `most`. Times may not fall."""
+        at = np.array(times, dtype=float, ndmin=1)
+        outline = self.arm.outline(self.model.timeline, at)
+        stops = np.searchsorted(outline.x, at)
+        table = tails(self.arm.pieces(outline)[0], self.alpha, stops, np.full(len(at), most))
+        sizes = np.arange(most) + 1
+        logs = log_gamma_ratios(most, self.alpha) + [math.lgamma(m) for m in sizes]
+        logs = logs + (self.alpha - sizes) * np.log(table.reference)[:, None]
+        return table.values.reshape(-1, most) * np.exp(logs)
+
+    def draw_path(self, rng: np.random.Generator) -> Path:
+        """An independent draw from Z(S), by the exact method."""
+        sizes = np.zeros(self.n, dtype=np.int64)
+        draw_path(self.lattice.rows, self.tables.log_weights[0], self.log_factorials, sizes, rng)
+        return path_from_sizes(sizes.tolist())
+
+
+@lru_cache(maxsize=64)
+def first_events(n: int, prior: GeneralizedGamma = PRIOR) -> Sample:
+    """The lessons' data: units from the paper's hazard (20), taken one by one until `n` have failed."""
+    units = simulate(PAPER_HAZARD, 2 * n + 50, end=END, seed=_DATA_SEED)
+    needed = np.flatnonzero(units.event)[n - 1] + 1
+    return Sample(LifetimeData(units.time[:needed], units.event[:needed]), prior)
