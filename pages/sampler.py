@@ -47,4 +47,4 @@ with st.container():
         st.caption(describe_model(dataset, space.settings))
     else:
         warn_if_stale()
-show_run()
+show_run(running=running)

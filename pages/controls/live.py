@@ -49,11 +49,11 @@ class _Frame:
         return f"R-hat is at most {r_hat:.3f}, with at least {ess:,.0f} effective draws."
 
 
-def show_run() -> None:
+def show_run(*, running: bool) -> None:
     space = workspace()
     fit, dataset = space.fit, space.fitted
     if fit is not None and dataset is not None:
-        watch(fit.job, lambda: _draw(fit, dataset))
+        watch(fit.job, lambda: _draw(fit, dataset), running=running)
 
 
 def _draw(fit: Fit, dataset: Dataset) -> None:

@@ -51,13 +51,15 @@ def wait_for(job: Job[Any]) -> bool:
     """Whether `job` has ended. If not, show its progress until it does."""
     if job.wait(_PATIENCE_SECONDS):
         return True
-    watch(job, lambda: show_progress(job))
+    watch(job, lambda: show_progress(job), running=True)
     return False
 
 
-def watch(job: Job[Any] | None, draw: Callable[[], None]) -> None:
-    """Call `draw` now, and twice a second while `job` runs. When it ends, the whole page runs again."""
-    running = job is not None and job.running
+def watch(job: Job[Any] | None, draw: Callable[[], None], *, running: bool) -> None:
+    """Call `draw` now, and twice a second while `job` runs. When it ends, the whole page runs again.
+
+    `running` is what the rest of the page was drawn for. The job may have ended since.
+    """
 
     @st.fragment(run_every=REFRESH_SECONDS if running else None)
     def refresh() -> None:

@@ -30,7 +30,7 @@ def test_an_uploaded_file_becomes_a_decreasing_hazard_with_bands(server, open_ta
     tab = open_tab(server).upload(STANFORD.name, STANFORD.read_bytes())
     tab.sees("184 units, 113 events, 71 censored").click("Choose a prior").click("Decreasing")
     tab.click("Run the sampler").click("Start").sees("Finished").click("See the results")
-    expect(tab.plot("hazard").locator(".js-fill")).to_have_count(1)
+    expect(tab.plot("hazard").locator(".cartesianlayer .js-fill")).to_have_count(1)
     lower, mean, upper = (
         saved(tab, "hazard", name)
         for name in ("95% pointwise band, lower", "Posterior mean", "95% pointwise band, upper")

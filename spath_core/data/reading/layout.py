@@ -17,7 +17,8 @@ _TOTAL = re.compile(r"(grand |sub)?totals?( \(.*\))?|sum|summe|gesamt", re.IGNOR
 _AVERAGES = {"mean", "average", "median", "mittelwert", "moyenne"}
 _SPREADS = {"sd", "std", "stdev", "std dev", "min", "max", "minimum", "maximum", "count", "n"}
 _LOOSE_VALUE = re.compile(r"[+-]?inf(inity)?|unknown|(about|approx|ca|over|under)\.? ?[\d.,]+", re.IGNORECASE)
-_FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?)\b|\(\d+ rows?\b", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?)\b", re.IGNORECASE)
+_ROW_COUNT = re.compile(r"\(\d+ rows?\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ def find_footer(columns: list[pd.Series], blank: Bools) -> Bools:
         apart = blank[max(i - 5, 0) : i].any() and len(columns) > 1 and len(cells) == 1 and " " in first
         marked = _FOOTNOTE.match(first) and first.lower() not in NO_NUMBER
         footnote = (apart or marked) and not any(is_value(cell) for _, cell in cells)
-        if footnote or any(_TOTAL.fullmatch(label) or label in _AVERAGES for label in labels):
+        if footnote or _ROW_COUNT.match(first) or any(_TOTAL.fullmatch(label) or label in _AVERAGES for label in labels):
             certain = True
         elif _SPREADS.isdisjoint(labels):  # alone, "Max" may be a name
             break
