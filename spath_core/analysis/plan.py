@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spath_core.analysis.prepare import Prepared, prepare
-from spath_core.analysis.shapes import CANDIDATES, compare, contradiction
+from spath_core.analysis.shapes import CANDIDATES, MOST_EVENTS, compare, contradiction
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.engines.cox import CoxWalker
 from spath_core.engines.draws import Engine
@@ -24,8 +24,7 @@ from spath_core.model.shapes import SHAPES
 from spath_core.posterior.shapes import ShapeComparison
 
 _EXACT_EVENTS = 1_500  # up to here "auto" is exact for one option
-_EXACT_EVENTS_AVERAGING = 600
-_EXACT_SECONDS = 5.0
+_EXACT_SECONDS = 12.0
 _MOST_SECONDS = 3_600
 _LEAST_SHAPE_PROBABILITY = 1e-3  # a less probable shape gets no chains
 
@@ -138,7 +137,7 @@ def _choose_method(prepared: Prepared, model: Model | None, notes: list[str]) ->
         name, reason = "jump", "there are covariates"
     elif (
         model is None
-        or model.timeline.n_events > (_EXACT_EVENTS if len(model.options) == 1 else _EXACT_EVENTS_AVERAGING)
+        or model.timeline.n_events > (_EXACT_EVENTS if len(model.options) == 1 else MOST_EVENTS)
         or seconds_for_evidence(model) > _EXACT_SECONDS
     ):
         name, reason = "jump", "it is the faster at this size"

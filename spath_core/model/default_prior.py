@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import integrate, optimize
@@ -13,10 +14,20 @@ from spath_core.model.priors import GeneralizedGamma
 from spath_core.model.steps import Steps
 from spath_core.model.timeline import Timeline
 
-CONCENTRATIONS = np.array([1.0, 3.0, 10.0, 30.0])
-FLOOR_SHARE = 0.05
-PARTS = 5
-TILT = 0.0
+
+class Variant(NamedTuple):
+    """One part of the even mixture that stands in for a mass and a scale that are both left out."""
+
+    concentration: float  # mass × β^−α. A high one smooths over a true step.
+    floor: float  # the share of η beyond the data. A high one suits a hazard that changes little.
+    tilt: float  # β falls as the exposure to this power, so that steps are small where the hazard is low
+
+
+# Chosen by simulation, on other seeds than those of the benchmarks.
+VARIANTS = (Variant(1, 0.05, 0.5), Variant(3, 0.05, 0.5), Variant(10, 0.05, 0.5), Variant(2.5, 0.4, 0))
+FLOOR_SHARE = 0.05  # where the mass or the scale is given
+QUANTILES = np.r_[2.0 ** np.arange(-7, -3), np.arange(1, 8) / 8]  # closest where the hazard is highest
+_LEAST_EVENTS = 2.9  # before a quantile below an eighth
 _FLOOR_DISTANCE = 1e6  # in lengths of the data, so that the hazard stays level past their end
 
 
@@ -33,12 +44,18 @@ def make_arm(legs: tuple[Leg, ...], prior: GeneralizedGamma, timeline: Timeline,
         edges, shares = _base_from_events(data, keep_clear=prior.scale == math.inf)
     else:
         edges, shares = _given_base(prior.base, legs[-1], alone)
-    if prior.base is None or not alone:
+    if floored := prior.base is None or not alone:
         edges = np.append(edges, _floor_edges(timeline, edges[-1]))
         shares = np.append(shares * (1 - FLOOR_SHARE), [0.0, FLOOR_SHARE])
     if isinstance(prior.scale, Steps):
         edges, shares = _cut(edges, shares, legs[-1].sign * np.array(prior.scale.edges))
-    mass, rate = _mass_and_rate(prior, legs, edges, shares / shares.sum(), timeline, int(data.events.sum()))
+    shares, events = shares / shares.sum(), max(int(data.events.sum()), 0.5)
+    with np.errstate(over="ignore", under="ignore", divide="ignore", invalid="ignore"):
+        if prior.mass is None and prior.scale is None:
+            exposure = _mean_exposure(legs, timeline, edges, shares, 1.0)
+            mass, rate = _variants(prior, shares, exposure, events, floored=floored)
+        else:
+            mass, rate = _mass_and_rate(prior, legs, edges, shares, timeline, events)
     if not (np.isfinite(mass).all() and np.isfinite(rate).all() and (mass.sum(axis=1) > 0).all()):
         raise ModelError(
             f"The prior {prior!r} is too extreme for these data: a parameter overflows. "
@@ -53,19 +70,21 @@ def _floor_edges(timeline: Timeline, beyond: float = 0.0) -> Floats:
 
 
 def _base_from_events(data: Outline, *, keep_clear: bool) -> tuple[Floats, Floats]:
-    """Equal shares between quantiles of the events, over the stretch in which units are at risk."""
+    """A share of η for each share of the events, over the stretch in which units are at risk."""
     exposed = np.flatnonzero(data.rise)
     start, end = data.x[exposed[0]], data.x[exposed[-1] + 1]
     if keep_clear and data.events[exposed[0]]:
         # Without a scale, mass next to an event with no exposure has infinite moments.
         start = (start + data.x[exposed[0] + 1]) / 2
     at = np.flatnonzero(data.events)
-    inner = np.empty(0)
-    if len(at) >= 5:
-        middle_ranks = np.cumsum(data.events[at]) - data.events[at] / 2
-        inner = np.interp(np.arange(1, PARTS) / PARTS * data.events.sum(), middle_ranks, data.x[at])
-    edges = np.unique(np.r_[start, inner[(start < inner) & (inner < end)], end])
-    return edges, np.full(len(edges) - 1, 1 / (len(edges) - 1))
+    if len(at) < 5:
+        return np.array([start, end]), np.ones(1)
+    n = data.events.sum()
+    levels = QUANTILES[QUANTILES >= min(_LEAST_EVENTS / n, 1 / 8)]
+    inner = np.interp(levels * n, np.cumsum(data.events[at]) - data.events[at] / 2, data.x[at])
+    inside = (start < inner) & (inner < end)
+    edges, first = np.unique(np.r_[start, inner[inside], end], return_index=True)
+    return edges, np.diff(np.r_[0, levels[inside], 1][first])
 
 
 def _given_base(base: Steps, leg: Leg, alone: bool) -> tuple[Floats, Floats]:
@@ -85,45 +104,59 @@ def _cut(edges: Floats, shares: Floats, cuts: Floats) -> tuple[Floats, Floats]:
     return finer, shares[parent] * np.diff(finer) / np.diff(edges)[parent]
 
 
-def _mass_and_rate(
-    prior: GeneralizedGamma, legs: tuple[Leg, ...], edges: Floats, shares: Floats, timeline: Timeline, n: int
+def _variants(
+    prior: GeneralizedGamma, shares: Floats, exposure: Floats, events: float, *, floored: bool
 ) -> tuple[Floats, Floats]:
-    """η and 1/β by variant and segment. What is left out makes the prior expect the `n` events seen."""
-    alpha, scale, events = prior.alpha, prior.scale, max(n, 0.5)
+    """η and 1/β by variant and segment. Each variant expects as many `events` as were seen."""
+    concentration, floor, tilt = np.array(VARIANTS).T[..., None]
+    weights = np.tile(shares, (len(VARIANTS), 1))
+    if floored and shares[-1] < 1:
+        weights = np.column_stack([weights[:, :-1] * (1 - floor) / (1 - shares[-1]), floor])
+    beta = (exposure / exposure.max()) ** -(tilt * (prior.base is None))
+    beta *= events / concentration / (weights * beta * exposure).sum(axis=1, keepdims=True)
+    return concentration * weights * beta**prior.alpha, 1 / beta
+
+
+def _mass_and_rate(
+    prior: GeneralizedGamma,
+    legs: tuple[Leg, ...],
+    edges: Floats,
+    shares: Floats,
+    timeline: Timeline,
+    events: float,
+) -> tuple[Floats, Floats]:
+    """The same for a prior with one variant, whose mass or scale is given."""
+    alpha, scale, mass = prior.alpha, prior.scale, prior.mass
     middles = legs[-1].sign * (edges[:-1] + edges[1:]) / 2
     beta = scale.at(middles) if isinstance(scale, Steps) else np.full(len(shares), scale or 1.0)
-    if prior.mass is not None and scale is not None:
-        return prior.mass * shares[None], 1 / beta[None]
+    if mass is None or scale is None:
+        exposure = _mean_exposure(legs, timeline, edges, shares, alpha if scale == math.inf else 1.0)
+        if mass is not None:
+            beta *= (events / mass / (shares @ exposure)) ** (1 / (1 - alpha))
+        elif scale == math.inf:
+            # μ(g) is (∫ g^α dη / α)^(1/α) times a standard stable variable, and has a median but no mean.
+            mass = alpha * events**alpha / math.exp(_log_stable_median(alpha)) / (shares @ exposure)
+        else:
+            mass = events / (shares * beta ** (1 - alpha) @ exposure)
+    assert mass is not None
+    return mass * shares[None], 1 / beta[None]
 
-    exposure = _mean_exposure(outline(legs, timeline, edges), edges, alpha if scale == math.inf else 1.0)
+
+def _mean_exposure(
+    legs: tuple[Leg, ...], timeline: Timeline, edges: Floats, shares: Floats, power: float
+) -> Floats:
+    """The mean of g^power over each segment, by Simpson's rule on each piece."""
+    data = outline(legs, timeline, edges)
+    low, rise = data.exposure[:-1], data.rise[:-1]
+    means = (low**power + 4 * (low + rise / 2) ** power + (low + rise) ** power) / 6
+    areas = np.append(means * np.diff(data.x), 0.0)
+    exposure = np.add.reduceat(areas, np.searchsorted(data.x, edges))[:-1] / np.diff(edges)
     if not shares @ exposure > 0:
         raise ModelError(
             "The prior's base lies where no unit is at risk, so its mass cannot be set from the data. "
             "Give a base that covers the observed times, or leave it out."
         )
-    with np.errstate(over="ignore", under="ignore", divide="ignore", invalid="ignore"):
-        if scale == math.inf:
-            # μ(g) is (∫ g^α dη / α)^(1/α) times a standard stable variable, and has a median but no mean.
-            mass = alpha * events**alpha / math.exp(_log_stable_median(alpha)) / (shares @ exposure)
-        elif scale is not None:
-            mass = events / (shares * beta ** (1 - alpha) @ exposure)
-        elif prior.mass is not None:
-            mass = prior.mass
-            beta *= (events / mass / (shares @ exposure)) ** (1 / (1 - alpha))
-        else:
-            if prior.base is None:
-                beta = (exposure / exposure.max()) ** -TILT
-            betas = beta * events / (shares * beta @ exposure) / CONCENTRATIONS[:, None]
-            return CONCENTRATIONS[:, None] * shares * betas**alpha, 1 / betas
-        return mass * shares[None], 1 / beta[None]
-
-
-def _mean_exposure(data: Outline, edges: Floats, power: float) -> Floats:
-    """The mean of g^power over each segment, by Simpson's rule on each piece."""
-    low, rise = data.exposure[:-1], data.rise[:-1]
-    means = (low**power + 4 * (low + rise / 2) ** power + (low + rise) ** power) / 6
-    areas = np.append(means * np.diff(data.x), 0.0)
-    return np.add.reduceat(areas, np.searchsorted(data.x, edges))[:-1] / np.diff(edges)
+    return exposure
 
 
 @cache

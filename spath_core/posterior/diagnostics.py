@@ -38,10 +38,10 @@ def _diagnose(trace: Floats) -> tuple[float, float, float]:
     return ess, math.inf if math.isnan(r_hat) else r_hat, mcse
 
 
-def convergence_note(table: pd.DataFrame) -> str | None:
+def convergence_note(table: pd.DataFrame, method: str) -> str | None:
     """Why the draws behind a table of `diagnose` cannot be trusted yet, or None."""
     r_hat, ess = table["r_hat"].max(), table["ess"].min()
-    remedy = "Draw more, or use the exact or the jump method."
+    remedy = "Draw more." if method == "jump" else "Draw more, or use the jump method, which mixes faster."
     if r_hat == math.inf:
         return f"The chains have moved too little to tell whether they have converged. {remedy}"
     if r_hat > MOST_R_HAT:

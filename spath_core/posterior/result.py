@@ -236,7 +236,8 @@ class Posterior:
     @property
     def convergence_note(self) -> str | None:
         """Why the chains cannot be trusted yet, in plain words, or None."""
-        return None if self._draws.chances is not None else diagnostics.convergence_note(self._diagnostics)
+        independent = self._draws.chances is not None
+        return None if independent else diagnostics.convergence_note(self._diagnostics, self.method)
 
     @property
     def converged(self) -> bool:

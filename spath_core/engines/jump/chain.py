@@ -24,6 +24,7 @@ from spath_core.model.screening import best_fits
 from spath_core.model.timeline import Timeline
 
 MOST_CELLS = 20_000
+_BOOST_EVENTS = 4_000  # over the events, the largest boost: on large data it costs more than it gains
 _STARTING_NATS = 4.0  # chains start at turning points that fit within this of the best
 
 
@@ -60,6 +61,8 @@ def jump_chains(model: Model, shape: str, seed: int) -> StartChain:
             np.empty((slots, capacity, N_FIELDS)),
             np.full(slots, 16.0),
             laplace.copy(),
+            np.full(len(options), 0.5),
+            float(np.clip(_BOOST_EVENTS / (model.timeline.n_events + 1), 1.5, 12.0)),
         )
         _scatter(model.timeline, table, state, [0, 60, 5, 20][chain % 4], rng)
         return JumpWalker(model.timeline, table, state, options[0], indices[0], rng)

@@ -1,4 +1,9 @@
-"""A cycle of the jump sampler: local moves, then the prior's variant, then the turning point."""
+"""A cycle of the jump sampler: local moves, then the prior's variant, then the turning point.
+
+The turning point's posterior often has valleys that a chain would seldom cross. So the chain moves under
+a target in which each point is boosted, and a cycle may end at a point only with the chance that undoes
+its boost. The ends of the cycles then have the posterior itself. Boosts are learnt during burn-in.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,17 +12,14 @@ import numpy as np
 
 from spath_core.arrays import Floats, Ints
 from spath_core.compiled import inner_kernel, kernel
+from spath_core.engines.jump.carry import carry
 from spath_core.engines.jump.moves import accept, move_cells
 from spath_core.engines.jump.target import (
-    BEFORE,
     EXPOSURE,
-    FACTOR,
     LOCATION,
     N_FIELDS,
-    PLACE,
     SEGMENT,
     SIZE,
-    TAKEN,
     Target,
     copy_cell,
     log_factor,
@@ -28,7 +30,7 @@ from spath_core.model.mesh import below, exposure_on
 from spath_core.model.timeline import Timeline
 
 ROUNDS = 8
-_TURNS_A_ROUND = 4
+_TURNS_A_ROUND = 12
 _MOVES_A_CELL = 48
 
 
@@ -57,6 +59,8 @@ class State(NamedTuple):
     cells: Floats  # by slot, cell and field
     typical_count: Floats  # by slot: learnt during burn-in, it sets the moves of a cycle
     log_laplace: Floats  # by arm and variant; NaN until it is needed
+    visits: Floats  # by option: its time during burn-in, with the boosts undone
+    most_boost: float
 
 
 @kernel
@@ -102,89 +106,57 @@ def _draw_variant(timeline: Timeline, arms: Arms, state: State, slot: int, rng: 
         log_factor(target, cells, k)
 
 
-@inner_kernel
-def _place_per_length(target: Target, segment: int) -> float:
-    return (target.places[segment + 1] - target.places[segment]) / (
-        target.edges[segment + 1] - target.edges[segment]
-    )
-
-
 @kernel
-def _carry(
-    old: Target,
-    new: Target,
-    n_events: float,
-    cells: Floats,
-    count: int,
-    out: Floats,
-    rng: np.random.Generator,
-) -> float:
-    """Propose in `out` the same cells on another arm, and return the log of the Metropolis-Hastings ratio.
-
-    Locations stay. A height is about m/G, so each size is scaled as its G is: down by binomial thinning
-    and up by the negative binomial that undoes it, whose chances differ by just that scale. The largest
-    cell makes up the total, and must stay the largest so that the move can be undone.
-    """
-    if count == 0 or n_events == 0:
-        return 0.0 if count == n_events else -math.inf
-    if not (new.edges[0] <= cells[0, LOCATION] and cells[count - 1, LOCATION] < new.edges[-1]):
-        return -math.inf
-    largest, log_ratio, left = 0, 0.0, n_events
-    for k in range(count - 1, -1, -1):
-        copy_cell(cells, k, out, k)
-        out[k, SEGMENT] = segment = np.searchsorted(new.edges, cells[k, LOCATION], side="right") - 1
-        stretch = _place_per_length(new, segment)
-        if stretch == 0:
-            return -math.inf
-        out[k, PLACE] = new.places[segment] + stretch * (cells[k, LOCATION] - new.edges[segment])
-        log_ratio += math.log(stretch / _place_per_length(old, int(cells[k, SEGMENT])))
-        largest = k if cells[k, SIZE] >= cells[largest, SIZE] else largest
-    for k in range(count):
-        out[k, EXPOSURE], out[k, BEFORE] = below(new.timeline, new.legs, cells[k, LOCATION])
-        if k == largest:
-            continue
-        scale = new.rate[int(out[k, SEGMENT])] + out[k, EXPOSURE]
-        scale /= old.rate[int(cells[k, SEGMENT])] + cells[k, EXPOSURE]
-        if not 1e-6 < scale < 1e6:
-            return -math.inf
-        if scale < 1:
-            out[k, SIZE] = 1 + rng.binomial(int(cells[k, SIZE]) - 1, scale)
-        else:
-            out[k, SIZE] += rng.poisson(rng.standard_gamma(cells[k, SIZE]) * (scale - 1))
-        log_ratio += math.log(scale)
-        left -= out[k, SIZE]
-    out[largest, SIZE], taken = left, 0.0
-    for k in range(count):
-        if out[k, SIZE] > left or (out[k, SIZE] == left and k < largest):
-            return -math.inf
-        out[k, TAKEN], taken = taken, taken + out[k, SIZE]
-        log_ratio += log_factor(new, out, k) - cells[k, FACTOR]
-    return log_ratio
+def _boost(state: State, option: int) -> float:
+    return min(state.visits.max() / state.visits[option], state.most_boost)
 
 
 @kernel
 def _turn(timeline: Timeline, arms: Arms, state: State, spare: Floats, rng: np.random.Generator) -> None:
-    """Propose a nearby turning point."""
+    """Propose another turning point, most often a neighbour."""
     slots = len(state.n_cells)
-    step = 1 + int(rng.standard_exponential() * 1.5)
+    step = int((len(arms.legs) / slots) ** (rng.random() ** 2))
     option, log_ratio = state.option[0] + (step if rng.random() < 0.5 else -step), 0.0
     if not 0 <= option * slots < len(arms.legs):
         return
     for slot in range(slots):
         a, b, v = state.option[0] * slots + slot, option * slots + slot, state.variant[slot]
         old, new = target_of(timeline, arms, a, v), target_of(timeline, arms, b, v)
-        log_ratio += _carry(
-            old, new, arms.n_events[b], state.cells[slot], state.n_cells[slot], spare[slot], rng
-        )
+        cells = state.cells[slot, : state.n_cells[slot]]
+        log_ratio += carry(old, new, arms.n_events[b], cells, spare[slot], rng)
         if log_ratio == -math.inf:
             return
         log_ratio += _log_laplace(timeline, arms, state.log_laplace, b, v)
         log_ratio -= _log_laplace(timeline, arms, state.log_laplace, a, v)
+    log_ratio += math.log(_boost(state, option) / _boost(state, state.option[0]))
     if accept(log_ratio, rng):
         state.option[0] = option
         for slot in range(slots):
             for k in range(state.n_cells[slot]):
                 copy_cell(spare[slot], k, state.cells[slot], k)
+
+
+@kernel
+def _cycle(
+    timeline: Timeline, arms: Arms, state: State, spare: Floats, burning: bool, rng: np.random.Generator
+) -> None:
+    slots, new = len(state.n_cells), np.empty((2, N_FIELDS))
+    while True:
+        for _ in range(ROUNDS):
+            for slot in range(slots):
+                target = target_of(timeline, arms, state.option[0] * slots + slot, state.variant[slot])
+                moves = int(_MOVES_A_CELL * (state.typical_count[slot] + 4) / ROUNDS)
+                count = state.n_cells[slot]
+                state.n_cells[slot] = move_cells(target, state.cells[slot], count, moves, new, rng)
+                if arms.rate.shape[1] > 1:
+                    _draw_variant(timeline, arms, state, slot, rng)
+            for _ in range(_TURNS_A_ROUND if len(state.visits) > 1 else 0):
+                _turn(timeline, arms, state, spare, rng)
+        chance = 1 / _boost(state, state.option[0])
+        if burning:
+            state.visits[state.option[0]] += chance
+        if chance == 1 or rng.random() < chance:
+            return
 
 
 @kernel
@@ -196,23 +168,13 @@ def run_cycles(
     Also the size, location and exposure of all those cells, in the same order.
     """
     slots = len(state.n_cells)
-    spare, new = np.empty_like(state.cells), np.empty((2, N_FIELDS))
+    spare = np.empty_like(state.cells)
     heads, kept = np.zeros((0 if burning else count, slots, 3), np.int64), [0.0][:0]
     for slot in range(slots):
         target = target_of(timeline, arms, state.option[0] * slots + slot, state.variant[slot])
         _refresh(target, state.cells[slot], state.n_cells[slot])
     for cycle in range(count):
-        for _ in range(ROUNDS):
-            for slot in range(slots):
-                target = target_of(timeline, arms, state.option[0] * slots + slot, state.variant[slot])
-                moves = int(_MOVES_A_CELL * (state.typical_count[slot] + 4) / ROUNDS)
-                state.n_cells[slot] = move_cells(
-                    target, state.cells[slot], state.n_cells[slot], moves, new, rng
-                )
-                if arms.rate.shape[1] > 1:
-                    _draw_variant(timeline, arms, state, slot, rng)
-            for _ in range(_TURNS_A_ROUND if len(arms.legs) > slots else 0):
-                _turn(timeline, arms, state, spare, rng)
+        _cycle(timeline, arms, state, spare, burning, rng)
         for slot in range(slots):
             if burning:
                 state.typical_count[slot] += 0.05 * (state.n_cells[slot] - state.typical_count[slot])
