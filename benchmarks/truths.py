@@ -70,9 +70,10 @@ HUMP = Truth("hump", sp.LogNormal(-float(np.log(3)), 0.8), "hump", end=3)
 
 def score(task: tuple[Truth, Floats, int, int, str]) -> dict[str, object]:
     """One replication: the mean squared relative errors at the deciles, and the share of bands that cover."""
+    # The fits are exact, so one chain gives the same mean as four, and 1,000 independent curves.
     truth, times, n, seed, shape = task
     data, true = truth.sample(n, seed), truth.hazard.hazard(times)
-    table = sp.fit(data, shape=shape, seed=seed).hazard(times)
+    table = sp.fit(data, shape=shape, chains=1, seed=seed).hazard(times)
     estimates = {"error": table["mean"]}
     if truth.shape in ("decreasing", "increasing"):
         estimates["grenander"] = sp.grenander(data, times, shape=truth.shape)["hazard"]

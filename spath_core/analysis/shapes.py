@@ -24,7 +24,7 @@ from spath_core.posterior.shapes import ShapeComparison
 CANDIDATES = [shape.name for shape in SHAPES.values() if shape.compared]
 MOST_EVENTS = 2_000  # beyond this, shapes are compared on a subsample
 # By chance alone, the best shape fits a constant hazard this much better in under 1% of samples.
-CONTRADICTING_NATS = 9.0
+CONTRADICTING_NATS = 8.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,7 +45,7 @@ METHODS: dict[str, Method] = {
             "The paper's Algorithm 3.1. Each step shares events between one place and the next cell.",
             partial(path_chains, ap.run_cycles),
             lambda n: 1e-9 * n**2,
-            burn_in=500,
+            burn_in=1_000,
         ),
         Method(
             "gibbs",

@@ -35,7 +35,8 @@ def build_regression(
     data: LifetimeData, design: Design, resolution: Resolution, prior_sd: float | None
 ) -> tuple[Regression, tuple[str, ...]]:
     """The regression, and notes on rounding. Rows are sorted, so their order cannot change a digit."""
-    terms = (design.matrix / design.sds).T
+    # Rounded far below any effect, so that a change of a covariate's units gives the very same chain.
+    terms = np.round((design.matrix / design.sds).T * 2**26) / 2**26
     order = np.lexsort((*terms, data.count, data.entry, data.event, data.time))
     rows = LifetimeData(
         data.time[order],

@@ -19,7 +19,7 @@ _MOST_BINS = 64
 
 
 def best_fits(timeline: Timeline, options: Sequence[Option]) -> Floats:
-    """The greatest log likelihood of each option."""
+    """The greatest log likelihood of each option, less 1 for each level that it needs, as in AIC."""
     n = timeline.n_events
     bins = int(np.clip(n // _EVENTS_A_BIN, 1, _MOST_BINS))
     ranks = np.arange(1, bins) * n // bins
@@ -30,9 +30,17 @@ def best_fits(timeline: Timeline, options: Sequence[Option]) -> Floats:
     fits = []
     for option in options:
         shape = SHAPES[option.shape]
-        own = edges[[0, -1]] if shape.flat else edges
+        own = edges[[0, -1]] if shape.flat else _without_nearest(timeline, edges, option.turning_point)
         fits.append(sum(_best_fit(legs, timeline, own) for legs in shape.arms(option.turning_point or 0.0)))
     return np.array(fits)
+
+
+def _without_nearest(timeline: Timeline, edges: Floats, turning_point: float | None) -> Floats:
+    """A turning point replaces an edge. Beside one it would cut off a sliver that fits by chance."""
+    if turning_point is None or len(edges) < 3:
+        return edges
+    distance = np.abs(timeline.events_at(edges[1:-1]) - timeline.events_at(turning_point))
+    return np.delete(edges, 1 + np.argmin(distance))
 
 
 def _best_fit(legs: Legs, timeline: Timeline, edges: Floats) -> float:
@@ -46,5 +54,5 @@ def _best_fit(legs: Legs, timeline: Timeline, edges: Floats) -> float:
     events, exposure = events[order][exposure[order] > 0], exposure[order][exposure[order] > 0]
     if not len(events):
         return 0.0
-    hazard = isotonic_regression(events / exposure, weights=exposure, increasing=False).x
-    return float(xlogy(events, hazard).sum() - events.sum())
+    fit = isotonic_regression(events / exposure, weights=exposure, increasing=False)
+    return float(xlogy(events, fit.x).sum() - events.sum() - len(fit.weights))

@@ -1,11 +1,4 @@
-"""Real files against the figures of R's survival package.
-
-SPATH_TRIALS may name a folder of further files with an expected.json in the form of r_figures.json.
-"""
-
-import json
-import os
-from pathlib import Path
+"""Real files against the figures of R's survival package."""
 
 import numpy as np
 import pytest
@@ -14,25 +7,7 @@ import spath_core as sp
 from spath_core.data.design import design_of
 from spath_core.data.examples import EXAMPLES
 from spath_core.data.reading import propose_columns, read_columns, read_table
-from spath_core.paths import ASSETS
-
-
-def cases(folder, figures):
-    datasets = json.loads(figures.read_text())["datasets"]
-    return [
-        pytest.param(folder / x, r | r.get("if_zero_times_dropped", {}), id=x) for x, r in datasets.items()
-    ]
-
-
-SHIPPED = cases(ASSETS / "examples", Path(__file__).with_name("r_figures.json"))
-TRIALS = os.environ.get("SPATH_TRIALS")
-FILES = SHIPPED + (cases(Path(TRIALS), Path(TRIALS, "expected.json")) if TRIALS else [])
-
-
-def read(path, r, **more):
-    return sp.read_data(
-        path, r["time_column"], r["event_column"], entry=r["entry_column"], count=r["count_column"], **more
-    )
+from tests.support import FILES, SHIPPED, read
 
 
 def assert_totals(data, r):

@@ -128,7 +128,11 @@ def find_footer(columns: list[pd.Series], blank: Bools) -> Bools:
         apart = blank[max(i - 5, 0) : i].any() and len(columns) > 1 and len(cells) == 1 and " " in first
         marked = _FOOTNOTE.match(first) and first.lower() not in NO_NUMBER
         footnote = (apart or marked) and not any(is_value(cell) for _, cell in cells)
-        if footnote or _ROW_COUNT.match(first) or any(_TOTAL.fullmatch(label) or label in _AVERAGES for label in labels):
+        if (
+            footnote
+            or _ROW_COUNT.match(first)
+            or any(_TOTAL.fullmatch(label) or label in _AVERAGES for label in labels)
+        ):
             certain = True
         elif _SPREADS.isdisjoint(labels):  # alone, "Max" may be a name
             break

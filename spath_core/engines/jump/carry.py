@@ -31,7 +31,7 @@ from spath_core.model.mesh import below
 def carry(
     old: Target, new: Target, n_events: float, cells: Floats, out: Floats, rng: np.random.Generator
 ) -> float:
-    """Propose in `out` the same cells on the arm `new`, and return the log of the Metropolis-Hastings ratio."""
+    """Propose in `out` the same cells on the arm `new`. Returns the log Metropolis-Hastings ratio."""
     if len(cells) == 0 or n_events == 0:
         return 0.0 if len(cells) == n_events else -math.inf
     pivot, before, after = _band(old, new, 0.25 * 32 ** rng.random())

@@ -1,0 +1,99 @@
+"""Which shape is my hazard? benchmarks/shapes.py has the confusion table."""
+
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+
+import spath_core as sp
+from spath_core.analysis import shapes
+from spath_core.model.options import build_model
+from spath_core.model.timeline import build_timeline
+
+
+def chances(data, **options):
+    return sp.compare_shapes(data, **options).set_index("shape")["probability"]
+
+
+@pytest.mark.parametrize(
+    ("name", "shape"),
+    [("aarset_devices", "bathtub"), ("german_breast_cancer", "hump"), ("channing_house", "increasing")],
+)
+def test_real_data_get_their_known_shape(name, shape):
+    assert chances(sp.example(name))[shape] > 0.9
+
+
+def test_the_strikes_get_no_confident_verdict():
+    table = sp.compare_shapes(sp.example("strikes"))
+    assert table["probability"].max() < 0.7 and "cannot tell" in table.attrs["verdict"]
+
+
+def test_the_default_fit_averages_the_shapes_by_their_evidences():
+    data, times = sp.simulate(sp.Weibull(0.8), 25, end=3, seed=2), [0.1, 1.0]
+    table, auto = sp.compare_shapes(data), sp.fit(data, draws=1)
+    fits = [sp.fit(data, shape=shape, draws=1) for shape in table["shape"]]
+    np.testing.assert_allclose(table["log_evidence"], [fit.log_evidence for fit in fits])
+    assert auto.log_evidence == pytest.approx(logsumexp(table["log_evidence"]) - np.log(5))
+    average = table["probability"] @ np.array([fit.hazard(times)["mean"] for fit in fits])
+    np.testing.assert_allclose(auto.hazard(times)["mean"], average, rtol=1e-6)
+    jump = sp.fit(data, method="jump", draws=500)
+    assert (abs(jump.hazard(times)["mean"] - average) < 4.5 * jump.diagnostics(times)["mcse"]).all()
+
+
+def test_a_method_that_cannot_average_takes_the_most_probable_shape_and_says_so():
+    post = sp.fit(sp.example("aarset_devices"), method="ap", draws=10, burn_in=10)
+    assert any("took the most probable: bathtub, turning at" in note for note in post.notes)
+
+
+def test_rounded_times_fake_a_shape_unless_they_are_spread():
+    data = sp.simulate(sp.Weibull(1), 300, end=3, round_to=0.2, seed=3)
+    assert chances(data, resolution=0).idxmax() == "hump"
+    table = sp.compare_shapes(data)
+    assert table["shape"][table["probability"].argmax()] == "constant"
+    assert "rounded up in steps of 0.2" in " ".join(table.attrs["notes"])
+
+
+def test_events_found_at_inspections_are_spread_back_to_the_one_before():
+    rows = sp.simulate(sp.Weibull(1), 300, end=3, seed=4)
+    visits = np.array([0.1, 0.2, 0.5, 1, 2, 3])
+    table = sp.compare_shapes(sp.LifetimeData(visits[np.searchsorted(visits, rows.time)], rows.event))
+    assert table["shape"][table["probability"].argmax()] == "constant"
+    assert "found at inspections" in " ".join(table.attrs["notes"])
+
+
+def test_a_subsample_does_not_hide_a_drift_that_the_full_data_show(monkeypatch):
+    monkeypatch.setattr(shapes, "MOST_EVENTS", 200)
+    data = sp.simulate(sp.Gompertz(1, np.log(0.9) / 3), 1_000_000, end=3)
+    table = sp.compare_shapes(data).set_index("shape")
+    assert table["log_evidence"].idxmax() == "constant"
+    assert table["probability"]["constant"] == table["probability"]["increasing"] == 0
+    assert "subsample" in table.attrs["notes"][-1] and "rule out constant" in table.attrs["notes"][-1]
+
+
+def test_a_forced_shape_that_the_data_contradict_is_flagged():
+    with pytest.warns(sp.FitWarning, match='contradict the shape "decreasing": "increasing"'):
+        sp.fit(sp.example("channing_house"), shape="decreasing", draws=1)
+
+
+@pytest.mark.parametrize("n", [50, 1000, 20_000])
+def test_a_true_shape_is_seldom_called_contradicted(n):
+    timelines = (build_timeline(sp.simulate(sp.Weibull(1), n, end=3, seed=seed))[0] for seed in range(60))
+    alarms = [shapes.contradiction(build_model(timeline, ["constant"], sp.Gamma())) for timeline in timelines]
+    assert alarms.count(None) >= 58
+
+
+def test_a_shape_that_cannot_be_computed_leaves_the_others(monkeypatch):
+    def refuse_reflected_arms(arm, data):
+        if arm.legs[0].sign < 0:
+            raise sp.ModelError("No.")
+
+    monkeypatch.setattr("spath_core.engines.evidence.check_arm", refuse_reflected_arms)
+    table = sp.compare_shapes(sp.example("strikes"))
+    assert table["shape"].tolist() == ["constant", "decreasing"]
+    assert table["probability"].sum() == pytest.approx(1)
+    assert sum("could not be computed" in note for note in table.attrs["notes"]) == 3
+
+
+def test_the_turning_point_of_a_large_sample_is_found():
+    data = sp.simulate(sp.StepHazard([0.3, 0.6, 1], [0.5, 1, 0.7, 0.4]), 100_000, seed=5)
+    row = sp.fit(data, shape="hump", draws=60, burn_in=60, chains=2).turning_point().iloc[0]
+    assert 0.25 < row["median"] < 0.65 and row["lower"] <= row["median"] <= row["upper"]
