@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.stats import gmean
 
 import spath_core as sp
 from spath_core.arrays import Floats
@@ -97,5 +98,5 @@ def by_truth(scores: list[dict[str, object]]) -> pd.DataFrame:
 def overall(table: pd.DataFrame) -> pd.DataFrame:
     """For each size: geometric means over the truths of `by_truth`, and the mean and the least coverage."""
     sizes = table.groupby("units")
-    means = sizes[["error", "grenander", "ratio"]].agg(lambda values: np.exp(np.log(values).mean()))
+    means = sizes[["error", "grenander", "ratio"]].agg(gmean)
     return means.assign(coverage=sizes["coverage"].mean(), least=sizes["coverage"].min()).reset_index()

@@ -14,6 +14,9 @@ from spath_core.data.simulation import simulate
 from spath_core.engines.settings import Settings
 from spath_core.engines.work import Progress
 from spath_core.errors import DataError, FitWarning, ModelError
+from spath_core.export.archive import load, save
+from spath_core.export.netcdf import save_draws
+from spath_core.export.report import save_report
 from spath_core.model.priors import Gamma, GeneralizedGamma, InverseGaussian, Stable
 from spath_core.model.steps import Steps, Uniform
 from spath_core.posterior.groups import Groups
@@ -48,8 +51,12 @@ __all__ = [
     "fit_groups",
     "grenander",
     "kaplan_meier",
+    "load",
     "nelson_aalen",
     "read_data",
+    "save",
+    "save_draws",
+    "save_report",
     "simulate",
     "total_time_on_test",
 ]

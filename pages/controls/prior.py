@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 import spath_core as sp
+from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import forget, number_list, optional_number, showing
 from pages.shell.workspace import workspace
@@ -33,7 +34,7 @@ def choose_prior(current: sp.GeneralizedGamma | None, data: sp.LifetimeData) -> 
         start = current.alpha if current.family == name else 0.5
         key = showing(f"prior-alpha-{name}", start)
         values["alpha"] = st.slider("Roughness α", min(lowest, start), max(0.95, start), step=0.05, key=key)
-        st.caption("A higher α makes the hazard out of more and smaller steps.")
+        st.caption(define("alpha"))
 
     left, right = st.columns(2)
     with left:
@@ -44,7 +45,7 @@ def choose_prior(current: sp.GeneralizedGamma | None, data: sp.LifetimeData) -> 
             empty=_FROM_DATA,
             help="The total of η in equation (17). Left out, a few values are averaged by their evidence.",
         )
-        st.caption("More mass means more steps, and a firmer prior.")
+        st.caption(define("mass"))
     span = (float(data.entry.min()), float(data.time.max()))
     with st.expander("Where the steps fall", expanded=current.base is not None):
         values["base"] = _choose_base(current.base, span)
@@ -83,13 +84,13 @@ def _choose_scale(current: object) -> float | None:
         empty=_FROM_DATA,
         help="In the hazard's units. Left out, the prior expects as many events as were seen.",
     )
-    st.caption("The typical height of one large step.")
+    st.caption(define("scale"))
     return scale
 
 
 def _choose_base(current: sp.Steps | None, span: tuple[float, float]) -> sp.Steps | None:
     by_hand = st.toggle("Set the base measure", key=showing("prior-has-base", current is not None))
-    st.caption("It says at which times the hazard may step. Left alone, it follows the event times.")
+    st.caption(define("base", "Left alone, it follows the event times."))
     if not by_hand:
         return None
     steps = _choose_steps("Base", current or sp.Uniform(span[0], 2 * span[1] - span[0]), "Densities")

@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 import spath_core as sp
+from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import LARGEST_SEED, showing
 from spath_core.engines.methods import METHODS
@@ -36,11 +37,14 @@ def choose_sampling(settings: sp.Settings) -> dict[str, Any]:
         chosen = {
             "method": method,
             "draws": whole_number(
-                "Draws", "draws", 10, _MOST_DRAWS, step=500, help="Curves that each chain keeps."
+                "Draws",
+                "draws",
+                10,
+                _MOST_DRAWS,
+                step=500,
+                help=define("draw", "Each chain keeps this many."),
             ),
-            "chains": whole_number(
-                "Chains", "chains", 1, _MOST_CHAINS, help="Separate runs. If they agree, they can be trusted."
-            ),
+            "chains": whole_number("Chains", "chains", 1, _MOST_CHAINS, help=define("chain")),
             "burn_in": whole_number(
                 "Burn-in",
                 "burn_in",
@@ -50,9 +54,9 @@ def choose_sampling(settings: sp.Settings) -> dict[str, Any]:
                 step=500,
                 placeholder="None needed" if independent else "Automatic",
                 disabled=independent,
-                help="Cycles that a chain discards while it forgets its start.",
+                help=define("burn-in"),
             ),
-            "seed": whole_number("Seed", "seed", 0, LARGEST_SEED, help="The same seed gives the same draws."),
+            "seed": whole_number("Seed", "seed", 0, LARGEST_SEED, help=define("seed")),
         }
     st.caption(_AUTOMATIC if method == "auto" else plain(METHODS[method].summary))
     return chosen

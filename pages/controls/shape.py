@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 import spath_core as sp
+from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import optional_number, showing
 from spath_core.model.shapes import SHAPES
@@ -54,7 +55,7 @@ def choose_turning_point(settings: sp.Settings, shape: str) -> float | None:
         "prior-turning-point",
         settings.turning_point,
         empty="Unknown: estimate it",
-        help="The time at which the hazard is lowest in a bathtub, or highest in a hump.",
+        help=define("turning-point"),
     )
 
 

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+from spath_core.engines.work import Progress
 from spath_core.errors import DataError, ModelError
 
 T = TypeVar("T")
@@ -90,6 +91,10 @@ class Job(Generic[T]):
     def report(self, stage: str, fraction: float) -> None:
         """Say how far the work has come."""
         self.stage, self.fraction = stage, min(max(fraction, 0.0), 1.0)
+
+    def follow(self, progress: Progress) -> None:
+        """`report` for the library's `progress` keyword."""
+        self.report(progress.stage, progress.fraction)
 
     def rest(self, seconds: float) -> None:
         """Pause the work, and let other jobs have its place meanwhile."""

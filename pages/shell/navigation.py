@@ -13,6 +13,8 @@ PAGES = {
     "prior": ("Prior", ":material/tune:"),
     "sampler": ("Sampler", ":material/casino:"),
     "results": ("Results", ":material/monitoring:"),
+    "compare": ("Compare", ":material/flag:"),
+    "learn": ("Learn", ":material/school:"),
 }
 """Each page's title and icon, by the stem of its script in `pages`, which is also its URL."""
 
@@ -71,5 +73,5 @@ def _say_compiling() -> None:
     if not compile_in_background().is_alive():
         st.rerun()
     st.caption(
-        ":material/hourglass_top: Getting the samplers ready. They are compiled once, on the first launch."
+        ":material/hourglass_top: Getting the samplers ready. The first launch compiles them, for a minute."
     )

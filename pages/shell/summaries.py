@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 import spath_core as sp
+from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import show_table
 from pages.shell.workspace import Dataset, workspace
@@ -53,7 +54,7 @@ def show_diagnostics(table: pd.DataFrame) -> None:
     }
     show_table(table.assign(ess=table["ess"].round()), headers)
     st.caption(
-        f"**Effective draws** (ESS): how many independent draws the chains are worth; {LEAST_ESS} will do. "
-        f"**R-hat**: how far the chains disagree; up to {MOST_R_HAT} is fine. "
-        "**Monte Carlo error**: how much the mean would move with another seed."
+        f"**Effective draws.** {define('ess')} {LEAST_ESS} will do. "
+        f"**R-hat.** {define('r-hat')} Up to {MOST_R_HAT} is fine. "
+        f"**Monte Carlo error.** {define('mcse')}"
     )

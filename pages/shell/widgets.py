@@ -82,4 +82,4 @@ def show_table(table: pd.DataFrame, headers: Mapping[str, str], *, decimals: int
     numbers = shown.select_dtypes("float").columns
     written = (lambda value: rounded(value, 4)) if decimals is None else f"{{:,.{decimals}f}}"
     styled = shown.style.format(written, subset=numbers, na_rep="–")
-    st.dataframe(styled, hide_index=True, placeholder="–")
+    st.dataframe(styled, hide_index=True, placeholder="–", height="content" if len(table) <= 12 else "auto")

@@ -4,7 +4,7 @@ import asyncio
 import ctypes
 import gc
 import sys
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,6 +19,7 @@ from pages.shell.jobs import Job
 from pages.shell.memory import Memory
 from spath_core.data.examples import DEFAULT_EXAMPLE, EXAMPLES
 from spath_core.data.hazards import Hazard
+from spath_core.export.recipe import Origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,20 +27,18 @@ class Dataset:
     """Lifetimes, with a name to show and where they came from.
 
     Attributes:
-        truth: the hazard that they were simulated from, if they were.
-        file: the name of the file that they were read from, if they were.
-        example: their name among the examples, if they are one.
-        keywords: what `sp.simulate` or `sp.read_data` needs besides, to make them again.
         reading: the sentences that said how the file's columns were read.
     """
 
     data: sp.LifetimeData
     name: str
-    truth: Hazard | None = None
-    file: str | None = None
-    example: str | None = None
-    keywords: Mapping[str, Any] = field(default_factory=dict)
+    origin: Origin = field(default_factory=Origin)
     reading: tuple[str, ...] = ()
+
+    @property
+    def truth(self) -> Hazard | None:
+        """The hazard that they were simulated from, if they were."""
+        return self.origin.truth
 
 
 @dataclass(eq=False)
@@ -76,10 +75,11 @@ class Workspace:
             wanted, have = self.settings.draws, self.fit.draws
             self.fit.sample(wanted if wanted > have else have + wanted, slowly=slowly)
 
-    def adopt(self, posterior: sp.Posterior, name: str) -> None:
+    def adopt(self, posterior: sp.Posterior, name: str) -> Dataset:
         """Take a finished analysis as the data, the settings and the result."""
         self.dataset, self.settings = Dataset(posterior.data, name), posterior.settings
         self._set_fit(Fit(posterior.data, posterior.settings, posterior))
+        return self.dataset
 
     def changes_since_fit(self) -> list[str]:
         """The names of the settings that differ from the fit's, after "data" if those do."""
@@ -111,10 +111,10 @@ def workspace() -> Workspace:
 
 
 def example_dataset(name: str, covariates: Sequence[str] = ()) -> Dataset:
-    example = EXAMPLES[name]
-    keywords = replace(example.columns, covariates=tuple(covariates)).keywords()
-    data = sp.example(name, covariates=list(covariates))
-    return Dataset(data, example.title, file=example.path.name, example=name, keywords=keywords)
+    keywords = {"covariates": list(covariates)} if covariates else {}
+    return Dataset(
+        sp.example(name, **keywords), EXAMPLES[name].title, Origin(example=name, keywords=keywords)
+    )
 
 
 def release_when_tab_closes() -> None:

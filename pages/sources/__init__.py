@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from pages.shell.workspace import Dataset
-from pages.sources import example, files, simulated
+from pages.sources import example, files, saved, simulated
 
 SOURCES: dict[str, Callable[[], Dataset | None]] = {
     "Example": example.choose,
     "Upload": files.upload,
     "Paste": files.paste,
     "Simulate": simulated.choose,
+    "Reopen": saved.reopen,
 }

@@ -23,6 +23,7 @@ from spath_core.data.reading import (
     read_columns,
 )
 from spath_core.data.wording import quoted
+from spath_core.export.recipe import Origin
 
 _ROLES = ("time", "event", "event_value", "entry", "count", "start", "end")
 _QUESTIONS = {"day_first": "Which comes first in a date?", "decimal": "Which is the decimal mark?"}
@@ -51,7 +52,7 @@ def read_chosen_columns(
 
     def read() -> Dataset:
         keywords = columns.keywords() | {k: v for k, v in (options or {}).items() if v is not None}
-        return Dataset(read_columns(table, columns), name, file=file, keywords=keywords, reading=sentences)
+        return Dataset(read_columns(table, columns), name, Origin(file=file, keywords=keywords), sentences)
 
     try:
         with st.spinner("Reading the columns"):

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import streamlit as st
 
+from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import KEPT
 from pages.shell.workspace import Dataset, workspace
 from spath_core.data.covariates import is_categorical
 from spath_core.data.limits import MAX_LEVELS
 
-COVARIATES_HELP = "Columns that may raise or lower the risk. Each multiplies the hazard by a fixed ratio."
+COVARIATES_HELP = define("covariate", "Choose a column here to compare its groups, too.")
 
 
 def choose_references(dataset: Dataset, key: str) -> Dataset:
@@ -39,6 +40,6 @@ def choose_references(dataset: Dataset, key: str) -> Dataset:
         lambda: replace(
             dataset,
             data=dataset.data.with_reference(changed),
-            keywords={**dataset.keywords, "reference": changed},
+            origin=replace(dataset.origin, keywords={**dataset.origin.keywords, "reference": changed}),
         ),
     )

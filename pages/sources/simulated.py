@@ -8,6 +8,7 @@ import spath_core as sp
 from pages.shell.widgets import KEPT, LARGEST_SEED, number_list, showing
 from pages.shell.workspace import Dataset, workspace
 from spath_core.data.hazards import Hazard
+from spath_core.export.recipe import Origin
 
 _MOST_UNITS = 5_000_000
 
@@ -84,5 +85,7 @@ def choose() -> Dataset:
     return workspace().remember(
         "source",
         (truth, *keywords.values()),
-        lambda: Dataset(sp.simulate(truth, **keywords), "Simulated data", truth=truth, keywords=keywords),
+        lambda: Dataset(
+            sp.simulate(truth, **keywords), "Simulated data", Origin(truth=truth, keywords=keywords)
+        ),
     )

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from pages.tabs import covariates, curves, details, sensitivity, turning_point
+from pages.tabs import checks, covariates, curves, details, export, groups, life, sensitivity, turning_point
 from pages.tabs.result import Result
 
 
@@ -18,8 +18,12 @@ class Tab(Protocol):
 
 TABS: list[Tab] = [
     curves,
+    life,
     turning_point,
     covariates,
+    groups,
+    checks,
     sensitivity,
     details,
+    export,
 ]

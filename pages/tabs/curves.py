@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.shell.chart import chart
+from pages.shell.glossary import define
 from pages.shell.widgets import KEPT, choose_curve, show_table
 from pages.tabs.result import Result
 from spath_core.arrays import Floats
@@ -36,14 +37,12 @@ def show(result: Result) -> None:
         with st.container(gap="xsmall"):
             simultaneous = _option(
                 "Simultaneous band",
-                help="A pointwise band holds the truth at any one time. A simultaneous band holds the whole "
-                "curve at once, so it is wider.",
+                help=define("band"),
             )
-            samples = _option("Sample curves", help="Single draws from the posterior.")
+            samples = _option("Sample curves", help=define("draw"))
             classical = _option(
                 "Classical estimate",
-                help="From the data alone: Kaplan-Meier, Nelson-Aalen, and for the hazard Grenander's "
-                "estimate if the shape is monotone, or else events divided by time at risk.",
+                help=define("classical-estimate", "Any other hazard gets events divided by time at risk."),
             )
             with_truth = truth is not None and _option("Truth", on=True)
             at_risk = _option("Numbers at risk", on=True)
@@ -83,7 +82,7 @@ def show(result: Result) -> None:
         )
         chart(figure, curve.name, title=curve.label + baseline, view=id(posterior))
         given = f" It is for units that reached time {posterior.start:g}." if posterior.start > 0 else ""
-        st.caption(curve.meaning + (given if curve.name != "hazard" else ""))
+        st.caption(define(curve.name.replace("_", "-")) + (given if curve.name != "hazard" else ""))
     _show_numbers(result, curve, table)
 
 

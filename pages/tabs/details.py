@@ -2,11 +2,13 @@
 
 import streamlit as st
 
+from pages.shell.glossary import define
 from pages.shell.summaries import show_diagnostics
 from pages.shell.text import show_notes
 from pages.tabs.result import Result
+from spath_core.export.answers import assumptions
 
-TITLE = "Notes and diagnostics"
+TITLE = "Notes"
 
 
 def applies(result: Result) -> bool:
@@ -18,13 +20,12 @@ def show(result: Result) -> None:
     notes, diagnostics = st.columns(2, gap="large")
     with notes:
         st.markdown("**What was assumed**")
-        on_shapes = () if posterior.shapes is None else posterior.shapes.notes
-        show_notes(dict.fromkeys([*posterior.data.notes, *posterior.notes, *on_shapes]))
+        show_notes(assumptions(posterior))
         if posterior.log_evidence is not None:
             st.metric(
                 "Log evidence",
                 f"{posterior.log_evidence:,.2f}",
-                help="How well the model predicted the data. Compare it only between fits to the same data.",
+                help=define("evidence"),
             )
     with diagnostics:
         st.markdown("**How well the chains did**")

@@ -4,10 +4,12 @@ import streamlit as st
 
 import spath_core as sp
 from pages.shell.chart import chart
+from pages.shell.glossary import define
 from pages.shell.summaries import describe_draws, describe_model
 from pages.shell.text import plain, show_warnings
 from pages.shell.widgets import KEPT
 from pages.shell.workspace import Dataset
+from spath_core.export.answers import doubts
 from spath_core.model.shapes import SHAPES
 from spath_core.plots.curves import percent
 from spath_core.plots.shapes import shape_plot
@@ -28,7 +30,7 @@ def show_verdict(posterior: sp.Posterior, dataset: Dataset) -> float:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(
                 "Credible level",
-                help="The posterior probability that a band or an interval holds the truth.",
+                help=define("level"),
                 width="content",
             )
             level = st.segmented_control(
@@ -45,5 +47,5 @@ def show_verdict(posterior: sp.Posterior, dataset: Dataset) -> float:
         with picture:
             chart(shape_plot(shapes.table), "shapes", title="Probability of each shape", numbers=shapes.table)
     with st.container():
-        show_warnings(dict.fromkeys([*filter(None, [posterior.convergence_note]), *posterior.warnings]))
+        show_warnings(doubts(posterior))
     return level

@@ -1,13 +1,31 @@
 """The `spath` command. A subcommand is one module here, and one line at the end of this file."""
 
+import re
 from importlib.metadata import version
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
-from spath_core.cli import launch
+from spath_core.cli import compare, fit, launch, shapes
 from spath_core.errors import DataError, ModelError
+
+_AS_FLAGS = {
+    "all_events=True": "--all-events",
+    "day_first=True": "--day-first",
+    "day_first=False": "--no-day-first",
+    'decimal="': '--decimal "',
+    'shape="': '--shape "',
+    **{
+        name: "--" + name.replace("_", "-")
+        for name in ("all_events", "burn_in", "coefficient_sd", "event_value", "study_end", "turning_point")
+    },
+}
+
+
+def _in_flags(message: str) -> str:
+    """The library names its keywords, and here they are flags. A quoted name is a column's."""
+    return re.sub(r'(?<![\w"])(' + "|".join(_AS_FLAGS) + ")", lambda found: _AS_FLAGS[found[0]], message)
 
 
 class _Commands(TyperGroup):
@@ -22,7 +40,7 @@ class _Commands(TyperGroup):
         try:
             return super().invoke(ctx)
         except (DataError, ModelError) as error:
-            typer.echo(f"Error: {error}", err=True)
+            typer.echo(f"Error: {_in_flags(str(error))}", err=True)
             raise typer.Exit(2) from None
 
 
@@ -50,3 +68,6 @@ def main() -> None:
 
 
 app.command("app", context_settings=launch.PASS_FLAGS_ON)(launch.open_app)
+app.command("fit")(fit.fit_command)
+app.command("shapes")(shapes.shapes_command)
+app.command("compare")(compare.compare_command)

@@ -80,7 +80,7 @@ def _base_from_events(data: Outline, *, keep_clear: bool) -> tuple[Floats, Float
     if len(at) < 5:
         return np.array([start, end]), np.ones(1)
     n = data.events.sum()
-    levels = QUANTILES[QUANTILES >= min(_LEAST_EVENTS / n, 1 / 8)]
+    levels = QUANTILES[min(_LEAST_EVENTS / n, 1 / 8) <= QUANTILES]
     inner = np.interp(levels * n, np.cumsum(data.events[at]) - data.events[at] / 2, data.x[at])
     inside = (start < inner) & (inner < end)
     edges, first = np.unique(np.r_[start, inner[inside], end], return_index=True)
@@ -135,9 +135,9 @@ def _mass_and_rate(
             beta *= (events / mass / (shares @ exposure)) ** (1 / (1 - alpha))
         elif scale == math.inf:
             # μ(g) is (∫ g^α dη / α)^(1/α) times a standard stable variable, and has a median but no mean.
-            mass = alpha * events**alpha / math.exp(_log_stable_median(alpha)) / (shares @ exposure)
+            mass = alpha * events**alpha / math.exp(_log_stable_median(alpha)) / float(shares @ exposure)
         else:
-            mass = events / (shares * beta ** (1 - alpha) @ exposure)
+            mass = events / float(shares * beta ** (1 - alpha) @ exposure)
     assert mass is not None
     return mass * shares[None], 1 / beta[None]
 

@@ -47,10 +47,13 @@ class GeneralizedGamma:
             raise ModelError(f"{name} must be {wanted}, but it is {value!r}.")
         object.__setattr__(self, name, float(value))
 
+    def given(self) -> dict[str, float | Steps]:
+        """The parameters that are neither fixed by the family nor left to the data."""
+        values = {f.name: getattr(self, f.name) for f in fields(self) if f.init}
+        return {name: value for name, value in values.items() if value is not None}
+
     def __repr__(self) -> str:
-        """The call that makes this prior, without the values that are left to the data."""
-        given = {f.name: getattr(self, f.name) for f in fields(self) if f.init}
-        shown = {k: 'float("inf")' if v == math.inf else repr(v) for k, v in given.items() if v is not None}
+        shown = {k: 'float("inf")' if v == math.inf else repr(v) for k, v in self.given().items()}
         return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in shown.items())})"
 
 

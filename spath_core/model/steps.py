@@ -10,7 +10,7 @@ from spath_core.arrays import Floats
 from spath_core.errors import ModelError
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, eq=False)
 class Steps:
     """A step function that is `values[i]` between `edges[i]` and `edges[i + 1]`.
 
@@ -36,6 +36,12 @@ class Steps:
             raise ModelError("The values of Steps must be finite and not negative, and one must be above 0.")
         object.__setattr__(self, "edges", edges)
         object.__setattr__(self, "values", values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Steps) and (self.edges, self.values) == (other.edges, other.values)
+
+    def __hash__(self) -> int:
+        return hash((self.edges, self.values))
 
     def __repr__(self) -> str:
         return f"Steps({list(self.edges)}, {list(self.values)})"

@@ -26,7 +26,6 @@ class Curve:
 
     name: str
     label: str
-    meaning: str
 
     def title(self, unit: str | None) -> str:
         """The title of its axis."""
@@ -47,13 +46,9 @@ class Curve:
 CURVES = {
     curve.name: curve
     for curve in (
-        Curve("hazard", "Hazard", "The rate at which units that have lasted so far have their event."),
-        Curve(
-            "cumulative_hazard",
-            "Cumulative hazard",
-            "The hazard added up over time: its slope is the hazard.",
-        ),
-        Curve("survival", "Survival", "The share of units that have not had their event yet."),
+        Curve("hazard", "Hazard"),
+        Curve("cumulative_hazard", "Cumulative hazard"),
+        Curve("survival", "Survival"),
     )
 }
 

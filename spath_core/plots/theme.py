@@ -91,6 +91,18 @@ def new_figure(x_title: str, y_title: str, *, height: int = 380) -> go.Figure:
     )
 
 
+def new_panels(x_title: str, y_titles: list[str], *, height: int) -> go.Figure:
+    """Panels above each other on one x axis. From the top, their axes are "y1", "y2" and so on."""
+    figure, share = new_figure(x_title, "", height=height), 1 / len(y_titles)
+    for row, title in enumerate(y_titles):
+        domain = [max(1 - (row + 1) * share, 0), 1 - (row + 0.12) * share]
+        figure.layout[f"yaxis{row + 1 if row else ''}"] = {
+            "domain": domain,
+            "title": {"text": as_text(title)},
+        }
+    return figure.update_xaxes(anchor=f"y{len(y_titles)}")
+
+
 def add_line(
     figure: go.Figure,
     x: ArrayLike,

@@ -33,10 +33,10 @@ class Averages:
         return float(self.values.std(ddof=1))
 
 
-def first_cell_averages(sample: Sample, seed: int) -> dict[str, Averages]:
-    """Estimates of the size of the cell that holds the first event, from partitions and from paths."""
-    sizes = [next(len(cell) for cell in cells if 1 in cell) for cells in all_partitions(sample.n)]
-    return _Partitions(sample, seed).both_ways(np.array(sizes, dtype=float))
+def pairing_averages(sample: Sample, seed: int) -> dict[str, Averages]:
+    """Estimates of the chance that the first two events share a cell, from partitions and from paths."""
+    paired = [any(cell[:2] == (1, 2) for cell in cells) for cells in all_partitions(sample.n)]
+    return _Partitions(sample, seed).both_ways(np.array(paired, dtype=float))
 
 
 def hazard_averages(sample: Sample, time: float, seed: int) -> dict[str, Averages]:

@@ -13,10 +13,7 @@ from spath_core.engines.paths import RunCycles, Walk, pick, starting_path
 from spath_core.engines.work import Purpose, stream
 from spath_core.teaching.counting import Path, path_from_sizes
 from spath_core.teaching.sample import Sample
-from spath_core.teaching.weights import path_probabilities, size_probabilities
-
-MOST_LISTED = 8
-"""With more events than this, there are too many paths to count the visits to each."""
+from spath_core.teaching.weights import path_probabilities
 
 
 def _weigh_ap(walk: Walk, r: int, logs: Floats) -> tuple[int, int]:
@@ -107,14 +104,6 @@ def path_visits(sample: Sample, chains: dict[str, SlowChain]) -> pd.DataFrame:
         seen = Counter(map(tuple, np.cumsum(chain.visited, axis=1).tolist()))
         table[name] = np.array([seen[path[1:]] for path in exact]) / max(len(chain.visited), 1)
     return table
-
-
-def climb_visits(sample: Sample, chains: dict[str, SlowChain]) -> pd.DataFrame:
-    """The same for the chance that the path climbs at each event before the last, where it always does."""
-    table = pd.DataFrame({"event": np.arange(sample.n) + 1, "exact": size_probabilities(sample).sum(axis=1)})
-    for name, chain in chains.items():
-        table[name] = np.count_nonzero(chain.visited, axis=0) / max(len(chain.visited), 1)
-    return table.iloc[:-1]
 
 
 def largest_gap(visits: pd.DataFrame, name: str) -> float:

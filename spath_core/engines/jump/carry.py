@@ -39,7 +39,7 @@ def carry(
     if log_ratio == -math.inf:
         return log_ratio
     # At the far end of an arm, the events that come or go belong to the cells past the pivot.
-    first = min(np.searchsorted(cells[:, LOCATION], pivot), len(cells) - 1) if pivot < before else 0
+    first = min(int(np.searchsorted(cells[:, LOCATION], pivot)), len(cells) - 1) if pivot < before else 0
     largest, left = first + np.argmax(cells[first:, SIZE]), n_events
     for k in range(len(cells)):
         if k == largest:

@@ -1,0 +1,49 @@
+"""After a race: who won, and why."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.shell.chart import chart
+from pages.shell.text import plain
+from pages.shell.widgets import KEPT, show_table
+from spath_core.analysis.samplers.course import short_name
+from spath_core.analysis.samplers.race import PICTURED_CYCLES, Snapshot
+from spath_core.analysis.samplers.standings import standings, verdict
+from spath_core.plots.race import autocorrelations, error_plot, path_picture, speed_plot
+
+
+def show_standings(race: Snapshot, column: int, top: DeltaGenerator) -> None:
+    """The verdict goes to the `top` of the page."""
+    table = standings(race)
+    top.subheader(plain(verdict(table)), anchor=False)
+    if race.done < race.cycles:
+        top.caption(f"Stopped after {race.done:,} of {race.cycles:,} cycles.")
+
+    st.subheader("How fast they learn", anchor=False)
+    figures = {"autocorrelation": ("Memory: lower is better", autocorrelations(race, column))}
+    if race.exact is not None:
+        figures["error-by-cycle"] = ("Error by cycle", error_plot(race, "cycle"))
+        figures["error-by-second"] = ("Error by second", error_plot(race, "seconds"))
+    for place, (name, (title, figure)) in zip(st.columns(3, gap="medium"), figures.items(), strict=False):
+        with place:
+            chart(figure, name, title=title, view=id(race))
+    picture, numbers = st.columns(2, gap="large")
+    with picture:
+        chart(speed_plot(table), "speed", title="At the worst of the traced times", numbers=table)
+    with numbers:
+        shown = table.assign(method=table["method"].map(short_name), micro=1e6 * table["cycle_seconds"])
+        headers = {"method": "Sampler", "micro": "µs a cycle", "ess_per_cycle": "Effective draws a cycle"}
+        show_table(shown, headers | {"mixed": "Mixed"})
+        st.caption("Times are each sampler's own processor time, without burn-in.")
+
+    st.subheader("How their paths move", anchor=False)
+    st.caption(
+        "A dot is a cell, where the path climbs. The more events it holds, the larger it is. A streak is a "
+        "cell that stays put: gP can move one only to the next event, so its large cells hardly move."
+    )
+    whole = st.toggle(f"The whole race, not its first {PICTURED_CYCLES} cycles", key="race-whole", **KEPT)
+    places = st.columns(2, gap="medium") + st.columns(2, gap="medium")
+    for place, lane in zip(places, race.lanes, strict=False):
+        with place:
+            figure, cells = path_picture(race, lane, whole=whole), race.pictured(lane, whole=whole)
+            chart(figure, f"path-{lane.method}", title=short_name(lane.method), numbers=cells, view=whole)

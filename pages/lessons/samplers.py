@@ -1,0 +1,55 @@
+"""Lesson 6: AP beside gP, move by move."""
+
+import streamlit as st
+
+from pages.shell.chart import chart
+from pages.shell.scene import Scene
+from spath_core.analysis.samplers.course import short_name
+from spath_core.data.wording import counted
+from spath_core.plots.lessons.paths import move_plot, visits_plot
+from spath_core.teaching.moves import SAMPLERS, SlowChain, largest_gap, path_visits
+from spath_core.teaching.sample import first_events
+
+_MOST_MOVES = 100_000
+_PLAYING, _TICKED = "samplers-playing", "samplers-ticked"
+
+
+def show(scene: Scene) -> None:
+    state, moves = st.session_state, scene.count("moves", _MOST_MOVES)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        n = scene.slider("Events", "n", 3, 7, 6, width=130)
+        st.button("Step", type="primary", icon=":material/skip_next:", on_click=_advance, args=(scene, 1))
+        playing = st.toggle("Play", key=_PLAYING)
+        st.button(
+            "500 cycles", icon=":material/fast_forward:", on_click=_advance, args=(scene, 500 * (n - 1))
+        )
+        st.button("Reset", icon=":material/replay:", on_click=scene.set, args=("moves", 0))
+    state[_TICKED] = False
+
+    @st.fragment(run_every=1.0 if playing and moves < _MOST_MOVES else None)
+    def draw() -> None:
+        if state[_TICKED] and playing:
+            _advance(scene, 1)
+            scene.publish()
+        state[_TICKED] = True
+        _show_chains(n, state["samplers-moves"])
+
+    draw()
+
+
+def _advance(scene: Scene, moves: int) -> None:
+    scene.set("moves", min(st.session_state["samplers-moves"] + moves, _MOST_MOVES))
+
+
+def _show_chains(n: int, moves: int) -> None:
+    sample = first_events(n)
+    chains = {method: SlowChain(sample, method, seed=0).advance(moves) for method in SAMPLERS}
+    for column, (method, chain) in zip(st.columns(2, gap="medium"), chains.items(), strict=True):
+        move = chain.next_move()
+        with column:
+            title = f"{short_name(method)} at step {move.r}: {move.chance_to_stay:.0%} to stay"
+            chart(move_plot(move, method), f"lesson-{method}", title=title)
+    visits, cycles = path_visits(sample, chains), moves // (n - 1)
+    gaps = " and ".join(f"{short_name(name)} {largest_gap(visits, name):.1%}" for name in chains)
+    title = f"Visits after {counted(cycles, 'cycle')}" + (f". The largest gaps: {gaps}" if cycles else "")
+    chart(visits_plot(visits), "lesson-visits", title=title)

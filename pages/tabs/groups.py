@@ -1,0 +1,74 @@
+"""Groups fitted apart, with no proportionality assumed, and how they differ."""
+
+import streamlit as st
+
+import spath_core as sp
+from pages.shell.chart import chart
+from pages.shell.jobs import Job
+from pages.shell.text import plain, show_notes, show_warnings
+from pages.shell.waiting import in_background
+from pages.shell.widgets import KEPT, choose_curve, show_table
+from pages.tabs.result import Result
+from spath_core.analysis.groups import run_groups
+from spath_core.plots.curves import band_name, overlay_plot, percent
+from spath_core.plots.groups import contrast_plot
+from spath_core.plots.theme import SERIES
+
+TITLE = "Groups"
+
+
+def applies(result: Result) -> bool:
+    return bool(_columns(result))
+
+
+def _columns(result: Result) -> list[str]:
+    """The covariates with few enough values to tell their curves apart."""
+    frame = result.posterior.data.covariates
+    if frame is None:
+        return []
+    return result.remember(
+        "splits", None, lambda: [x for x in frame.columns if frame[x].nunique() <= len(SERIES)]
+    )
+
+
+def show(result: Result) -> None:
+    data, settings = result.posterior.data, result.posterior.settings
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
+    by = controls.selectbox("Split by", _columns(result), key=f"split-{data.fingerprint}", width=250, **KEPT)
+
+    def work(job: Job) -> sp.Groups | None:
+        return run_groups(data, by, settings, stop=job.stop, progress=job.follow)
+
+    groups = in_background("groups", (data.fingerprint, settings, by), work)
+    if groups is None:
+        return
+    with controls:
+        key = f"against-{data.fingerprint}-{by}"
+        reference = st.selectbox("Compare with", list(groups), key=key, width=250, **KEPT)
+        curve = choose_curve("groups-curve")
+    show_warnings(groups.warnings)
+    level, unit, view = result.level, result.unit, (id(groups), reference)
+    tables = result.remember(
+        "group curves",
+        (by, curve, level),
+        lambda: {label: curve.of(fit, level=level) for label, fit in groups.items()},
+        keep=3,
+    )
+    title = f"{curve.label} of each group, with its {band_name(level)}"
+    chart(overlay_plot(tables, curve, unit=unit, height=330), "groups", title=title, view=view)
+
+    contrasts = (groups.hazard_ratio, groups.survival_difference, groups.restricted_mean_difference)
+    ratio, difference, life = result.remember(
+        "contrasts", (by, reference, level), lambda: [f(level=level, reference=reference) for f in contrasts]
+    )
+    pictures = {"Hazard ratio": ratio, "Survival difference": difference}
+    for column, (name, table) in zip(st.columns(2, gap="large"), pictures.items(), strict=True):
+        with column:
+            figure, stem = contrast_plot(table, list(groups), unit=unit), name.lower().replace(" ", "-")
+            chart(figure, stem, title=f"{name} against {reference}", numbers=table, view=view)
+    st.markdown(f"**How much longer than {plain(reference)} does each group live, on average?**")
+    headers = {"group": "Group", "start": "From", "time": "Up to", "mean": "Difference"}
+    show_table(life, headers | {"lower": f"{percent(level)} from", "upper": "to"})
+    with st.expander("What was assumed"):
+        shapes = [f"{label}: {fit.shapes.verdict}" for label, fit in groups.items() if fit.shapes]
+        show_notes([*shapes, *groups.notes])

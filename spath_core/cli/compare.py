@@ -1,0 +1,58 @@
+"""`spath compare`."""
+
+from contextlib import nullcontext
+from typing import Annotated
+
+from spath_core.analysis.samplers.cluster import cluster_executor
+from spath_core.analysis.samplers.course import PAPER_SAMPLERS
+from spath_core.analysis.samplers.replications import compare_samplers
+from spath_core.cli import options
+from spath_core.cli.options import DataFlags, ModelFlags, flag, numbers, words
+from spath_core.cli.printing import progress_bar, say, say_json, say_remarks, say_table, totals
+
+
+@options.with_groups
+def compare_command(
+    source: DataFlags,
+    model: ModelFlags,
+    shape: options.Shape = "auto",
+    turning_point: options.TurningPoint = None,
+    methods: Annotated[
+        list[str] | None, flag("By default ap,gibbs,gwcr. Also jump and exact.", "LIST")
+    ] = None,
+    times: options.Times = None,
+    replications: Annotated[int, flag("The chains of each sampler.")] = 1000,
+    draws: Annotated[int, flag("The cycles that each chain averages.")] = 1000,
+    burn_in: Annotated[int, flag("The cycles that it discards first.")] = 10_000,
+    scheduler: Annotated[
+        str | None, flag("Run on this Dask cluster, not on all cores here.", "ADDRESS")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Run each sampler many times, and print how much its estimates vary, as in the paper's Table 1."""
+    data, _ = source.read()
+    settings = model.keywords()
+    with (
+        nullcontext() if scheduler is None else cluster_executor(scheduler) as executor,
+        progress_bar() as bar,
+    ):
+        table = compare_samplers(
+            data,
+            shape=shape,
+            turning_point=turning_point,
+            methods=words(methods) or PAPER_SAMPLERS,
+            times=numbers(times, "--times") or None,
+            replications=replications,
+            draws=draws,
+            burn_in=burn_in,
+            executor=executor,
+            progress=bar,
+            **settings,
+        )
+    notes = [*data.notes, *table.attrs["notes"]]
+    if json:
+        say_json({**totals(data), "replications": replications, "estimates": table, "notes": notes})
+        return
+    say(f"{data.describe()}.")
+    say_table(f"Estimates of the hazard over {replications:,} replications, and the seconds of one", table)
+    say_remarks(notes)

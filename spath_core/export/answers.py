@@ -1,0 +1,125 @@
+"""The tables that a summary of a fit is made of, for the terminal, JSON and the report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spath_core.arrays import Floats
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.data.wording import rounded
+from spath_core.errors import ModelError
+from spath_core.posterior.groups import Groups
+from spath_core.posterior.result import Posterior
+
+TITLES = {
+    "shapes": "Probability of each shape",
+    "turning_point": "Turning point, given the shape",
+    "coefficients": "Coefficients (log hazard ratios)",
+    "proportionality": "Coefficients by period, to check proportionality",
+    "hazard": "Hazard",
+    "cumulative_hazard": "Cumulative hazard",
+    "survival": "Survival",
+    "life_quantiles": "Time by which a fraction has failed",
+    "restricted_mean": "Restricted mean life",
+    "failure_chance": "Chance of failing soon",
+    "remaining_life": "Remaining life",
+    "diagnostics": "Diagnostics",
+    "hazard_ratio": "Hazard ratio against the reference",
+    "survival_difference": "Survival less the reference's",
+    "restricted_mean_difference": "Restricted mean life less the reference's",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Questions:
+    """What to read from a posterior. Whatever is None is chosen from the data, or not asked."""
+
+    times: Floats | None = None
+    level: float = 0.95
+    fractions: tuple[float, ...] = (0.1, 0.5)
+    horizon: float | None = None
+    age: float | None = None
+    within: float | None = None
+    profile: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.within is not None and self.age is None:
+            raise ModelError("within needs the age from which it counts. Give an age too.")
+
+
+def telling_times(data: LifetimeData) -> Floats:
+    """A few round times among the events, for a table that is read and not plotted."""
+    start, end = data.entry.min(), data.time.max()
+    shares = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
+    events = np.unique(data.time[data.event])
+    times = np.quantile(events, shares) if len(events) >= 5 else start + shares * (end - start)
+    decimals = 1 - np.floor(np.log10(np.maximum(times - start, 1e-9 * end))).astype(int)
+    neat = np.array([round(float(time), int(n)) for time, n in zip(times, decimals, strict=True)])
+    return np.unique(np.where((start < neat) & (neat < end), neat, times))
+
+
+def answers(posterior: Posterior, asked: Questions) -> dict[str, pd.DataFrame]:
+    """The tables that apply to this fit, by the names in `TITLES`."""
+    level, unit = asked.level, {"level": asked.level, "profile": asked.profile}
+    tables = {} if posterior.shapes is None else {"shapes": posterior.shapes.table}
+    tables["turning_point"] = posterior.turning_point(level=level)
+    if posterior.data.covariates is not None:
+        tables["coefficients"] = posterior.coefficients(level=level)
+        tables["proportionality"] = posterior.proportionality(level=level)
+    for name in ("hazard", "cumulative_hazard", "survival"):
+        tables[name] = _with_both_bands(getattr(posterior, name), asked.times, **unit)
+    life: dict[str, Any] = unit
+    tables["life_quantiles"] = posterior.life_quantiles(fractions=asked.fractions, **life)
+    tables["restricted_mean"] = posterior.restricted_mean(asked.horizon, **life)
+    if asked.age is not None:
+        if asked.within is not None:
+            tables["failure_chance"] = posterior.failure_chance(age=asked.age, within=asked.within, **life)
+        tables["remaining_life"] = posterior.remaining_life(age=asked.age, fractions=asked.fractions, **life)
+    tables["diagnostics"] = posterior.diagnostics()
+    return {name: table for name, table in tables.items() if len(table)}
+
+
+def comparisons(groups: Groups, asked: Questions) -> dict[str, pd.DataFrame]:
+    """How each group differs from the first."""
+    return {
+        "hazard_ratio": _with_both_bands(groups.hazard_ratio, asked.times, level=asked.level),
+        "survival_difference": _with_both_bands(groups.survival_difference, asked.times, level=asked.level),
+        "restricted_mean_difference": groups.restricted_mean_difference(asked.horizon, level=asked.level),
+    }
+
+
+def _with_both_bands(curve: Any, times: Floats | None, **options: Any) -> pd.DataFrame:
+    wide = curve(times, band="simultaneous", **options)
+    return curve(times, **options).assign(simultaneous_lower=wide["lower"], simultaneous_upper=wide["upper"])
+
+
+def for_reading(table: pd.DataFrame) -> pd.DataFrame:
+    """A table as text, with a few digits. A quantile of life keeps only its words, such as "not reached"."""
+    if "text" in table:
+        table = table.drop(columns=["estimate", "lower", "upper"]).rename(columns={"text": "time (interval)"})
+    digits = {"time": 8, "age": 8, "log_evidence": 6}
+    return pd.DataFrame(
+        {
+            str(name).replace("_", " "): [_cell(value, digits.get(str(name), 4)) for value in column]
+            for name, column in table.items()
+        }
+    )
+
+
+def _cell(value: Any, digits: int) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return rounded(value, digits) if np.isfinite(value) else "–"
+
+
+def doubts(posterior: Posterior) -> list[str]:
+    """Every reason to doubt a result."""
+    return list(dict.fromkeys(filter(None, (posterior.convergence_note, *posterior.warnings))))
+
+
+def assumptions(posterior: Posterior) -> list[str]:
+    """Every note on the data and on the fit."""
+    return list(dict.fromkeys((*posterior.data.notes, *posterior.notes)))

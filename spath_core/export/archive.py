@@ -1,0 +1,101 @@
+"""A saved analysis: a zip of one JSON document and the plain arrays that it names."""
+
+import json
+import os
+import zipfile
+import zlib
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spath_core.data.wording import quoted
+from spath_core.errors import DataError
+from spath_core.export.document import from_document, to_document
+from spath_core.export.files import File, check_posterior, writing
+from spath_core.export.soundness import check_soundness
+from spath_core.posterior.result import Posterior
+
+FORMAT = "spath analysis"
+VERSION = 1
+SUFFIX = ".spath"
+_DOCUMENT = "analysis.json"
+_MOST_BYTES = 8_000_000_000
+_MOST_DOCUMENT_BYTES = 50_000_000
+_DAMAGE = (ArithmeticError, AttributeError, EOFError, LookupError, MemoryError, RuntimeError, TypeError)
+
+
+def save(posterior: Posterior, file: File) -> None:
+    """Write the data, the settings and the draws to a path or a binary file, for `load` to reopen."""
+    check_posterior(posterior)
+    with (
+        writing(file) as target,
+        zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped,
+    ):
+
+        def store(array: np.ndarray) -> dict[str, str]:
+            name = f"arrays/{len(zipped.filelist)}.npy"
+            with zipped.open(name, "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.ascontiguousarray(array), allow_pickle=False)
+            return {"array": name}
+
+        head = {"format": FORMAT, "version": VERSION, "written_by": f"spath {version('spath')}"}
+        zipped.writestr(_DOCUMENT, json.dumps(head | to_document(posterior), default=store, allow_nan=False))
+
+
+def load(file: File) -> Posterior:
+    """Reopen what `save` wrote. Nothing in the file is run, and nothing is fitted again."""
+    try:
+        with zipfile.ZipFile(
+            Path(file).expanduser() if isinstance(file, str | os.PathLike) else file
+        ) as zipped:
+            document = _read_document(zipped)
+        try:
+            posterior = from_document(document)
+        except DataError as error:
+            raise ValueError from error
+        check_soundness(posterior)
+    except DataError:
+        raise
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise DataError(f"Cannot read {quoted(file)}: {error.strerror}. Give a saved analysis.") from None
+    except (*_DAMAGE, OSError, ValueError, zipfile.BadZipFile, zlib.error):
+        raise DataError(
+            "This file is damaged, or is not an analysis that spath saved. Use another copy of it, or fit "
+            "the data again."
+        ) from None
+    return posterior
+
+
+def _read_document(zipped: zipfile.ZipFile) -> dict[str, Any]:
+    """The document, with its arrays in place of their names."""
+    if zipped.getinfo(_DOCUMENT).file_size > _MOST_DOCUMENT_BYTES:
+        raise ValueError
+    text = zipped.read(_DOCUMENT)
+    head = json.loads(text)
+    if head["format"] != FORMAT or head["version"] < 1:
+        raise ValueError
+    if head["version"] > VERSION:
+        raise DataError(
+            f"This analysis has format version {head['version']}, and this spath reads up to {VERSION}. "
+            "It was saved by a newer spath: upgrade to open it."
+        )
+    if sum(member.file_size for member in zipped.infolist()) > _MOST_BYTES:
+        raise DataError(
+            f"This file unpacks to more than {_MOST_BYTES // 10**9} GB, which is the limit. "
+            "Save the analysis with fewer draws."
+        )
+    unread = set(zipped.namelist())
+
+    def fetch(node: dict[str, Any]) -> Any:
+        if list(node) != ["array"]:
+            return node
+        unread.remove(node["array"])
+        with zipped.open(node["array"]) as member:
+            array = np.lib.format.read_array(member, allow_pickle=False)
+            if member.read(1):  # reading to the end also checks the checksum
+                raise ValueError
+        return np.ascontiguousarray(array, {"b": bool, "i": np.int64, "f": np.float64}[array.dtype.kind])
+
+    return json.loads(text, object_hook=fetch)

@@ -1,0 +1,95 @@
+"""The Python and the command line that make an analysis again."""
+
+import re
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from spath_core.data.hazards import Hazard
+from spath_core.engines.settings import Settings
+from spath_core.model.steps import Steps, Uniform
+
+SAVED = "analysis.spath"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Origin:
+    """Where data came from. With no file, example or truth, they are taken from the saved analysis.
+
+    Attributes:
+        truth: the hazard that they were simulated from.
+        keywords: what `read_data`, `example` or `simulate` needs besides.
+    """
+
+    file: str | None = None
+    example: str | None = None
+    truth: Hazard | None = None
+    keywords: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_table(self) -> bool:
+        """Whether the command line can read the data without the saved analysis."""
+        return self.file is not None or self.example is not None
+
+
+def as_python(origin: Origin, settings: Settings) -> str:
+    keywords, after = dict(origin.keywords), ""
+    if origin.example is not None:
+        if reference := keywords.pop("reference", None):
+            after = f".with_reference({reference!r})"
+        data = _call("example", repr(origin.example), **keywords) + after
+    elif origin.file is not None:
+        data = _call("read_data", repr(origin.file), **keywords)
+    elif origin.truth is not None:
+        data = _call("simulate", _qualified(origin.truth), **keywords)
+    else:
+        data = f"sp.load({SAVED!r}).data"
+    changed = _changed(settings)
+    prior = [f"prior={_qualified(changed.pop('prior'))}"] if "prior" in changed else []
+    fit = _call("fit", "data", *prior, **changed)
+    return f"import spath_core as sp\n\ndata = {data}\npost = {fit}\nprint(post.hazard())\n"
+
+
+def as_command(origin: Origin, settings: Settings) -> str:
+    """For a POSIX shell."""
+    options = dict(origin.keywords) if origin.is_table else {}
+    words = [origin.file or SAVED] if origin.example is None else [f"--example={origin.example}"]
+    if origin.example is None and words[0].startswith("-"):
+        words = [f"./{words[0]}"]
+    options |= _changed(settings)
+    if prior := options.pop("prior", None):
+        options |= {"prior": prior.family, **prior.given()}
+    for name, value in options.items():
+        words += _flags(name.replace("_", "-"), value)
+    return shlex.join(["spath", "fit", *words])
+
+
+def _changed(settings: Settings) -> dict[str, Any]:
+    defaults = vars(Settings())
+    return {name: value for name, value in vars(settings).items() if value != defaults[name]}
+
+
+def _qualified(value: object) -> str:
+    """The repr of a prior or a hazard, which holds no text of the user's, with `sp.` before each class."""
+    return re.sub(r"\b[A-Z]\w+\(", r"sp.\g<0>", repr(value))
+
+
+def _call(function: str, *written: str, **keywords: Any) -> str:
+    arguments = [*written, *(f"{name}={value!r}" for name, value in keywords.items() if value is not None)]
+    if len(line := ", ".join(arguments)) > 70:
+        line = "\n" + "".join(f"    {argument},\n" for argument in arguments)
+    return f"sp.{function}({line})"
+
+
+def _flags(name: str, value: Any) -> list[str]:
+    if isinstance(value, bool):
+        return [f"--{name}" if value else f"--no-{name}"]
+    if isinstance(value, Steps):
+        parts = (
+            [value.edges] if isinstance(value, Uniform) and name == "base" else [value.edges, value.values]
+        )
+        value = ":".join(",".join(map(repr, part)) for part in parts)
+    elif isinstance(value, Mapping):
+        value = [f"{key}={level}" for key, level in value.items()]
+    return [f"--{name}={item}" for item in (value if isinstance(value, list | tuple) else [value])]

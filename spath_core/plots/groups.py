@@ -1,0 +1,28 @@
+"""How groups differ from a reference group over time."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from spath_core.plots.theme import INK, add_band, add_line, as_text, new_figure, series_style, time_title
+
+
+def contrast_plot(
+    table: pd.DataFrame, labels: Sequence[str], *, unit: str | None = None, height: int = 320
+) -> go.Figure:
+    """`Groups.hazard_ratio()` or `survival_difference()`. A group's colour is its place in `labels`."""
+    ratio = "median" in table
+    figure = new_figure(
+        time_title(unit), "Hazard ratio" if ratio else "Difference in survival", height=height
+    )
+    for label, own in table.groupby("group", sort=False):
+        name, style = str(label), series_style(labels.index(str(label)))
+        add_band(figure, own, name, colour=style["colour"], opacity=0.16, showlegend=False)
+        centre = own["median" if ratio else "mean"]
+        add_line(figure, own["time"], centre, name, legendgroup=as_text(name), **style)
+    span = [table["time"].min(), table["time"].max()]
+    add_line(
+        figure, span, [int(ratio)] * 2, "No difference", colour=INK, dash="dot", width=1, hoverinfo="skip"
+    )
+    return figure.update_yaxes(type="log" if ratio else "linear").update_layout(showlegend=True)
