@@ -1,19 +1,10 @@
-"""Does reading grow linearly with the rows, and is a file past a limit refused quickly?
+"""Does reading grow linearly with the rows, and is a file past a limit refused quickly?"""
 
-Run as `python benchmarks/reading.py`. Each figure comes from a fresh process, and each check is a ratio
-within this run. The exit status is 1 if one fails. Peak memory is reported on Linux.
-"""
-
-import argparse
 import io
-import re
-import sys
 import tempfile
 import time
 import zipfile
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 import spath_core as sp
+from benchmarks.harness import Report, in_fresh_process, peak_megabytes
 from spath_core.data import limits
 
+ROWS = 5_000_000
 MOST_GROWTH = 13
 """Ten times the rows may take this many times as long."""
 
@@ -96,42 +89,28 @@ def timed_read(path: Path, options: dict[str, Any]) -> tuple[float, float, bool]
                 raise
             refused = True
         seconds.append(time.process_time() - started)
-    status = Path("/proc/self/status")
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-    return min(seconds), int(peak[1]) / 1000 if peak else np.nan, refused
+    return min(seconds), peak_megabytes(), refused
 
 
-def measure(path: Path, options: dict[str, Any]) -> tuple[float, float, bool]:
-    """`timed_read` in a fresh process."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(timed_read, path, options).result()
-
-
-def main() -> int:
-    """Print both tables."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=5_000_000, help="the larger size")
-    rows = parser.parse_args().rows
-    passed, large = True, {}
+def run(report: Report) -> None:
+    rows, refusals = [], []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "data")
-        print(f"{'form':32}{rows // 10:>12,}{rows:>12,}{'growth':>9}{'peak MB':>9}")
         for name, (write, options) in FORMS.items():
-            write(lifetimes(rows // 10), path)
-            small, _, _ = measure(path, options)
-            write(lifetimes(rows), path)
-            large[name], peak, refused = measure(path, options)
-            passed &= not refused and large[name] <= MOST_GROWTH * small
-            print(f"{name:32}{small:10.2f} s{large[name]:10.2f} s{large[name] / small:9.1f}{peak:9.0f}")
-        print(f"\n{'refused':32}{'time':>12}{'of the CSV':>12}")
+            write(lifetimes(ROWS // 10), path)
+            small, _, _ = in_fresh_process(timed_read, path, options)
+            write(lifetimes(ROWS), path)
+            large, peak, refused = in_fresh_process(timed_read, path, options)
+            assert not refused
+            rows.append({"form": name, "a tenth": small, "seconds": large, "peak MB": peak})
         for name, make in TOO_MUCH.items():
             make(path)
-            seconds, _, refused = measure(path, {"time": "hours", "count": "count"})
-            passed &= refused and seconds < large["CSV"] / 4
-            print(f"{name:32}{seconds:10.3f} s{seconds / large['CSV']:12.1%}")
-    print("\nAll targets are met." if passed else "\nA target is missed.")
-    return 0 if passed else 1
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+            seconds, _, refused = in_fresh_process(timed_read, path, {"time": "hours", "count": "count"})
+            refusals.append((name, seconds if refused else np.inf))
+    report.table(table := pd.DataFrame(rows))
+    for name, growth in zip(FORMS, table["seconds"] / table["a tenth"], strict=True):
+        report.at_most(f"time of {ROWS:,} rows over a tenth's, {name}", growth, MOST_GROWTH)
+    for name, seconds in refusals:
+        report.at_most(
+            f"time to refuse {name} over that to read the CSV", seconds / table["seconds"][0], 0.25
+        )

@@ -7,7 +7,7 @@ from pages.shell.scene import Scene
 from pages.shell.workspace import workspace
 from spath_core.data.wording import counted
 from spath_core.plots.lessons.paths import averages_plot, growth_plot, staircase_plot
-from spath_core.teaching.averaging import REPEATS, TERMS, hazard_averages, pairing_averages
+from spath_core.teaching.averaging import REPEATS, TERMS, hazard_averages, larger_cell_averages
 from spath_core.teaching.counting import count_partitions, growth_table, partitions_of
 from spath_core.teaching.sample import first_events
 from spath_core.teaching.weights import path_probabilities
@@ -50,13 +50,15 @@ def _how_many(scene: Scene) -> None:
 
 def _averages(scene: Scene) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        titles = {"pair": "Do events 1 and 2 share a cell?", "hazard": "The hazard at time 0.5"}
+        titles = {"cell": "Is event 1's cell larger than event 2's?", "hazard": "The hazard at time 0.5"}
         quantity, seed = scene.choice("Estimate", "quantity", titles), scene.seed("Draw again")
     sample = first_events(6)
     averages = workspace().remember(
         "averages",
         (quantity, seed),
-        lambda: pairing_averages(sample, seed) if quantity == "pair" else hazard_averages(sample, 0.5, seed),
+        lambda: (
+            larger_cell_averages(sample, seed) if quantity == "cell" else hazard_averages(sample, 0.5, seed)
+        ),
     )
     chart(averages_plot(averages), "lesson-averages", title="The same mean, with less spread")
     st.caption(

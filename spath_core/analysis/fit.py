@@ -16,6 +16,7 @@ from spath_core.engines.work import Monitor, Progress, Stopped
 from spath_core.errors import FitWarning
 from spath_core.model.priors import GeneralizedGamma
 from spath_core.model.resolution import Resolution
+from spath_core.posterior.diagnostics import prior_conflict
 from spath_core.posterior.result import Posterior
 
 
@@ -135,6 +136,9 @@ class Run:
             return known
         if plan is None or (draws := plan.engine.result()) is None:
             return None
-        told = (plan.method, plan.engine.log_evidence, plan.shapes, plan.notes, plan.warnings)
+        doubts, prior = plan.warnings, self.settings.prior
+        if prior is not None and prior.given() and (conflict := prior_conflict(plan.model, draws.curves)):
+            doubts += (conflict,)
+        told = (plan.method, plan.engine.log_evidence, plan.shapes, plan.notes, doubts)
         self._posterior = known = Posterior(self.data, self.settings, *told, plan.model, draws)
         return known

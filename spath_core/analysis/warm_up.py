@@ -1,5 +1,10 @@
 """Compiling the kernels ahead of the first fit. They are cached on disk, so this is slow only once."""
 
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import numba
 import numpy as np
 import pandas as pd
 
@@ -8,6 +13,19 @@ from spath_core.analysis.prior_curves import draw_prior
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.engines.methods import METHODS
 from spath_core.engines.settings import Settings
+
+_PACKAGE = Path(__file__).parents[1]
+_STAMP = _PACKAGE / "__pycache__" / f"warm.{sys.implementation.cache_tag}"
+
+
+def _state() -> str:
+    newest = max(path.stat().st_mtime_ns for path in _PACKAGE.rglob("*.py"))
+    return f"{numba.__version__} {newest} {any(_PACKAGE.rglob('*.nbi'))}"
+
+
+def is_warm() -> bool:
+    """Whether `warm_up` has run since the code last changed. Never so in a folder that is read-only."""
+    return _STAMP.exists() and _STAMP.read_text() == _state()
 
 
 def warm_up() -> None:
@@ -27,3 +45,7 @@ def warm_up() -> None:
         assert posterior is not None
         posterior.hazard([5.0])
         posterior.diagnostics()
+        posterior.life_quantiles()
+        posterior.restricted_mean()
+    with suppress(OSError):
+        _STAMP.write_text(_state())

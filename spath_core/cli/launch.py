@@ -8,6 +8,7 @@ import threading
 
 import typer
 
+from spath_core.analysis.warm_up import is_warm
 from spath_core.paths import APP_ROOT
 
 PASS_FLAGS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
@@ -28,10 +29,12 @@ def open_app(context: typer.Context) -> None:
 
 @functools.cache
 def compile_in_background() -> threading.Thread:
-    """Start filling numba's cache of kernels, once. The thread that this returns ends when it is full.
+    """Start filling numba's cache of kernels, once. The thread that this returns is alive until it is full.
 
     The compiler is mostly Python, so in the server's own process it would make every page slow.
     """
+    if is_warm():
+        return threading.Thread()
     code = "from spath_core.analysis.warm_up import warm_up; warm_up()"
     compiler = subprocess.Popen([sys.executable, "-c", code], cwd=APP_ROOT)
     atexit.register(compiler.terminate)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -25,4 +26,8 @@ def contrast_plot(
     add_line(
         figure, span, [int(ratio)] * 2, "No difference", colour=INK, dash="dot", width=1, hoverinfo="skip"
     )
-    return figure.update_yaxes(type="log" if ratio else "linear").update_layout(showlegend=True)
+    if ratio:  # where a hazard may be almost 0, the band spans decades and would flatten the curves
+        low, high = np.clip(table["median"].quantile([0.03, 0.97]), 1e-4, 1e4)
+        span = np.log10([min(low, 1) / 5, max(high, 1) * 5]).tolist()
+        figure.update_yaxes(type="log", range=span, dtick="D2" if span[1] - span[0] < 3 else 1)
+    return figure.update_layout(showlegend=True)

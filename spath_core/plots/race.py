@@ -31,7 +31,8 @@ def _style(method: str) -> dict[str, Any]:
 
 
 def _add_lane(figure: go.Figure, x: Any, y: Any, lane: Lane, **trace: Any) -> None:
-    add_line(figure, x, y, short_name(lane.method), **_style(lane.method) | {"width": 2} | trace)
+    style: dict[str, Any] = {"width": 2, **_style(lane.method), **trace}
+    add_line(figure, x, y, short_name(lane.method), **style)
 
 
 def _add_exact(figure: go.Figure, race: Snapshot, column: int, **trace: Any) -> None:
@@ -161,4 +162,4 @@ def table_1_plot(table: pd.DataFrame) -> go.Figure:
             mode="markers",
             marker={"color": style["colour"], "symbol": "circle-open", "size": 11, "line": {"width": 2}},
         )
-    return figure.update_yaxes(type="log")
+    return figure.update_yaxes(type="log", dtick="D2", exponentformat="none")

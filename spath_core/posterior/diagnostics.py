@@ -1,12 +1,17 @@
-"""Whether the chains can be trusted: effective sample size, R-hat and Monte Carlo error."""
+"""Whether a fit can be trusted: effective sample size, R-hat, Monte Carlo error, and the prior's pull."""
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Floats
+from spath_core.data.wording import rounded
+from spath_core.engines.draws import Curves
+from spath_core.model.options import Model
+from spath_core.posterior.curves import cumulative_hazards_at
 
 MOST_R_HAT = 1.02
 LEAST_ESS = 200
@@ -36,6 +41,20 @@ def _diagnose(trace: Floats) -> tuple[float, float, float]:
             r_hat = float(array_stats.rhat(halves, method="z_scale"))
         mcse = float(array_stats.mcse(scaled)) * spread
     return ess, math.inf if math.isnan(r_hat) else r_hat, mcse
+
+
+def prior_conflict(model: Model, curves: Curves) -> str | None:
+    """A warning if a prior holds the curves so firmly that they expect quite another number of events."""
+    timeline, n = model.timeline.thinned(512), model.timeline.n_events
+    some = replace(curves, first=curves.first[:201])
+    integrals = cumulative_hazards_at(some, timeline.knots, float(timeline.knots[0]))
+    expected = float(np.median(np.diff(integrals) @ timeline.at_risk[:-1]))
+    if abs(math.sqrt(expected) - math.sqrt(n)) < max(2.0, 0.02 * math.sqrt(n)):  # 4 sd of a Poisson count
+        return None
+    return (
+        f"The prior overrules the data: the fitted curves expect {rounded(expected)} events, where {n:,} "
+        "were seen. Check that its mass and scale suit your unit of time, or leave them out."
+    )
 
 
 def convergence_note(table: pd.DataFrame, method: str) -> str | None:

@@ -33,10 +33,10 @@ class Averages:
         return float(self.values.std(ddof=1))
 
 
-def pairing_averages(sample: Sample, seed: int) -> dict[str, Averages]:
-    """Estimates of the chance that the first two events share a cell, from partitions and from paths."""
-    paired = [any(cell[:2] == (1, 2) for cell in cells) for cells in all_partitions(sample.n)]
-    return _Partitions(sample, seed).both_ways(np.array(paired, dtype=float))
+def larger_cell_averages(sample: Sample, seed: int) -> dict[str, Averages]:
+    """Estimates of the chance that event 1 is in a larger cell than event 2, from partitions and paths."""
+    sizes = [{event: len(cell) for cell in cells for event in cell} for cells in all_partitions(sample.n)]
+    return _Partitions(sample, seed).both_ways(np.array([size[1] > size[2] for size in sizes], dtype=float))
 
 
 def hazard_averages(sample: Sample, time: float, seed: int) -> dict[str, Averages]:

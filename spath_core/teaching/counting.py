@@ -14,12 +14,6 @@ Path = tuple[int, ...]
 Partition = tuple[tuple[int, ...], ...]
 
 
-def is_path(values: Sequence[int]) -> bool:
-    """Whether `values` climb from 0 to n, never falling and never above the diagonal."""
-    climbs = all(before <= after <= j for j, (before, after) in enumerate(pairwise(values), start=1))
-    return len(values) > 1 and values[0] == 0 and values[-1] == len(values) - 1 and climbs
-
-
 def path_from_sizes(sizes: Sequence[int]) -> Path:
     """The path with the increments m₁ … mₙ."""
     return tuple(accumulate(map(int, sizes), initial=0))

@@ -27,7 +27,7 @@ def log_weights_reaching(sample: Sample) -> Floats:
 def passing_probabilities(sample: Sample) -> Floats:
     """P(Sⱼ = s | data). Going backwards, a point hands its probability to those that fed its sum."""
     forward = log_weights_reaching(sample)
-    chances = forward * 0
+    chances = np.abs(forward) * 0
     chances[-1, -1] = 1
     for j in range(sample.n, 0, -1):
         before, after = np.arange(j)[:, None], np.arange(j + 1)

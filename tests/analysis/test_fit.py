@@ -111,6 +111,13 @@ def test_a_stuck_chain_is_flagged_in_plain_words():
     assert sp.fit(data, shape="decreasing", prior=PAPER, method="jump").converged
 
 
+def test_a_prior_in_the_wrong_units_is_flagged():
+    data, settings = sp.example(), {"shape": "decreasing", "draws": 50}
+    with pytest.warns(sp.FitWarning, match="prior overrules the data.*113 were seen"):
+        sp.fit(data, prior=sp.InverseGaussian(mass=2, scale=0.01), **settings)
+    assert sp.fit(data, prior=sp.Gamma(mass=2, scale=0.01), **settings).warnings == ()
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [

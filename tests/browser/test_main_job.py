@@ -78,6 +78,21 @@ def test_a_users_words_stay_text(server, open_tab):
     assert tab.page.get_by_test_id("stMain").locator("img, .katex, script, a[href*='y.test']").count() == 0
 
 
+def test_a_report_opens_offline_and_an_analysis_reopens(server, open_tab, tmp_path):
+    tab = open_tab(server, "prior").click("Decreasing").click("Results").click("Fit now")
+    expected = tab.save("hazard", "CSV")
+    tab.click("Export")
+    for button, name in (("Report", "report.html"), ("Analysis", "a.spath")):
+        with tab.page.expect_download() as download:
+            tab.page.get_by_role("button", name=button).click()
+        download.value.save_as(tmp_path / name)
+    tab.page.goto((tmp_path / "report.html").as_uri())
+    expect(tab.page.locator("#hazard .cartesianlayer .js-fill")).to_have_count(2)
+    again = open_tab(server).click("Reopen")
+    again.page.locator("input[type=file]").set_input_files(tmp_path / "a.spath")
+    assert again.sees("Reopened").click("See its results").save("hazard", "CSV") == expected
+
+
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_charts_fit_a_phone_and_follow_the_theme(server, open_tab, scheme):
     tab = open_tab(server, "results").click("Fit now")

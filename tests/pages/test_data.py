@@ -46,7 +46,7 @@ def test_an_upload_and_its_reading_outlast_a_page_switch(app):
     app.open("sampler").open("data")
     assert app.space.dataset is before
     assert list(before.data.covariates["sex"].cat.categories) == ["male", "female"]
-    assert sp.read_data(io.StringIO(LUNG), **before.keywords).fingerprint == before.data.fingerprint
+    assert sp.read_data(io.StringIO(LUNG), **before.origin.keywords).fingerprint == before.data.fingerprint
 
 
 def test_a_new_file_does_not_inherit_the_last_ones_reading(app):

@@ -117,3 +117,39 @@ def test_an_adopted_analysis_becomes_the_data_the_settings_and_the_result(app):
     assert app.space.settings == posterior.settings
     assert "out of date" not in app.says()
     np.testing.assert_allclose(series(app, "hazard", "Posterior mean"), posterior.hazard()["mean"])
+
+
+def test_lifetimes_are_the_librarys_and_an_impossible_question_is_explained(app):
+    posterior = app.fit(shape="decreasing").open_tab("Lifetimes").space.fit.posterior
+    shown = app.says().replace("**", "")
+    assert all(text in shown for text in posterior.life_quantiles()["text"])
+    assert "not reached**" in app.set("Percent failed", "99").open_tab("Lifetimes").says("markdown")
+    assert "the data cover only the next" in app.set("The next", 1e6).open_tab("Lifetimes").says("error")
+
+
+def test_groups_and_checks_show_the_librarys_numbers(app):
+    app.set("Example", VETERANS).set("Covariates", ["treatment", "age_years"])
+    posterior = app.fit(shape="decreasing", burn_in=10).space.fit.posterior
+    app.open_tab("Groups").wait().open_tab("Groups")
+    groups = sp.fit_groups(posterior.data, by="treatment", **vars(posterior.settings))
+    np.testing.assert_allclose(app.numbers("hazard-ratio")["median"], groups.hazard_ratio()["median"])
+    assert app.widget("Split by").options == ["treatment"]
+    app.open_tab("Checks").wait().open_tab("Checks")
+    np.testing.assert_allclose(app.numbers("fit-check"), posterior.fit_check())
+    np.testing.assert_allclose(app.numbers("proportionality")["lower"], posterior.proportionality()["lower"])
+
+
+def test_the_exported_code_makes_the_same_posterior(app):
+    posterior = (
+        app.set("Source", "Simulate").fit(shape="decreasing", seed=4).open_tab("Export").space.fit.posterior
+    )
+    exec(app.test.code[0].value, made := {})
+    np.testing.assert_array_equal(made["post"].hazard(), posterior.hazard())
+
+
+def test_a_damaged_analysis_is_explained_and_the_result_is_kept(app):
+    posterior = app.fit(shape="constant").space.fit.posterior
+    app.open("data").set("Source", "Reopen").test.file_uploader[0].set_value(
+        ("a.spath", b"PK", "application/zip")
+    )
+    assert "damaged" in app.run().says("error") and app.space.fit.posterior is posterior

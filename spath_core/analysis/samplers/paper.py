@@ -93,6 +93,8 @@ def table_1(data: LifetimeData, replications: int, seed: int, monitor: Monitor) 
         progress=monitor.listener,
         stop=monitor.stop,
     )
+    if ours.empty:
+        return ours
     exact = ours.loc[ours["method"] == "exact", ["time", "average"]].rename(columns={"average": "exact"})
     table = PUBLISHED.merge(exact, on="time").merge(ours, on=["time", "method"])
     table["ratio"] = table["standard_error"] / table["paper_standard_error"]
