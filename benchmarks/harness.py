@@ -26,7 +26,7 @@ class Report:
         self.missed: list[str] = []
 
     def table(self, table: pd.DataFrame) -> None:
-        print(table.to_string(index=False, float_format=_figure), end="\n\n", flush=True)
+        print(table.to_string(index=False, float_format=_figure, na_rep=""), end="\n\n", flush=True)
 
     def at_most(self, what: str, value: float, target: float) -> None:
         self.check(f"{what}: {_figure(value)}, at most {target:g}", value <= target)

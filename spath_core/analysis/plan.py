@@ -26,7 +26,7 @@ from spath_core.posterior.shapes import ShapeComparison
 _EXACT_EVENTS = 1_500  # up to here "auto" is exact for one option
 _EXACT_SECONDS = 12.0
 _MOST_SECONDS = 3_600
-_LEAST_SHAPE_PROBABILITY = 1e-3  # a less probable shape gets no chains
+_LEAST_SHAPE_PROBABILITY = 0.01  # a less probable shape gets no chains
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +74,11 @@ def make_plan(data: LifetimeData, settings: Settings, monitor: Monitor) -> Plan:
             for s, p in zip(shapes.shapes, shapes.probability, strict=True)
             if p >= _LEAST_SHAPE_PROBABILITY
         }
+        if method.averages and (left_out := 1 - sum(weights.values())) > 1e-4:
+            notes.append(
+                f"Shapes with a probability below {_LEAST_SHAPE_PROBABILITY:.0%} were left out of the "
+                f"average. Together they had {left_out:.2%}."
+            )
         if not method.averages:
             weights, point = {shapes.best: 1.0}, compared.best_option.turning_point
             turning = "" if point is None else f", turning at {point:.6g}"

@@ -72,7 +72,13 @@ def compare(prepared: Prepared, settings: Settings, monitor: Monitor, model: Mod
     if model is None:
         timeline = _affordable(full, settings.seed)
         model = build_model(timeline, CANDIDATES, settings.prior or Gamma(), settings.turning_point)
-    evidence = compute_evidence(model, monitor, "Comparing shapes")
+    fits, wanted = None, None
+    if model.timeline.n_events < full.n_events:
+        # A turning point that the full data rule out is not worth a pass, unless it is its shape's best.
+        fits = best_fits(full, model.options)
+        best = np.array([fits[model.options_of(option.shape)].max() for option in model.options])
+        wanted = (fits > fits.max() - CONTRADICTING_NATS) | (fits == best)
+    evidence = compute_evidence(model, monitor, "Comparing shapes", wanted)
     failures = {shape: reason for shape in model.shapes if (reason := evidence.failure_of(shape))}
     shapes = [shape for shape in model.shapes if shape not in failures]
     notes += [
@@ -83,8 +89,8 @@ def compare(prepared: Prepared, settings: Settings, monitor: Monitor, model: Mod
 
     logs = np.where([option.shape in shapes for option in model.options], evidence.by_option, -np.inf)
     weights = logs
-    if model.timeline.n_events < full.n_events:
-        fits = np.where(logs > -np.inf, best_fits(full, model.options), -np.inf)
+    if fits is not None:
+        fits = np.where(logs > -np.inf, fits, -np.inf)
         weights = np.where(fits > fits.max() - CONTRADICTING_NATS, logs, -np.inf)
         ruled_out = [shape for shape in shapes if weights[model.options_of(shape)].max() == -np.inf]
         notes.append(

@@ -1,11 +1,12 @@
 """The evidence of every option of a model: the Laplace term times the sum over paths."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from scipy.special import logsumexp
 
-from spath_core.arrays import Floats
+from spath_core.arrays import Bools, Floats
 from spath_core.engines.lattice import Lattice, sum_paths
 from spath_core.engines.work import Monitor
 from spath_core.errors import ModelError
@@ -21,7 +22,7 @@ class Evidence:
     """Log evidences of a model's arms, and from them of its options."""
 
     model: Model
-    by_variant: tuple[Floats, ...]  # for each arm; −inf where it failed
+    by_variant: tuple[Floats, ...]  # for each arm; −inf where it failed or was not wanted
     failures: dict[int, str]  # why an arm could not be computed
     lattices: dict[tuple[int, int], Lattice]  # by arm and variant, where they are small enough to keep
 
@@ -44,8 +45,8 @@ def threads_that_fit(model: Model) -> int:
     return max(int(_BYTES_AT_ONCE / (16 * model.timeline.n_events**2 + 1)), 1)
 
 
-def compute_evidence(model: Model, monitor: Monitor, stage: str) -> Evidence:
-    """One forward pass for each variant of each arm."""
+def compute_evidence(model: Model, monitor: Monitor, stage: str, wanted: Bools | None = None) -> Evidence:
+    """One forward pass for each variant of each arm, or only for those of the `wanted` options."""
     keep = sum(8 * arm.n_variants * arm.n_events(model.timeline) ** 2 for arm in model.arms) < _BYTES_KEPT
     logs = tuple(np.full(arm.n_variants, -np.inf) for arm in model.arms)
     evidence = Evidence(model, logs, {}, {})
@@ -65,7 +66,8 @@ def compute_evidence(model: Model, monitor: Monitor, stage: str) -> Evidence:
         except ModelError as error:
             evidence.failures[index] = str(error)
 
-    tasks = [(index, range(arm.n_variants)) for index, arm in enumerate(model.arms)]
+    options = model.options if wanted is None else compress(model.options, wanted)
+    tasks = [(arm, range(model.arms[arm].n_variants)) for option in options for arm in option.arms]
     if len(tasks) < 4:  # too few arms to keep the cores busy
         tasks = [(index, range(v, v + 1)) for index, variants in tasks for v in variants]
     monitor.map(stage, forward, tasks, threads_that_fit(model))

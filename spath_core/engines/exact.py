@@ -8,15 +8,16 @@ from spath_core.compiled import kernel
 from spath_core.engines.cells import CellChances, Cells, by_arm, draw_locations
 from spath_core.engines.draws import Curves, Draws
 from spath_core.engines.evidence import Evidence, threads_that_fit
-from spath_core.engines.lattice import cell_probabilities, draw_path, sum_paths
+from spath_core.engines.lattice import Lattice, cell_probabilities, draw_path, sum_paths
 from spath_core.engines.measure import CurveSteps, draw_curves
 from spath_core.engines.work import Monitor, Purpose, choose, stream
+from spath_core.model.arms import Pieces
 from spath_core.model.integrals import event_tails, log_cell_weights
 
-# Cells less likely than this are left out of the mean. An average over many arms has millions of cells,
-# so it takes the second limit and is good to about six digits.
-_LEAST_CHANCE = 1e-15
-_LEAST_CHANCE_IN_AVERAGE = 1e-11
+# Cells less likely than this are left out of the mean. An average over many arms, or thousands of events,
+# has millions of cells, so it takes the second limit and is good to about six digits.
+_LEAST_CHANCE = 1e-13
+_LEAST_CHANCE_OF_MANY = 1e-11
 
 
 class ExactEngine:
@@ -29,7 +30,8 @@ class ExactEngine:
         )
         self.log_evidence = float(logsumexp(logs) - np.log(len(shapes)))
         self._probability = softmax(logs)
-        self._least = _LEAST_CHANCE if len(logs) == 1 else _LEAST_CHANCE_IN_AVERAGE
+        few = len(logs) == 1 and self._model.timeline.n_events <= 2500
+        self._least = _LEAST_CHANCE if few else _LEAST_CHANCE_OF_MANY
         self._result: Draws | None = None
 
     @property
@@ -79,14 +81,14 @@ class ExactEngine:
         lattice = self._evidence.lattices.get((index, variant))
         if lattice is None:
             lattice = sum_paths(event_tails(pieces, arm.alpha, event_pieces), arm.alpha)
+        cells = self._paths(index, variant, lattice, pieces, event_pieces, draws) if len(draws) else []
         events, sizes, chances = cell_probabilities(lattice, self._least / weight)
-        summary = CellChances(
-            index, variant, weight, events[::-1].copy(), sizes[::-1].copy(), chances[::-1] * weight
-        )
-        if not len(draws):
-            return summary, []
+        return CellChances(index, variant, weight, events, sizes, chances * weight), cells
 
-        log_weights = log_cell_weights(lattice.table, arm.alpha)
+    def _paths(
+        self, index: int, variant: int, lattice: Lattice, pieces: Pieces, event_pieces: Ints, draws: Ints
+    ) -> list[Cells]:
+        log_weights = log_cell_weights(lattice.table, lattice.alpha)
         log_factorials = gammaln(np.arange(len(event_pieces) + 1) + 1.0)
         cells = []
         for chain in np.unique(draws % self._chains):
@@ -96,10 +98,10 @@ class ExactEngine:
                 lattice.rows, log_weights, log_factorials, len(own), rng
             )
             placed = draw_locations(
-                pieces, arm.alpha, event_pieces, log_weights, lattice.log_ratios, events, sizes, shares
+                pieces, lattice.alpha, event_pieces, log_weights, lattice.log_ratios, events, sizes, shares
             )
             cells.append(Cells(index, own, np.full(len(own), variant), counts, sizes, *placed, events))
-        return summary, cells
+        return cells
 
     def _curves(self, cells: Cells) -> list[CurveSteps]:
         steps = []

@@ -149,7 +149,7 @@ def _share_out(factor: float, u: Floats, weights: Floats, by_state: Floats, by_s
 
 @kernel
 def cell_probabilities(lattice: Lattice, least: float) -> tuple[Ints, Ints, Floats]:
-    """The backward pass: every (j − 1, m, P(mⱼ = m | data)) with a probability above `least`, j falling."""
+    """The backward pass: every (j − 1, m, P(mⱼ = m | data)) with a probability above `least`, j rising."""
     n = len(lattice.log_ratios)
     ratios = np.exp(lattice.log_ratios)
     log_u, top, u, weights = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
@@ -178,7 +178,7 @@ def cell_probabilities(lattice: Lattice, least: float) -> tuple[Ints, Ints, Floa
                 events[found], sizes[found], probabilities[found] = j - 1, m + 1, by_size[m]
                 found += 1
         state = before
-    return events[:found].copy(), sizes[:found].copy(), probabilities[:found].copy()
+    return events[:found][::-1].copy(), sizes[:found][::-1].copy(), probabilities[:found][::-1].copy()
 
 
 @kernel

@@ -25,6 +25,7 @@ from spath_core.model.timeline import Timeline
 
 MOST_CELLS = 20_000
 _BOOST_EVENTS = 4_000  # over the events, the largest boost: on large data it costs more than it gains
+_MOVES_A_CELL = ([50_000, 500_000], [48, 110])  # by events: a sharper posterior rejects more moves
 _STARTING_NATS = 4.0  # chains start at turning points that fit within this of the best
 
 
@@ -63,6 +64,7 @@ def jump_chains(model: Model, shape: str, seed: int) -> StartChain:
             laplace.copy(),
             np.full(len(options), 0.5),
             float(np.clip(_BOOST_EVENTS / (model.timeline.n_events + 1), 1.5, 12.0)),
+            float(np.interp(model.timeline.n_events, *_MOVES_A_CELL)),
         )
         _scatter(model.timeline, table, state, [0, 60, 5, 20][chain % 4], rng)
         return JumpWalker(model.timeline, table, state, options[0], indices[0], rng)

@@ -31,7 +31,6 @@ from spath_core.model.timeline import Timeline
 
 ROUNDS = 8
 _TURNS_A_ROUND = 12
-_MOVES_A_CELL = 48
 
 
 class Arms(NamedTuple):
@@ -61,6 +60,7 @@ class State(NamedTuple):
     log_laplace: Floats  # by arm and variant; NaN until it is needed
     visits: Floats  # by option: its time during burn-in, with the boosts undone
     most_boost: float
+    moves_a_cell: float  # in a cycle
 
 
 @kernel
@@ -145,7 +145,7 @@ def _cycle(
         for _ in range(ROUNDS):
             for slot in range(slots):
                 target = target_of(timeline, arms, state.option[0] * slots + slot, state.variant[slot])
-                moves = int(_MOVES_A_CELL * (state.typical_count[slot] + 4) / ROUNDS)
+                moves = int(state.moves_a_cell * (state.typical_count[slot] + 4) / ROUNDS)
                 count = state.n_cells[slot]
                 state.n_cells[slot] = move_cells(target, state.cells[slot], count, moves, new, rng)
                 if arms.rate.shape[1] > 1:
