@@ -20,9 +20,9 @@ else:
     with words:
         show_text(name)
         show_question(name)
-        following = [*LESSONS, "glossary"][list(LESSONS).index(name) + 1]
-        label = f"Next: {TEXTS[following].title}" if following in TEXTS else "Next: the glossary"
-        page.button(label, {"lesson": following}, type="tertiary", icon=":material/arrow_forward:")
     with picture:
         LESSONS[name](scene)
+    following = [*LESSONS, "glossary"][list(LESSONS).index(name) + 1]
+    label = f"Next: {TEXTS[following].title}" if following in TEXTS else "Next: the glossary"
+    page.button(label, {"lesson": following}, type="tertiary", icon=":material/arrow_forward:")
 scene.publish()

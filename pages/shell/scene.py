@@ -70,7 +70,7 @@ class Scene:
         options["label_visibility"] = "collapsed" if hidden else "visible"
         if menu:
             return st.selectbox(label, names, **options)
-        return st.segmented_control(label, names, required=True, wrap=True, **options) or names[0]
+        return st.pills(label, names, required=True, wrap=True, **options) or names[0]
 
     def _number(self, name: str, low: Number, high: Number, first: Number) -> str:
         def allowed(value: Any) -> Number:

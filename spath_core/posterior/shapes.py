@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from spath_core.data.wording import joined
 from spath_core.engines.draws import Draws
 from spath_core.model.options import Model
 
 _CONFIDENT = 0.9
 _LEANING = 0.7
 _WORTH_NAMING = 0.05
+_RULED_OUT = 0.01
 _WORDS = {"bathtub": "a bathtub", "hump": "a hump"}
 
 
@@ -44,7 +46,9 @@ class ShapeComparison:
         if top >= _LEANING:
             others = f" It could also be {' or '.join(named[1:])}." if named[1:] else ""
             return f"The hazard is probably {named[0]}, but the data do not settle it.{others}"
-        return f"The data cannot tell the hazard's shape. It may be {', '.join(named[:-1])} or {named[-1]}."
+        unlikely = [_WORDS.get(shape, shape) for p, shape in ranked if p < _RULED_OUT]
+        hardly = f", but hardly {joined(unlikely, last='or')}" if unlikely else ""
+        return f"The data cannot tell the hazard's shape. It may be {joined(named, last='or')}{hardly}."
 
 
 def _percent(probability: float) -> str:
