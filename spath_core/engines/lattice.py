@@ -140,11 +140,42 @@ def _forward(lattice: Lattice) -> bool:
 
 
 @vector_kernel
-def _share_out(factor: float, u: Floats, weights: Floats, by_state: Floats, by_size: Floats) -> None:
-    for i in range(len(u)):
-        share = factor * u[i] * weights[i]
-        by_state[i] += share
-        by_size[i] += share
+def _share_out(factors: Floats, values: Floats, own: Floats, totals: Floats) -> None:
+    """Add own[i] · Σₖ factors[k] · values[i + k] to totals[i], for four factors."""
+    a, b, c, d = factors[0], factors[1], factors[2], factors[3]
+    for i in range(len(totals)):
+        totals[i] += own[i] * (a * values[i] + b * values[i + 1] + c * values[i + 2] + d * values[i + 3])
+
+
+@kernel
+def _step_back(
+    lattice: Lattice, ratios: Floats, j: int, state: Floats, least: float, work: Floats
+) -> tuple[Floats, Floats]:
+    """From the probabilities of d in row j, those in row j − 1 and those of mⱼ = 1, 2, …"""
+    log_u, top, u, padded, factors = work[0], work[1], work[2], work[3], work[4, :4]
+    margin = _prepare_row(lattice, ratios, j, log_u, top, padded[3:]) + _ROUNDING_NATS
+    log_reference, row = math.log(lattice.table.reference[j - 1]), j * (j + 1) // 2
+    before, by_size = np.zeros(j), np.zeros(j)
+    u[j : j + 3] = 0.0
+    d, end, scale = 0, 0, 0.0
+    while d <= j:
+        if state[d] <= least:
+            d += 1
+            continue
+        if d >= end:
+            end, scale = _open_block(log_u, top, j, d, margin, u)
+        stop = min(d + 4, end)
+        factors[:] = 0.0
+        for k in range(d, stop):
+            factors[k - d] = state[k] * math.exp(scale + (k - 1) * log_reference - lattice.rows[row + k])
+            if k:
+                before[k - 1] += factors[k - d] * k * u[k - 1]
+        if d < j:
+            last = _end_above(top, d, j, top[min(stop, j) - 1] - margin)
+            _share_out(factors, u[d:], padded[3:], by_size[: last - d])
+            _share_out(factors[::-1], padded, u[d:], before[d:last])
+        d = stop
+    return before, by_size
 
 
 @kernel
@@ -152,32 +183,17 @@ def cell_probabilities(lattice: Lattice, least: float) -> tuple[Ints, Ints, Floa
     """The backward pass: every (j − 1, m, P(mⱼ = m | data)) with a probability above `least`, j rising."""
     n = len(lattice.log_ratios)
     ratios = np.exp(lattice.log_ratios)
-    log_u, top, u, weights = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
+    work = np.zeros((5, n + 4))
     state, found = np.zeros(n + 1), 0  # P(j − Sⱼ = d | data)
     events, sizes = np.empty(n * (n + 1) // 2, np.int64), np.empty(n * (n + 1) // 2, np.int64)
     probabilities = np.empty(n * (n + 1) // 2)
     state[0] = 1.0
     for j in range(n, 0, -1):
-        margin = _prepare_row(lattice, ratios, j, log_u, top, weights) + _ROUNDING_NATS
-        log_reference, row = math.log(lattice.table.reference[j - 1]), j * (j + 1) // 2
-        before, by_size = np.zeros(j), np.zeros(j)
-        end, scale = 0, 0.0
-        for d in range(j + 1):
-            if state[d] <= least:
-                continue
-            if d >= end:
-                end, scale = _open_block(log_u, top, j, d, margin, u)
-            factor = state[d] * math.exp(scale + (d - 1) * log_reference - lattice.rows[row + d])
-            if d:
-                before[d - 1] += factor * d * u[d - 1]
-            if d < j:
-                last = _end_above(top, d, j, top[d] - margin)
-                _share_out(factor, u[d:last], weights, before[d:], by_size)
+        state, by_size = _step_back(lattice, ratios, j, state, least, work)
         for m in range(j):
             if by_size[m] > least:
                 events[found], sizes[found], probabilities[found] = j - 1, m + 1, by_size[m]
                 found += 1
-        state = before
     return events[:found][::-1].copy(), sizes[:found][::-1].copy(), probabilities[:found][::-1].copy()
 
 
