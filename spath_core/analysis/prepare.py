@@ -6,14 +6,15 @@ import numpy as np
 
 from spath_core.arrays import Floats
 from spath_core.data.design import design_of
-from spath_core.data.lifetimes import LifetimeData
-from spath_core.data.wording import counted, listed
+from spath_core.data.lifetimes import ROUNDED_DOWN, LifetimeData
+from spath_core.data.wording import counted, listed, rounded
 from spath_core.engines.settings import Settings
 from spath_core.errors import DataError
 from spath_core.model.regression import Regression, build_regression, partial_mode, separated_terms, weigh
 from spath_core.model.timeline import Timeline, build_timeline
 
 _FEW_EVENT_TIMES = 5
+_SHARE_UNOBSERVED = 0.02  # of the time from the first entry to the last exit
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,8 @@ def check_data(data: object) -> None:
 
 def prepare(data: LifetimeData, settings: Settings) -> Prepared:
     check_data(data)
-    warnings = _thin_data_warnings(data)
+    warnings = _thin_data_warnings(data) + _gap_warnings(data)
+    warnings += (ROUNDED_DOWN,) if ROUNDED_DOWN in data.notes else ()
     if data.covariates is None:
         timeline, _, notes = build_timeline(data, settings.resolution)
         return Prepared(timeline, notes, warnings)
@@ -65,4 +67,21 @@ def _thin_data_warnings(data: LifetimeData) -> tuple[str, ...]:
     seen = counted(data.n_events, "event") if data.n_events else "no events"
     if distinct < data.n_events:
         seen += " at " + ("one time" if distinct == 1 else f"only {distinct} different times")
-    return (f"With {seen}, the prior dominates: the curves show the prior more than the data.",)
+    remedy = " If times were rounded, check the resolution." if distinct < data.n_events else ""
+    return (f"With {seen}, the prior dominates: the curves show the prior more than the data.{remedy}",)
+
+
+def _gap_warnings(data: LifetimeData) -> tuple[str, ...]:
+    """With late entry there may be times at which no unit is at risk."""
+    if not data.entry.any():
+        return ()
+    left, entered = np.sort(data.time)[:-1], np.sort(data.entry)[1:]
+    gaps = np.maximum(entered - left, 0.0)
+    if gaps.sum() <= _SHARE_UNOBSERVED * (data.time.max() - data.entry.min()):
+        return ()
+    longest = int(np.argmax(gaps))
+    return (
+        f"No unit was at risk between {rounded(left[longest], 4)} and {rounded(entered[longest], 4)}. The "
+        "hazard there comes from the prior and the shape, and so do survival and lifetimes across that gap. "
+        "Read them from a start after it.",
+    )

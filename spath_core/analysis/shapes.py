@@ -128,10 +128,12 @@ def contradiction(model: Model) -> str | None:
         for point in (grid if SHAPES[name].turns else [None])
     ]
     fits = best_fits(model.timeline, [*rivals, *model.options])
-    if fits[len(rivals) :].max() > fits.max() - CONTRADICTING_NATS:
+    own = fits[len(rivals) :].max()
+    if own > fits.max() - CONTRADICTING_NATS:
         return None
-    # The simplest rival that fits about as well as the best.
-    better = rivals[int(np.argmax(fits[: len(rivals)] > fits.max() - CONTRADICTING_NATS / 2))].shape
+    # The simplest rival that is clearly better, and is not contradicted itself.
+    enough = max(fits.max() - CONTRADICTING_NATS, own + CONTRADICTING_NATS / 2)
+    better = rivals[int(np.argmax(fits[: len(rivals)] > enough))].shape
     forced = model.options[0]
     if better == forced.shape:
         return (
@@ -139,6 +141,6 @@ def contradiction(model: Model) -> str | None:
             "mislead. Leave the turning point out to have it estimated."
         )
     return (
-        f'The data contradict the shape "{forced.shape}": "{better}" fits far better, so the curves and '
-        'bands mislead. Set the shape to "auto" to let the data choose.'
+        f'The data contradict the shape "{forced.shape}": "{better}", for one, fits far better, so the '
+        'curves and bands mislead. Allow any shape ("auto") to let the data choose.'
     )

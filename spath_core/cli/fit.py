@@ -130,6 +130,8 @@ def fit_command(
                 files.write(posterior, asked if reading.times else replace(asked, times=None), origin)
                 result = _of_fit(posterior, asked)
         result["warnings"] = doubts()
+    if source.file is not None and source.file.suffix == archive.SUFFIX:
+        result["notes"].append("Only the saved data were used. The settings are those of this command.")
     if json:
         say_json(result)
         return

@@ -111,11 +111,13 @@ class DataFlags:
             ]
 
         covariates = tuple(dict.fromkeys([*names(self.covariates), *more_covariates]))
+        reference = pairs(self.reference, "--reference", covariates)
+        groups = [name for name in more_covariates if name in reference]
         chosen: dict[str, Any] = {f.name: getattr(self, f.name) for f in fields(Columns)} | {
             "covariates": covariates,
-            "categorical": names(self.categorical),
-            "reference": pairs(self.reference, "--reference", covariates),
-            "event_value": self.event_value or None,
+            "categorical": list(dict.fromkeys([*names(self.categorical), *groups])),
+            "reference": reference,
+            "event_value": [] if self.event_value == [""] else self.event_value or None,
         }
         columns = Columns(**chosen)
         return read_columns(table, columns), Origin(file=file.name, keywords=columns.keywords() | opening)

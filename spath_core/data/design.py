@@ -50,7 +50,8 @@ class Design:
         if profile is not None and not isinstance(profile, Mapping):
             raise DataError('A profile maps covariates to values, as in {"age": 60}.')
         values = self.means.copy()
-        for name, value in (profile or {}).items():
+        for key, value in (profile or {}).items():
+            name = str(key)
             own = [i for i, column in enumerate(self.columns) if column == name]
             if not own:
                 have = listed(dict.fromkeys(self.columns)) or "none"

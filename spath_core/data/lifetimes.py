@@ -16,6 +16,12 @@ from spath_core.data.covariates import as_covariates, as_levels, find_level, is_
 from spath_core.data.wording import Rows, counted, joined, listed, quoted
 from spath_core.errors import DataError
 
+ROUNDED_DOWN = (
+    "Events at time 0 suggest that times were not rounded up, as spath assumes. That crowds the first step, "
+    "and can fake an early fall of the hazard. If times were rounded down, add one step to each. If they "
+    "were rounded to the nearest, or are differences of dates, add half a step."
+)
+
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class LifetimeData:
@@ -207,7 +213,9 @@ def _cleaned(
         raise DataError("No row has any time at risk. Some times must be above 0 and after their entry.")
     notes = [*([notes] if isinstance(notes, str) else notes), *dropped]
     if (instant := keep & (time == entry)).any():
-        step = _half_step(time[keep], entry[keep])
+        step, spans = _half_step(time[keep], entry[keep]), time - entry
+        next_step = keep & event & np.isclose(spans, spans[keep & ~instant].min(), atol=0)
+        crowded = min(count[instant].sum(), count[next_step].sum()) >= 3
         time[instant] = np.maximum(entry[instant] + step, np.nextafter(entry[instant], np.inf))
         where = "the moment of entry" if entry[instant].any() else "time 0"
         notes.append(
@@ -215,6 +223,7 @@ def _cleaned(
             f"placed {step:.6g} later: half of the shortest time at risk, or of the median gap between "
             "times if that is less."
         )
+        notes += [ROUNDED_DOWN] if crowded else []
     if count[keep & event].sum() > limits.MAX_EVENTS:
         raise DataError(
             f"The counts add up to more than {limits.MAX_EVENTS:,} events, which is the limit. "

@@ -41,10 +41,13 @@ HAPPENED = _set(
 )
 NOT_HAPPENED = _set(
     "censored censor censoring cens cnsr censured zensiert alive survived survivor living suspended "
-    "suspension active running working retained not no non free"
+    "suspension active running working retained ongoing not no non free"
 )
 NEGATIONS = _set("not no non free")
-_GOOD_NEWS = _set("ok pass passed intact healthy operational functioning stayed survive survives")
+_GOOD_NEWS = _set(
+    "ok pass passed intact healthy operational operating functioning stayed survive survives inservice "
+    "subscribed employed renewed runout unfailed"
+)
 _OTHER_STATES = _set(
     "marital smoking smoker employment performance menopausal socioeconomic hiv er pr her2 node nodal ecog "
     "insurance"
@@ -94,7 +97,9 @@ def meaning_of_one(name: str) -> tuple[bool, bool]:
         if word in HAPPENED or word in NOT_HAPPENED - NEGATIONS:
             return (code == "1") == (word in HAPPENED), True
     words = words_of(name)
-    if has_word(name, NOT_HAPPENED | _GOOD_NEWS) or words == ["survival"] or "censor" in name.casefold():
+    in_use = words[-2:] in (["in", "service"], ["in", "use"]) and not has_word(name, HAPPENED)
+    doubtful = in_use or words in (["survival"], ["open"], ["current"]) or "censor" in name.casefold()
+    if doubtful or has_word(name, NOT_HAPPENED | _GOOD_NEWS):
         return has_word(name, HAPPENED) and not has_word(name, NEGATIONS), False
     return True, True
 

@@ -1,6 +1,6 @@
 """The settings of a fit, checked."""
 
-import math
+import sys
 from dataclasses import dataclass
 from numbers import Integral, Real
 
@@ -42,10 +42,10 @@ class Settings:
                 f"{self.chains:,} chains of {self.draws:,} draws would exhaust the memory. "
                 f"Ask for at most {MOST_CHAINS} chains, and {MOST_DRAWS:,} draws in all."
             )
-        if self.resolution not in ("auto", "inspections"):
+        if not (isinstance(self.resolution, str) and self.resolution in ("auto", "inspections")):
             self._set_number("resolution", 0.0, '"auto", "inspections", or a step of 0 or more')
         if self.coefficient_sd is not None:
-            self._set_number("coefficient_sd", 1e-100, "a number above 0")
+            self._set_number("coefficient_sd", 1e-100, "a number above 0, and at most a million", 1e6)
         if self.turning_point is not None:
             self._set_number("turning_point", 0.0, "a time of 0 or more")
             if self.shape != "auto" and not SHAPES[self.shape].turns:
@@ -59,15 +59,15 @@ class Settings:
                 'Choose one, such as shape="decreasing", or leave the base out.'
             )
 
-    def _set_number(self, name: str, least: float, wanted: str) -> None:
+    def _set_number(self, name: str, least: float, wanted: str, most: float = sys.float_info.max) -> None:
         value = getattr(self, name)
-        if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) < math.inf:
+        if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
             raise ModelError(f"{name} must be {wanted}, but it is {value!r}.")
         object.__setattr__(self, name, float(value))
 
 
 def _check_name(name: str, value: object, allowed: list[str]) -> None:
-    if value not in allowed:
+    if not isinstance(value, str) or value not in allowed:
         raise ModelError(f"There is no {name} {value!r}. Choose one of: {', '.join(allowed)}.")
 
 

@@ -17,7 +17,7 @@ from spath_core.posterior.result import Posterior
 TITLES = {
     "shapes": "Probability of each shape",
     "turning_point": "Turning point, given the shape",
-    "coefficients": "Coefficients (log hazard ratios)",
+    "coefficients": "Coefficients (log hazard ratios), and hazard ratios",
     "proportionality": "Coefficients by period, to check proportionality",
     "hazard": "Hazard",
     "cumulative_hazard": "Cumulative hazard",
@@ -100,6 +100,9 @@ def for_reading(table: pd.DataFrame) -> pd.DataFrame:
     """A table as text, with a few digits. A quantile of life keeps only its words, such as "not reached"."""
     if "text" in table:
         table = table.drop(columns=["estimate", "lower", "upper"]).rename(columns={"text": "time (interval)"})
+    if "term" in table and "hazard_ratio" in table:
+        with np.errstate(over="ignore"):
+            table = table.assign(ratio_lower=np.exp(table["lower"]), ratio_upper=np.exp(table["upper"]))
     digits = {"time": 8, "age": 8, "log_evidence": 6}
     return pd.DataFrame(
         {

@@ -17,8 +17,9 @@ def methods_paragraph(posterior: Posterior, level: float) -> str:
     late = " Late entry was allowed for." if data.entry.any() else ""
     return " ".join(
         [
-            f"The hazard rate was estimated from {data.describe()}, with spath {version('spath')}, by the "
-            f"Bayesian nonparametric method of {CITATION}.{late}",
+            f"The hazard rate of {counted(data.n_units, 'unit')} ({counted(data.n_events, 'event')}, "
+            f"{data.n_censored:,} censored) was estimated with spath {version('spath')}, by the Bayesian "
+            f"nonparametric method of {CITATION}.{late}",
             *_model(posterior),
             _computation(posterior),
             f"Curves are posterior means, with equal-tailed {100 * level:g}% credible intervals.",
@@ -43,11 +44,17 @@ def _model(posterior: Posterior) -> list[str]:
         sentences.append("The rate had an exponential prior whose mean was the crude rate (empirical Bayes).")
     else:
         empirical = f", with its {joined(left_out)} set from the data (empirical Bayes)" if left_out else ""
-        sentences.append(f"The prior was the completely random measure {prior!r}{empirical}.")
+        given = joined(f"{name} {value!r}" for name, value in prior.given().items())
+        family = prior.family.replace("-", " ").replace("gaussian", "Gaussian")
+        sentences.append(
+            f"The prior on the mixing measure was the {family} process"
+            + (f" with {given}{empirical.replace(', with', ', and')}." if given else f"{empirical}.")
+        )
     if posterior.data.covariates is not None:
         sentences.append(
             "Covariates acted proportionally on the hazard. Each coefficient had a normal prior with mean 0 "
-            f"and a standard deviation of {settings.coefficient_sd or COEFFICIENT_SD:g} over its term's."
+            f"and standard deviation {settings.coefficient_sd or COEFFICIENT_SD:g}, with its covariate "
+            "scaled to a standard deviation of 1."
         )
     return sentences + [
         note.partition(". ")[0].rstrip(".") + "." for note in posterior.notes if "spread" in note

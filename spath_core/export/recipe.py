@@ -85,7 +85,9 @@ def _call(function: str, *written: str, **keywords: Any) -> str:
 def _flags(name: str, value: Any) -> list[str]:
     if isinstance(value, bool):
         return [f"--{name}" if value else f"--no-{name}"]
-    if isinstance(value, Steps):
+    if name == "event-value" and isinstance(value, list | tuple) and not value:
+        value = ""
+    elif isinstance(value, Steps):
         parts = (
             [value.edges] if isinstance(value, Uniform) and name == "base" else [value.edges, value.values]
         )

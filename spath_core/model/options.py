@@ -92,6 +92,11 @@ def _turning_points(shape: Shape, timeline: Timeline, given: float | None) -> li
             f"turning_point must lie within the observed times, between {first:.6g} and {last:.6g}, "
             f"but it is {given:.6g}. Choose one in between, or leave it out to have it estimated."
         )
+    if given > 1000 * last:
+        raise ModelError(
+            f"turning_point is {given:.6g}, far beyond the last observed time, {last:.6g}. Check its unit, "
+            "or choose a decreasing shape."
+        )
     return [given]
 
 

@@ -1,64 +1,81 @@
 """Rounded times. Taken as exact, a pile of tied events looks like a spike of risk and fakes a hump."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
+from spath_core.data.wording import counted
+from spath_core.model.ties import PILE, Recording, find_recording, without_noise
 
 Resolution = float | Literal["auto", "inspections"]
 
-# A gap is a whole number of steps if it is this close to one. Calendar months pass, and no simple
-# fraction lies on the boundary, where a change of units could tip it.
-_SLACK = 0.0937
-_SHARE_ON_STEPS = 0.849
-_MOST_STEPS = 10.49  # a longer gap says nothing about the step
+_SHARE_WITHDRAWN = 0.05  # of the units at risk. Fewer may have left between two inspections.
 
 
-def rounded_from(data: LifetimeData, resolution: Resolution) -> tuple[Floats, tuple[str, ...]]:
-    """For each row the earliest time at which its event may have happened, and what was assumed.
+class Windows(NamedTuple):
+    """A row's event lies in (earliest, latest]. Censored rows and exact times have earliest = latest."""
 
-    An event recorded at t lies in (earliest, t]. Censored rows and exact times have earliest = t.
-    """
-    found = resolution == "auto"
+    earliest: Floats
+    latest: Floats
+    notes: tuple[str, ...] = ()
+
+
+def event_windows(data: LifetimeData, resolution: Resolution) -> Windows:
+    """When each row's event may have happened, and what was assumed."""
+    exact, found = Windows(data.time, data.time), resolution == "auto"
+    if resolution == 0 or not data.n_events:
+        return exact
+    recorded = without_noise(data.time[data.event])
+    if found and np.count_nonzero(np.diff(np.sort(recorded))) + 1 >= data.n_events:
+        return exact
+    times, index = np.unique(recorded, return_inverse=True)
+    piles = np.bincount(index, data.count[data.event]).astype(float)
+    every = np.ones(len(times), dtype=bool)
     if found:
-        ordered = np.sort(data.time[data.event])
-        if np.count_nonzero(np.diff(ordered)) + 1 >= data.n_events:
-            return data.time, ()
-        resolution = _find_resolution(data)
-    if resolution == 0:
-        few = "Too few event times differ to tell how they were rounded, so tied times were taken as exact."
-        return data.time, (few,) if found else ()
-
-    if resolution == "inspections":
-        recorded = np.unique(data.time)
-        earliest = np.append(0.0, recorded)[np.searchsorted(recorded, data.time)]
-        note = "Events were taken as found at inspections, and spread back to the previous recorded time."
+        recording = find_recording(times, piles)
+    elif resolution == "inspections":
+        recording = Recording(0.0, ~every, every)
     else:
-        earliest = data.time - float(resolution)
-        step = f"{resolution:.6g} ({data.time_unit})" if data.time_unit else f"{resolution:.6g}"
-        note = f"Event times were taken as rounded up in steps of {step}, and spread over their step."
-    if found:
+        recording = Recording(float(resolution), every, ~every)
+
+    step, rounded, inspected, fine = recording
+    starts = times - np.where(rounded, step, fine)
+    if found:  # in a schedule such as 6, 12, 24, 36 the first steps are shorter
+        before = np.where(rounded & (piles >= PILE), times, 0.0)
+        starts = np.maximum(starts, np.maximum.accumulate(np.append(0.0, before[:-1])))
+    if inspected.any():
+        looks = np.union1d(times[rounded | inspected], _withdrawals(data))
+        just_before = times[inspected] * (1 - 1e-9)
+        starts[inspected] = np.append(0.0, looks)[np.searchsorted(looks, just_before)]
+
+    earliest, latest = data.time.copy(), data.time.copy()
+    earliest[data.event], latest[data.event] = np.maximum(starts[index], data.entry[data.event]), recorded
+    spread, note = earliest < latest, _in_words(recording, piles, data.time_unit)
+    if found and spread.any():
         note += " The ties suggested this. Set the resolution to 0 to take times as exact."
-    return np.where(data.event, np.maximum(earliest, data.entry), data.time), (note,)
+    return Windows(np.where(spread, earliest, data.time), np.where(spread, latest, data.time), (note,))
 
 
-def _find_resolution(data: LifetimeData) -> Resolution:
-    """The largest step that most gaps between event times are multiples of."""
-    times, index = np.unique(data.time[data.event], return_inverse=True)
-    if len(times) < 3:
-        return 0.0
-    gaps = np.diff(times)
-    step = float(gaps.min())
-    for candidate in np.unique(np.quantile(gaps, np.linspace(0, 0.75, 31), method="lower"))[::-1]:
-        typical = float(np.mean(gaps[np.abs(gaps / candidate - 1) < _SLACK]))
-        steps = gaps / typical
-        whole = (np.abs(steps - np.maximum(steps.round(), 1)) < _SLACK) | (steps > _MOST_STEPS)
-        if whole.mean() > _SHARE_ON_STEPS:
-            step = typical
-            break
-    # Rounding fills neighbouring steps alike. Piles with nothing just before them come from inspections.
-    piles = np.bincount(index, weights=data.count[data.event])[1:]
-    isolated = (piles >= 3) & (gaps > 1.49 * step)
-    return "inspections" if piles[isolated].sum() > piles.sum() / 2 else step
+def _withdrawals(data: LifetimeData) -> Floats:
+    """The times at which so many units were last seen that they must have been inspections."""
+    times, index = np.unique(without_noise(data.time[~data.event]), return_inverse=True)
+    units = np.bincount(index, data.count[~data.event], len(times))
+    return times[units >= np.maximum(PILE, _SHARE_WITHDRAWN * data.at_risk(times))]
+
+
+def _in_words(recording: Recording, piles: Floats, unit: str | None) -> str:
+    step, rounded, inspected, _ = recording
+    if rounded.any():
+        size = f"{step:.6g} ({unit})" if unit else f"{step:.6g}"
+        note = f"Event times were taken as rounded up in steps of {size}, and spread over their step"
+        if inspected.any():
+            note += ", or back to the previous event where ties follow a longer gap"
+    elif inspected.any():
+        note = "Events were taken as found at inspections, and spread back to the previous one"
+    else:
+        return "Too few event times differ to tell how they were rounded, so tied times were taken as exact."
+    if precise := int(piles[~rounded & ~inspected].sum()):
+        note += f", but for {counted(precise, 'event')} at more precise times"
+    return note + "."

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats, Ints
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.model.resolution import Resolution, rounded_from
+from spath_core.model.resolution import Resolution, event_windows
 
 
 class Timeline(NamedTuple):
@@ -78,14 +78,14 @@ def build_timeline(
     data: LifetimeData, resolution: Resolution = "auto"
 ) -> tuple[Timeline, RiskSet, tuple[str, ...]]:
     """The data's timeline, its risk set, and notes on how rounded times were treated."""
-    earliest, notes = rounded_from(data, resolution)
-    spread = earliest < data.time
+    earliest, latest, notes = event_windows(data, resolution)
+    spread = earliest < latest
     group = np.cumsum(~spread) - 1
     times, units = data.time[~spread], data.count[~spread]
     events = units * data.event[~spread]
     exit_group, parts = np.arange(len(times)), np.ones(len(times))
     if spread.any():
-        intervals, index = np.unique(data.time[spread] + 1j * earliest[spread], return_inverse=True)
+        intervals, index = np.unique(latest[spread] + 1j * earliest[spread], return_inverse=True)
         sizes = np.bincount(index, weights=data.count[spread]).astype(np.int64)
         group[spread] = len(times) + index
         exit_group = np.append(exit_group, len(times) + np.repeat(np.arange(len(sizes)), sizes))

@@ -62,7 +62,8 @@ def credible_band(values: Floats, level: float, band: Band = "pointwise") -> tup
     """The lower and upper ends from `values` by draw and time.
 
     A pointwise band has equal tails at each time. A simultaneous one is the narrowest band of equal
-    tails that holds a share `level` of the curves at all the times together.
+    tails that holds a share `level` of the curves at all the times together. Each curve is judged by
+    the band of the others, since a band holds the curves that shaped it more often than fresh ones.
     """
     check_level(level)
     if band not in ("pointwise", "simultaneous"):
@@ -74,16 +75,39 @@ def credible_band(values: Floats, level: float, band: Band = "pointwise") -> tup
         depth = np.full(n, n)  # of each curve: the fewest curves at or beyond it, on either side, at any time
         for row, own in zip(ordered, by_time, strict=True):
             depth = np.minimum(depth, np.minimum(row.searchsorted(own, "right"), n - row.searchsorted(own)))
-        tail = min(tail, (np.quantile(depth, 1 - level, method="lower") - 1) / (n - 1))
+        others = np.quantile(depth, 1 - level, method="lower") - 1
+        if others < 1 and n > 3:
+            return _beyond_all(by_time, ordered, level)
+        tail = min(tail, max(others - 1, 0) / (n - 1))
     lower, upper = np.quantile(ordered, [tail, 1 - tail], axis=1)
     return lower, upper
 
 
+def _beyond_all(by_time: Floats, ordered: Floats, level: float) -> tuple[Floats, Floats]:
+    """With few draws even their envelope is too narrow, so it is stretched about the median.
+
+    The factor is the one that the others' envelope needs to hold a share `level` of the curves.
+    """
+    n, middle = by_time.shape[1], np.median(ordered, axis=1)
+    needs = np.ones(n)
+    for owner, last, next_to_last in ((by_time.argmin(axis=1), 0, 1), (by_time.argmax(axis=1), -1, -2)):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = (ordered[:, last] - middle) / (ordered[:, next_to_last] - middle)
+        np.maximum.at(needs, owner, np.where(np.isfinite(ratios), ratios, 1.0))
+    factor = np.quantile(needs, level, method="higher")
+    return middle + factor * (ordered[:, 0] - middle), middle + factor * (ordered[:, -1] - middle)
+
+
 def summarise(
-    times: Floats, values: Floats, level: float, band: Band = "pointwise", mean: Floats | None = None
+    times: Floats,
+    values: Floats,
+    level: float,
+    band: Band = "pointwise",
+    mean: Floats | None = None,
+    bounds: tuple[float, float] = (-np.inf, np.inf),
 ) -> pd.DataFrame:
     """time, mean, sd, lower and upper of `values` by draw and time. A better `mean` may be given."""
-    lower, upper = credible_band(values, level, band)
+    lower, upper = np.clip(credible_band(values, level, band), *bounds)
     mean = values.mean(axis=0) if mean is None else mean
     sd = values.std(axis=0, ddof=min(len(values) - 1, 1))
     return pd.DataFrame({"time": times, "mean": mean, "sd": sd, "lower": lower, "upper": upper})

@@ -64,8 +64,9 @@ def convergence_note(table: pd.DataFrame, method: str) -> str | None:
     if r_hat == math.inf:
         return f"The chains have moved too little to tell whether they have converged. {remedy}"
     if r_hat > MOST_R_HAT:
+        shown = math.ceil(1000 * r_hat) / 1000
         return (
-            f"The chains disagree with each other (R-hat {r_hat:.2f}, where up to {MOST_R_HAT} is fine), "
+            f"The chains disagree with each other (R-hat {shown:.4g}, where up to {MOST_R_HAT} is fine), "
             f"so the curves and bands may be wrong. {remedy}"
         )
     if ess < LEAST_ESS:

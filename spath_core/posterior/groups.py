@@ -88,9 +88,8 @@ class Groups(Mapping[str, Posterior]):
         def compare(pair: _Pair) -> pd.DataFrame:
             at = pair.times(times)
             own, other = (np.log(np.maximum(p._hazards(at, None), 1e-300)) for p in (pair.own, pair.other))
-            ratios = np.exp(np.clip(own - other, -_LOG_RANGE, _LOG_RANGE))
-            lower, upper = curves.credible_band(ratios, level, band)
-            median = np.sort(ratios, axis=0)[[(len(ratios) - 1) // 2, len(ratios) // 2]].prod(axis=0) ** 0.5
+            logs = [np.median(own - other, axis=0), *curves.credible_band(own - other, level, band)]
+            median, lower, upper = np.exp(np.clip(logs, -_LOG_RANGE, _LOG_RANGE))
             return pd.DataFrame({"time": at, "median": median, "lower": lower, "upper": upper})
 
         return self._compare(compare, reference)
@@ -108,7 +107,7 @@ class Groups(Mapping[str, Posterior]):
         def compare(pair: _Pair) -> pd.DataFrame:
             at = pair.times(times)
             own, other = (np.exp(-p._integrals(at, None, pair.start)) for p in (pair.own, pair.other))
-            return curves.summarise(at, own - other, level, band)
+            return curves.summarise(at, own - other, level, band, bounds=(-1, 1))
 
         return self._compare(compare, reference)
 

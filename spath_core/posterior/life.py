@@ -59,7 +59,7 @@ class Life:
             if self._observed(a, "age") + spans.max() > end * (1 + 1e-12):
                 raise ModelError(
                     f"No unit was observed beyond {end:.10g}, so from age {a:.10g} the data cover only the "
-                    f"next {end - a:.10g}. Ask for a shorter span (within), or an earlier age."
+                    f"next {end - a:.10g}. Ask for a shorter span, or an earlier age."
                 )
             integrals = cumulative_hazards_at(self.curves, a + spans, a) * self.factors[:, None]
             table = summarise(spans, -np.expm1(-integrals), level).rename(columns={"time": "within"})

@@ -14,7 +14,7 @@ from spath_core.data.design import Design
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.engines.draws import Curves
 from spath_core.errors import ModelError
-from spath_core.model.resolution import Resolution, rounded_from
+from spath_core.model.resolution import Resolution, event_windows
 
 MOST_REPLICATIONS = 10_000
 _ROWS_IN_ALL = 10_000_000  # over the default replications
@@ -127,7 +127,7 @@ def _last_known(data: LifetimeData, resolution: Resolution, times: Floats) -> Fl
 
     The observed curve has not counted the step's events yet, so a simulated one must not either.
     """
-    earliest, _ = rounded_from(data, resolution)
+    earliest = event_windows(data, resolution).earliest
     ends, index = np.unique(data.time[data.event], return_inverse=True)
     starts = np.full(len(ends) + 1, np.inf)
     np.minimum.at(starts, index, earliest[data.event])

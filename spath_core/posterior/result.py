@@ -87,7 +87,7 @@ class Posterior:
         times = self._times(times)
         mean = self._mean(times, profile)
         times, mean = times[_finite(times, mean)], mean[np.isfinite(mean)]
-        return curves.summarise(times, self._hazards(times, profile), level, band, mean)
+        return curves.summarise(times, self._hazards(times, profile), level, band, mean, (0, np.inf))
 
     def cumulative_hazard(
         self,
@@ -103,7 +103,9 @@ class Posterior:
         if any(arm.rate.min() == 0 for arm in self._model.arms):
             ends = self._mean(np.append(times, start), None)
             times = times[_finite(times, ends[:-1] + ends[-1])]
-        return curves.summarise(times, self._integrals(times, profile, start), level, band)
+        return curves.summarise(
+            times, self._integrals(times, profile, start), level, band, bounds=(0, np.inf)
+        )
 
     def survival(
         self,
@@ -116,7 +118,9 @@ class Posterior:
     ) -> pd.DataFrame:
         """The same for the chance of surviving to each time, given survival to `start`."""
         times = self._times(times, start)
-        return curves.summarise(times, np.exp(-self._integrals(times, profile, start)), level, band)
+        return curves.summarise(
+            times, np.exp(-self._integrals(times, profile, start)), level, band, bounds=(0, 1)
+        )
 
     def hazard_draws(self, times: ArrayLike, *, profile: Profile = None) -> Floats:
         """The drawn hazards, by chain, draw and time."""

@@ -158,3 +158,23 @@ def test_the_default_prior_expects_the_events_that_were_seen():
     curves = sp.draw_prior(DATA, shape="decreasing", draws=20_000)
     expected = -np.log(curves.survival_draws).mean(axis=0)
     assert np.interp(DATA.time, curves.times, expected).sum() == pytest.approx(DATA.n_events, rel=0.03)
+
+
+def test_a_gap_in_which_no_unit_was_at_risk_is_named():
+    lives = np.random.default_rng(0).exponential(5, (2, 50))
+    data = sp.LifetimeData(np.append(lives[0].clip(max=5), 50 + lives[1]), entry=np.repeat([0, 50], 50))
+    with pytest.warns(sp.FitWarning, match="No unit was at risk between 5 and 50"):
+        sp.fit(data, shape="constant", draws=1)
+
+
+@pytest.mark.parametrize(
+    "extreme",
+    [
+        {"shape": "symmetric-bathtub", "turning_point": 1e17},
+        {"coefficient_sd": 1e300},
+        {"resolution": np.ones(2)},
+    ],
+)
+def test_an_absurd_setting_is_refused_by_name(extreme):
+    with pytest.raises(sp.ModelError, match=list(extreme)[-1]):
+        sp.fit(sp.example("strikes"), **extreme)

@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import spath_core as sp
+from spath_core.posterior.curves import credible_band
 from tests.support import MOST_ERRORS
 
 DATA = sp.simulate(sp.Weibull(0.7), 80, end=2, seed=1)
@@ -63,6 +64,25 @@ def test_a_simultaneous_band_holds_its_share_of_whole_curves(post):
             ((table["lower"].to_numpy() <= curves) & (curves <= table["upper"].to_numpy())).all(axis=2).mean()
         )
     assert inside["pointwise"] < 0.7 and 0.8 <= inside["simultaneous"] < 0.83
+
+
+@pytest.mark.parametrize("draws", [50, 300, 1500])
+def test_a_simultaneous_band_holds_its_share_of_fresh_curves(draws):
+    rng, shares = np.random.default_rng(draws), []
+    for _ in range(30):
+        curves = np.exp(
+            0.1 * rng.standard_normal((draws + 500, 100)).cumsum(axis=1) + rng.normal(size=(draws + 500, 100))
+        )
+        lower, upper = credible_band(curves[:draws], 0.9, "simultaneous")
+        shares.append(((lower <= curves[draws:]) & (curves[draws:] <= upper)).all(axis=1).mean())
+    assert 0.9 - 3 * np.std(shares) / np.sqrt(30) < np.mean(shares) < 0.95
+
+
+def test_a_band_from_few_draws_stays_within_what_is_possible():
+    post = sp.fit(sp.example("strikes"), draws=5)
+    survival = post.survival(band="simultaneous")
+    assert survival["lower"].min() == 0 == post.hazard(band="simultaneous")["lower"].min()
+    assert survival["upper"].max() == 1
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,6 @@ _CENSORED = (names.NOT_HAPPENED - names.NEGATIONS) | frozenset(
         "ok",
         "in service",
         "operating",
-        "ongoing",
         "runout",
         "run out",
     ]
@@ -216,7 +215,7 @@ def _question(name: str, values: EventValues, keys: list[str]) -> Ambiguous:
     advice = "Set event_value to the value that means an event."
     if len(keys) == 1:
         choices["none of them"] = ()
-        advice += " If no row is one, set it to an empty list."
+        advice += ' If no row is one, leave it empty: [] in Python, "" on the command line.'
     if len(keys) > 2:
         advice = (
             "Set event_value to the value, or the list of values, that means an event. The rest are censored."
