@@ -27,10 +27,14 @@ if fit is None or fit.posterior is None or space.fitted is None:
     if fit is not None and fit.error and not space.changes_since_fit():
         show_error(fit.error)
     else:
-        st.info("Nothing has been fitted yet.", icon=":material/monitoring:")
+        st.info(
+            "Nothing has been fitted yet. A reload starts afresh, so keep your work with Export.",
+            icon=":material/monitoring:",
+        )
     st.caption(describe_model(dataset, space.settings))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Fit now", type="primary", icon=":material/play_arrow:", on_click=space.start_fit)
+        link_to("prior", "Choose a prior")
         link_to("sampler", "Choose a sampler")
     st.stop()
 

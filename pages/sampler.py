@@ -6,7 +6,7 @@ from pages.controls.live import show_run
 from pages.controls.sampling import choose_sampling
 from pages.shell.navigation import link_to, open_page
 from pages.shell.summaries import describe_model, warn_if_stale
-from pages.shell.widgets import KEPT, require_dataset
+from pages.shell.widgets import KEPT, forget, require_dataset
 from pages.shell.workspace import workspace
 
 open_page("Sampler", "Draw hazard curves from the posterior, and watch them settle.")
@@ -38,6 +38,7 @@ if stop and fit is not None:
     fit.stop()
 if resume:
     space.continue_fit(slowly=slowly)
+    forget("sampler-draws")
 if start or stop or resume:
     st.rerun()
 

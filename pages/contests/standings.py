@@ -20,7 +20,7 @@ def show_standings(race: Snapshot, column: int, top: DeltaGenerator) -> None:
         top.caption(f"Stopped after {race.done:,} of {race.cycles:,} cycles.")
 
     st.subheader("How fast they learn", anchor=False)
-    figures = {"autocorrelation": ("Memory: lower is better", autocorrelations(race, column))}
+    figures = {"autocorrelation": ("Autocorrelation: lower is better", autocorrelations(race, column))}
     if race.exact is not None:
         figures["error-by-cycle"] = ("Error by cycle", error_plot(race, "cycle"))
         figures["error-by-second"] = ("Error by second", error_plot(race, "seconds"))

@@ -60,7 +60,7 @@ def _averages(scene: Scene) -> None:
             larger_cell_averages(sample, seed) if quantity == "cell" else hazard_averages(sample, 0.5, seed)
         ),
     )
-    chart(averages_plot(averages), "lesson-averages", title="The same mean, with less spread")
+    chart(averages_plot(averages), "lesson-averages", title="The same mean, and never more spread over paths")
     st.caption(
         f"Each dot is an average of {TERMS} independent draws on six events, and there are {REPEATS} a row. "
         "A path's term is the mean over its partitions, so it cannot vary more (Lemma 2.1). The hazard's "

@@ -51,5 +51,5 @@ def _show_chains(n: int, moves: int) -> None:
             chart(move_plot(move, method), f"lesson-{method}", title=title)
     visits, cycles = path_visits(sample, chains), moves // (n - 1)
     gaps = " and ".join(f"{short_name(name)} {largest_gap(visits, name):.1%}" for name in chains)
-    title = f"Visits after {counted(cycles, 'cycle')}" + (f". The largest gaps: {gaps}" if cycles else "")
+    title = f"Visits after {counted(cycles, 'cycle')}" + (f". Furthest from exact: {gaps}" if cycles else "")
     chart(visits_plot(visits), "lesson-visits", title=title)

@@ -8,7 +8,7 @@ from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import show_table
 from pages.shell.workspace import Dataset, workspace
-from spath_core.data.wording import counted, joined
+from spath_core.data.wording import joined
 from spath_core.engines.methods import METHODS
 from spath_core.model.shapes import SHAPES
 from spath_core.posterior.diagnostics import LEAST_ESS, MOST_R_HAT
@@ -18,7 +18,9 @@ _SPOKEN = {"burn_in": "burn-in", "coefficient_sd": "coefficients' prior", "draws
 
 def describe_model(dataset: Dataset, settings: sp.Settings) -> str:
     """Markdown for one line that names the data, the shape and the prior."""
-    shape = "Any shape" if settings.shape == "auto" else SHAPES[settings.shape].label
+    averages = settings.method == "auto" or METHODS[settings.method].averages
+    open_shape = "Any shape" if averages else "The most probable shape alone"
+    shape = open_shape if settings.shape == "auto" else SHAPES[settings.shape].label
     if settings.turning_point is not None:
         shape += f", turning at {settings.turning_point:g}"
     prior = settings.prior or sp.Gamma()
@@ -29,8 +31,7 @@ def describe_model(dataset: Dataset, settings: sp.Settings) -> str:
 
 def describe_draws(posterior: sp.Posterior) -> str:
     """The method that was used, and how much it drew."""
-    chains = f"{counted(posterior.n_chains, 'chain')} of {counted(posterior.n_draws, 'draw')}"
-    return f"{METHODS[posterior.method].label}, {chains}"
+    return METHODS[posterior.method].describe(posterior.n_chains, posterior.n_draws)
 
 
 def warn_if_stale() -> bool:

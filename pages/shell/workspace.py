@@ -19,6 +19,7 @@ from pages.shell.jobs import Job
 from pages.shell.memory import Memory
 from spath_core.data.examples import DEFAULT_EXAMPLE, EXAMPLES
 from spath_core.data.hazards import Hazard
+from spath_core.engines.settings import MOST_DRAWS
 from spath_core.export.recipe import Origin
 
 
@@ -71,9 +72,10 @@ class Workspace:
     def continue_fit(self, *, slowly: bool = False) -> None:
         """Go on to the number of draws in the settings or, if the fit has those, add as many again."""
         if self.fit is not None:
+            if self.settings.draws <= self.fit.draws:
+                self.change(draws=min(2 * self.fit.draws, MOST_DRAWS // self.settings.chains))
             self.fit.settings = self.settings
-            wanted, have = self.settings.draws, self.fit.draws
-            self.fit.sample(wanted if wanted > have else have + wanted, slowly=slowly)
+            self.fit.sample(self.settings.draws, slowly=slowly)
 
     def adopt(self, posterior: sp.Posterior, name: str) -> Dataset:
         """Take a finished analysis as the data, the settings and the result."""

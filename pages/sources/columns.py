@@ -34,7 +34,7 @@ def read_chosen_columns(
 ) -> Dataset | None:
     """The lifetimes in `table`, or None while a question is open.
 
-    `key` is the table's own, so that a new table starts from a new proposal. `options` are the keywords
+    The user's choices are kept under `key`: a new key starts from a new proposal. `options` are the keywords
     that it was read with.
     """
     with st.expander(f"First rows of {table.n_rows:,}"):
@@ -56,7 +56,7 @@ def read_chosen_columns(
 
     try:
         with st.spinner("Reading the columns"):
-            dataset = workspace().remember("source", (key, columns), read)
+            dataset = workspace().remember("source", (table, columns), read)
     except sp.DataError as error:
         if isinstance(error, Ambiguous) and form.ask(error):
             return None
@@ -186,7 +186,7 @@ class _Form:
 
     def _event_value(self, column: str) -> Any:
         values = event_values(self.table, column)
-        kept = self._kept(f"events-{column}", list(values.guess))
+        kept = self._kept(f"events-{column}-{values.labels}", list(values.guess))
         if not values.sure:
             st.multiselect(
                 "Which values mean an event?",
@@ -203,8 +203,8 @@ class _Form:
         return chosen[0] if len(chosen) == 1 else chosen
 
     def _flip(self, column: str) -> None:
-        key = f"{self.key}-events-{column}"
         labels = event_values(self.table, column).labels
+        key = f"{self.key}-events-{column}-{labels}"
         st.session_state[key] = [label for label in labels if label not in st.session_state[key]]
 
     def _column(self, label: str, role: str, help: str) -> str | None:

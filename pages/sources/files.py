@@ -1,6 +1,7 @@
 """The user's own table: an uploaded file, or pasted text."""
 
 import io
+from collections.abc import Hashable
 
 import streamlit as st
 
@@ -63,7 +64,17 @@ def upload() -> Dataset | None:
     if encoding or any("encoding" in note for note in table.notes):
         _offer_encodings(serial)
     options = {"sheet": sheet, "encoding": encoding}
-    return read_chosen_columns(table, f"file-{serial}-{sheet}-{encoding}", name, file=name, options=options)
+    key = _key_of_choices(f"file-{serial}-{sheet}-{encoding}", (name, sheet, table.names))
+    return read_chosen_columns(table, key, name, file=name, options=options)
+
+
+def _key_of_choices(own: str, layout: Hashable) -> str:
+    """A new file starts from a new proposal, unless it is the correction of one that was refused."""
+    last_file, last_layout, key = st.session_state.get("choices-of", (None, None, own))
+    if own != last_file and (layout != last_layout or workspace().dataset is not None):
+        key = own
+    st.session_state["choices-of"] = (own, layout, key)
+    return key
 
 
 def _offer_encodings(serial: str) -> None:

@@ -12,7 +12,7 @@ from pages.shell.widgets import choose_curve, show_table
 from pages.tabs.result import Result
 from spath_core.data.covariates import is_categorical
 from spath_core.data.wording import joined, quoted
-from spath_core.plots.coefficients import forest_plot, hazard_ratios
+from spath_core.plots.coefficients import forest_plot, hazard_ratios, per_round_step
 from spath_core.plots.curves import band_name, overlay_plot, percent
 from spath_core.plots.theme import SERIES
 
@@ -38,9 +38,10 @@ def _show_ratios(result: Result, covariates: pd.DataFrame) -> None:
     ratios = hazard_ratios(table)
     picture, numbers = st.columns(2, gap="large")
     with picture:
-        chart(
-            forest_plot(table), "hazard-ratios", title=f"Hazard ratios with {level} intervals", numbers=ratios
-        )
+        shown = result.remember("steps", level, lambda: per_round_step(table, covariates))
+        title = f"Hazard ratios with {level} intervals"
+        both = ratios.join(hazard_ratios(shown).add_prefix("plotted_"))
+        chart(forest_plot(shown), "hazard-ratios", title=title, numbers=both)
     with numbers:
         headers = {"term": "Term", "hazard_ratio": "Hazard ratio", "lower": f"{level} from", "upper": "to"}
         show_table(
@@ -54,7 +55,10 @@ def _show_ratios(result: Result, covariates: pd.DataFrame) -> None:
         against = (
             f" A level is compared with its reference: {joined(references, most=50)}." if references else ""
         )
-        st.caption(plain(f"A ratio above 1 means more risk. For a number it is per increase of 1.{against}"))
+        meaning = (
+            "A ratio above 1 means more risk. For a number it is per increase of 1, unless it names a step."
+        )
+        st.caption(plain(meaning + against))
 
 
 def _show_profiles(result: Result, covariates: pd.DataFrame) -> None:
@@ -113,10 +117,10 @@ def _edit_profiles(result: Result, covariates: pd.DataFrame) -> list[dict[str, A
 
 
 def _first_profiles(covariates: pd.DataFrame) -> pd.DataFrame:
-    """Two units that differ in the first covariate: by its first two levels, or a low and a high value."""
+    """Units that differ in the first covariate: by its levels, or by a low and a high value."""
     first = covariates.iloc[:, 0]
     values = list(
-        first.cat.categories[:2]
+        first.cat.categories[:_MOST_PROFILES]
         if is_categorical(first)
         else np.quantile(first, [0.1, 0.9], method="nearest")
     )
@@ -125,7 +129,7 @@ def _first_profiles(covariates: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             str(position): pd.Series(
-                [None, None] if position else values, dtype="str" if is_categorical(column) else float
+                [None] * len(values) if position else values, dtype="str" if is_categorical(column) else float
             )
             for position, (_, column) in enumerate(covariates.items())
         }

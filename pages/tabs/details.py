@@ -6,6 +6,7 @@ from pages.shell.glossary import define
 from pages.shell.summaries import show_diagnostics
 from pages.shell.text import show_notes
 from pages.tabs.result import Result
+from spath_core.engines.methods import METHODS
 from spath_core.export.answers import assumptions
 
 TITLE = "Notes"
@@ -28,5 +29,6 @@ def show(result: Result) -> None:
                 help=define("evidence"),
             )
     with diagnostics:
-        st.markdown("**How well the chains did**")
+        independent = METHODS[posterior.method].chains is None
+        st.markdown("**The draws are independent**" if independent else "**How well the chains did**")
         show_diagnostics(result.remember("diagnostics", None, posterior.diagnostics))

@@ -9,10 +9,10 @@ from pages.shell.text import plain, show_notes, show_warnings
 from pages.shell.waiting import in_background
 from pages.shell.widgets import KEPT, choose_curve, show_table
 from pages.tabs.result import Result
-from spath_core.analysis.groups import run_groups
+from spath_core.analysis.groups import UNADJUSTED, run_groups
 from spath_core.plots.curves import band_name, overlay_plot, percent
 from spath_core.plots.groups import contrast_plot
-from spath_core.plots.theme import SERIES
+from spath_core.plots.theme import SERIES, time_title
 
 TITLE = "Groups"
 
@@ -47,6 +47,8 @@ def show(result: Result) -> None:
         reference = st.selectbox("Compare with", list(groups), key=key, width=250, **KEPT)
         curve = choose_curve("groups-curve")
     show_warnings(groups.warnings)
+    unadjusted = [note for note in groups.notes if note.startswith(UNADJUSTED)]
+    show_notes([*unadjusted, *(f"{x}: {fit.shapes.verdict}" for x, fit in groups.items() if fit.shapes)])
     level, unit, view = result.level, result.unit, (id(groups), reference)
     tables = result.remember(
         "group curves",
@@ -67,8 +69,7 @@ def show(result: Result) -> None:
             figure, stem = contrast_plot(table, list(groups), unit=unit), name.lower().replace(" ", "-")
             chart(figure, stem, title=f"{name} against {reference}", numbers=table, view=view)
     st.markdown(f"**How much longer than {plain(reference)} does each group live, on average?**")
-    headers = {"group": "Group", "start": "From", "time": "Up to", "mean": "Difference"}
+    headers = {"group": "Group", "start": "From", "time": "Up to", "mean": time_title(unit, "Difference")}
     show_table(life, headers | {"lower": f"{percent(level)} from", "upper": "to"})
     with st.expander("What was assumed"):
-        shapes = [f"{label}: {fit.shapes.verdict}" for label, fit in groups.items() if fit.shapes]
-        show_notes([*shapes, *groups.notes])
+        show_notes(note for note in groups.notes if note not in unadjusted)

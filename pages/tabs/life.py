@@ -90,7 +90,10 @@ def _show_survivor(result: Result, asked: dict[str, Any]) -> None:
     _figure("Median remaining life", posterior.remaining_life(age=age, **asked)["text"][0])
     row = posterior.failure_chance(age=age, within=span, **asked).iloc[0]
     shares = (f"{rounded(100 * share)}%" for share in row[["mean", "lower", "upper"]])
-    _figure(plain(f"Chance of failing within {span:g} {result.unit or ''}"), _with_interval(*shares))
+    _figure(
+        plain(f"Chance of failing in the next {span:g} {result.unit or 'units of time'}"),
+        _with_interval(*shares),
+    )
 
 
 def _time(result: Result, label: str, first: float) -> float:

@@ -39,11 +39,14 @@ def show(result: Result) -> None:
         curve = choose_curve("sensitivity-curve")
         log = st.checkbox("Log vertical axis", key="sensitivity-log", **KEPT)
         evidence = pd.DataFrame({"prior": list(fits), "log": [fit.log_evidence for fit in fits.values()]})
-        show_table(evidence.astype({"log": float}), {"prior": "Prior", "log": "Log evidence"}, decimals=2)
-        st.caption(
-            "The evidence says how well a prior predicted the data: higher is better, and a gap under 1 "
-            "means little. It is blank where the method does not compute it."
-        )
+        if evidence["log"].isna().all():
+            st.caption("Only the exact method gives the priors' evidences.")
+        else:
+            show_table(evidence.astype({"log": float}), {"prior": "Prior", "log": "Log evidence"}, decimals=2)
+            st.caption(
+                "The evidence says how well a prior predicted the data: higher is better, and a gap under 1 "
+                "means little."
+            )
     with view:
         tables = result.remember(
             "sensitivity",

@@ -30,12 +30,16 @@ def show(result: Result) -> None:
         summary = result.posterior.turning_point(level=result.level)
         for row in summary.to_dict("records"):
             shape = row["shape"]
-            turn = "Risk peaks at" if shape == "hump" else "Risk is lowest at"
-            st.metric(turn, plain(f"{rounded(row['median'])} {result.unit or ''}"))
+            turn = "Risk peaks" if shape == "hump" else "Risk is lowest"
+            span = f"{rounded(row['lower'])} to {rounded(row['upper'])}"
             given = f"if the hazard is a {SHAPES[shape].label.lower()}"
             given += f", which has a probability of {chance(chances[shape])}" if shape in chances else ""
-            interval = f"{percent(result.level)} interval {rounded(row['lower'])} to {rounded(row['upper'])}"
-            st.caption(plain(f"The posterior median ({interval}), {given}."))
+            if chances.get(shape, 1.0) >= 0.5:
+                st.metric(f"{turn} within", plain(f"{span} {result.unit or ''}"))
+                sentence = f"This is a {percent(result.level)} interval"
+            else:
+                sentence = f"{turn} within {span} {result.unit or ''}"
+            st.caption(plain(f"{sentence} with its median at {rounded(row['median'])}, {given}."))
 
 
 def _chances(result: Result) -> dict[str, float]:

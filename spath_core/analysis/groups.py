@@ -19,6 +19,8 @@ from spath_core.errors import DataError, FitWarning, ModelError
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
 
+UNADJUSTED = "The groups are not adjusted for"
+
 
 def fit_groups(
     data: LifetimeData, *, by: str, progress: Callable[[Progress], None] | None = None, **settings: Any
@@ -80,7 +82,7 @@ def run_groups(
 def _notes(data: LifetimeData, by: str, posteriors: dict[str, Posterior]) -> tuple[str, ...]:
     notes = []
     if data.covariates is not None and (others := [name for name in data.covariates if name != by]):
-        notes.append(f"The groups are not adjusted for {listed(others)}.")
+        notes.append(f"{UNADJUSTED} {listed(others)}.")
     said_of: dict[str, list[str]] = {}
     for label, posterior in posteriors.items():
         for note in posterior.notes:

@@ -20,7 +20,7 @@ from spath_core.cli.printing import (
     totals,
 )
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.data.wording import counted, quoted
+from spath_core.data.wording import quoted
 from spath_core.engines.methods import METHODS
 from spath_core.errors import DataError, ModelError
 from spath_core.export import archive
@@ -178,9 +178,9 @@ def _of_groups(groups: Groups, data: LifetimeData, asked: Questions) -> dict[str
 def _say_fit(result: dict[str, Any], asked: Questions) -> None:
     if "method" in result:
         settings = result["settings"]
-        draws = f"{counted(settings['chains'], 'chain')} of {counted(settings['draws'], 'draw')}"
+        draws = METHODS[result["method"]].describe(settings["chains"], settings["draws"])
         say(result["verdict"] or f"The shape is {settings['shape']}, as asked.")
-        say(f"{METHODS[result['method']].label}, {draws}. Intervals are {100 * asked.level:g}% credible.")
+        say(f"{draws}. Intervals are {100 * asked.level:g}% credible.")
         if "coefficients" in result:
             whom = "the profile, with the other" if asked.profile else "a unit with all"
             say(f"Curves are for {whom} covariates at their means.")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from spath_core.data.wording import counted
 from spath_core.engines import ap, gibbs, gwcr
 from spath_core.engines.jump.chain import jump_chains
 from spath_core.engines.paths import path_chains
@@ -26,6 +27,12 @@ class Method:
     most_events: int | None = TABLE_LIMIT
     averages: bool = False  # over shapes and turning points
     collapsed: bool = False  # with covariates, it draws the coefficients with Q integrated out
+
+    def describe(self, chains: int, draws: int) -> str:
+        """The label and the amount drawn: "Exact, 4,000 independent draws"."""
+        if self.chains is None:
+            return f"{self.label}, {counted(chains * draws, 'independent draw')}"
+        return f"{self.label}, {counted(chains, 'chain')} of {counted(draws, 'draw')}"
 
 
 METHODS: dict[str, Method] = {

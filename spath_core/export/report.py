@@ -77,7 +77,7 @@ def _list(sentences: Iterable[str]) -> str:
 
 def _charts(posterior: Posterior, asked: Questions) -> dict[str, str]:
     from spath_core.plots.checks import fit_check_plot
-    from spath_core.plots.coefficients import forest_plot
+    from spath_core.plots.coefficients import forest_plot, per_round_step
     from spath_core.plots.curves import CURVES, band_name, curve_plot
     from spath_core.plots.shapes import shape_plot, turning_point_plot
 
@@ -94,7 +94,9 @@ def _charts(posterior: Posterior, asked: Questions) -> dict[str, str]:
     if len(turning_points := posterior.turning_points()):
         figures["turning_point"] = turning_point_plot(turning_points, unit=unit)
     if posterior.data.covariates is not None:
-        figures["coefficients"] = forest_plot(posterior.coefficients(level=level))
+        figures["coefficients"] = forest_plot(
+            per_round_step(posterior.coefficients(level=level), posterior.data.covariates)
+        )
     config = {"displaylogo": False, "showSendToCloud": False, "typesetMath": False, "responsive": True}
     return {
         name: figure.to_html(config=config, include_plotlyjs=False, full_html=False, div_id=name)

@@ -16,6 +16,19 @@ def hazard_ratios(coefficients: pd.DataFrame) -> pd.DataFrame:
     return coefficients[["term", "hazard_ratio"]].assign(**ends)
 
 
+def per_round_step(coefficients: pd.DataFrame, covariates: pd.DataFrame) -> pd.DataFrame:
+    """The coefficients of very large or small numbers per a power of ten, so that their effects show."""
+    sds = coefficients["term"].map(covariates.select_dtypes("number").std()).astype(float)
+    steps = 10.0 ** np.trunc(np.log10(sds.where(sds > 0, 1.0).to_numpy()))
+    table = coefficients.assign(**{x: coefficients[x] * steps for x in ("mean", "sd", "lower", "upper")})
+    terms = [
+        term if step == 1 else f"{term}, per {step:,.10g}"
+        for term, step in zip(table["term"], steps, strict=True)
+    ]
+    with np.errstate(over="ignore"):
+        return table.assign(term=terms, hazard_ratio=np.exp(table["mean"]))
+
+
 def forest_plot(coefficients: pd.DataFrame) -> go.Figure:
     """Each term's hazard ratio with its credible interval, from `Posterior.coefficients()`."""
     ratios = hazard_ratios(coefficients)
@@ -41,7 +54,9 @@ def forest_plot(coefficients: pd.DataFrame) -> go.Figure:
     figure.add_shape(type="line", x0=1, x1=1, y0=0, y1=1, yref="paper", line={"color": INK, "width": 1})
     labels = [as_text(_shortened(term)) for term in ratios["term"]]
     figure.update_yaxes(tickvals=rows, ticktext=labels, range=[len(rows) - 0.5, -0.5], fixedrange=True)
-    return figure.update_xaxes(type="log").update_layout(hovermode="closest", showlegend=False)
+    return figure.update_xaxes(type="log", tickformat="~g").update_layout(
+        hovermode="closest", showlegend=False
+    )
 
 
 def _shortened(term: str) -> str:

@@ -102,13 +102,14 @@ def use_log_axes(figure: go.Figure, *, time: bool = False, height: bool = False)
     """Make axes of a `curve_plot` or an `overlay_plot` logarithmic."""
     if time:
         times = _positive(np.concatenate([trace.x for trace in figure.data[:2]]))
-        figure.update_xaxes(type="log", range=np.log10([times.min(), times.max()]))
+        figure.update_xaxes(type="log", tickformat="~g", range=np.log10([times.min(), times.max()]))
     if height:
         edges = [trace.y for trace in figure.data if trace.line.width == 0]
         high = _positive(np.concatenate(edges[1::2]))
         # A band can reach almost to 0, and would then leave no room for the curve.
         low = max(_positive(np.concatenate(edges[::2])).min(), high.min() / 100)
-        figure.layout.yaxis.update(type="log", range=[math.log10(low) - 0.05, math.log10(high.max()) + 0.05])
+        span = [math.log10(low) - 0.05, math.log10(high.max()) + 0.05]
+        figure.layout.yaxis.update(type="log", tickformat="~g", range=span)
     return figure
 
 

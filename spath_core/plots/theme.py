@@ -33,6 +33,7 @@ _AXIS = {
     "exponentformat": "power",
     "gridcolor": "rgba(135,147,161,0.2)",
     "linecolor": "rgba(135,147,161,0.6)",
+    "minexponent": 5,
     "minorloglabels": "complete",
     "title": {"standoff": 8, "font": {"size": 15}},
     "zeroline": False,

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 import spath_core as sp
 from spath_core import cli
 from spath_core.data.examples import EXAMPLES
+from spath_core.export.recipe import Origin, as_command
 
 STANFORD = shlex.quote(str(EXAMPLES["stanford_heart_transplant"].path)) + " --time survival_days"
 QUICK = "--shape decreasing --draws 50 --chains 2"
@@ -93,7 +94,17 @@ def test_files_are_written_and_a_saved_analysis_gives_its_data(tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     first = as_json(f"fit --example strikes {QUICK} --save a.spath --report a.html --netcdf a.nc")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.html", "a.nc", "a.spath"]
-    assert as_json(f"fit a.spath {QUICK}") == first
+    again = as_json(f"fit a.spath {QUICK}")
+    assert "Only the saved data were used" in again["notes"].pop() and again == first
+
+
+def test_flags_can_say_that_no_row_is_an_event_and_which_numbered_group_comes_first(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame({"time": np.arange(1, 21), "status": "x", "k": [1, 2] * 10}).to_csv("a.csv", index=False)
+    origin = Origin(file="a.csv", keywords={"time": "time", "event": "status", "event_value": []})
+    line = as_command(origin, sp.Settings(shape="constant", draws=5)).removeprefix("spath ")
+    assert as_json(line)["n_events"] == 0
+    assert as_json(f"{line} --by k --reference k=2")["reference"] == "2"
 
 
 def test_a_terminals_control_codes_in_a_file_are_not_printed(tmp_path):

@@ -54,6 +54,13 @@ def test_a_new_file_does_not_inherit_the_last_ones_reading(app):
     assert app.says("subheader") == "6 units, 5 events, 1 censored"
 
 
+def test_the_correction_of_a_refused_file_keeps_the_choices(app):
+    app.upload(LUNG + "-30,2,male\n").click("Flip").set("Covariates", ["sex"])
+    assert app.space.dataset is None
+    assert app.upload(LUNG + "30,2,male\n").says("subheader") == "6 units, 1 event, 5 censored"
+    assert list(app.space.dataset.data.covariates) == ["sex"]
+
+
 def test_bad_rows_are_named_and_leave_no_data_to_fit(app):
     app.upload("time,event\n5,1\n-8,1\n9,0\n")
     assert "row 3" in app.says("error")

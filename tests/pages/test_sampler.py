@@ -43,6 +43,7 @@ def test_stop_keeps_the_draws_and_continue_ends_where_an_unbroken_run_does(app):
     expected = library_fit(app).hazard_draws(TIMES)
     np.testing.assert_array_equal(app.space.fit.posterior.hazard_draws(TIMES), expected)
     assert app.click("Continue").wait().space.fit.posterior.n_draws == 240
+    assert app.widget("Draws").value == 240 and not app.space.changes_since_fit()
 
 
 def test_a_run_survives_a_page_switch_and_results_wait_for_it(app):

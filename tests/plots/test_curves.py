@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from spath_core.plots.chains import trace_plot
-from spath_core.plots.coefficients import forest_plot
+from spath_core.plots.coefficients import forest_plot, per_round_step
 from spath_core.plots.curves import CURVES, band_name, curve_plot, overlay_plot, use_log_axes
 from spath_core.plots.numbers import numbers_of
 from spath_core.plots.theme import MAX_POINTS, new_figure
@@ -53,6 +53,18 @@ def test_the_forest_plot_draws_intervals_as_ratios():
     point = forest_plot(table).data[0]
     ends = (point.x - point.error_x.arrayminus, point.x + point.error_x.array)
     np.testing.assert_allclose(ends, [[1.5], [4]])
+
+
+def test_an_effect_in_small_units_is_shown_per_a_round_step():
+    covariates = pd.DataFrame(
+        {"km": [0.0, 2000, 5000], "dose": [1.0, 2, 3], "sex": pd.Categorical(list("fmf"))}
+    )
+    table = pd.DataFrame(
+        {"term": ["km", "dose", "sex[m]"], "mean": 1e-3, "sd": 1e-4, "lower": 0.0, "upper": 2e-3}
+    )
+    shown = per_round_step(table, covariates)
+    assert shown["term"].tolist() == ["km, per 1,000", "dose", "sex[m]"]
+    np.testing.assert_allclose(shown[["hazard_ratio", "upper"]][:2], [[np.e, 2], [np.exp(1e-3), 2e-3]])
 
 
 def test_long_traces_are_thinned_and_keep_their_draw_numbers():

@@ -42,6 +42,7 @@ def events(name, codes, **options):
         ("status (0=dead)", "1,0,1", "010"),
         ("status", "1,1,1", "111"),
         ("status", "0,0,0", "000"),
+        ("failed_in_service", "1,0,0", "100"),
     ],
 )
 def test_plain_codes_need_no_event_value(name, codes, expected):
@@ -64,6 +65,8 @@ def test_plain_codes_need_no_event_value(name, codes, expected):
         ("IsCensored", "TRUE,FALSE,FALSE", 0, "011"),
         ("CNSR", "1,0,0", False, "011"),
         ("alive", "Yes,No,No", "no", "011"),
+        ("ongoing", "1,0,0", 0, "011"),
+        ("in_service", "1,0,0", 0, "011"),
         ("event_free", "1,0,0", "0", "011"),
     ],
 )
