@@ -31,14 +31,14 @@ def show(result: Result) -> None:
         for row in summary.to_dict("records"):
             shape = row["shape"]
             turn = "Risk peaks" if shape == "hump" else "Risk is lowest"
-            span = f"{rounded(row['lower'])} to {rounded(row['upper'])}"
+            span = f"{rounded(row['lower'])} and {rounded(row['upper'])}"
             given = f"if the hazard is a {SHAPES[shape].label.lower()}"
             given += f", which has a probability of {chance(chances[shape])}" if shape in chances else ""
             if chances.get(shape, 1.0) >= 0.5:
-                st.metric(f"{turn} within", plain(f"{span} {result.unit or ''}"))
+                st.metric(f"{turn} between", plain(f"{span} {result.unit or ''}"))
                 sentence = f"This is a {percent(result.level)} interval"
             else:
-                sentence = f"{turn} within {span} {result.unit or ''}"
+                sentence = f"{turn} between {span} {result.unit or ''}".rstrip() + ","
             st.caption(plain(f"{sentence} with its median at {rounded(row['median'])}, {given}."))
 
 

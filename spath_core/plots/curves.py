@@ -119,15 +119,17 @@ def _positive(values: Floats) -> Floats:
 
 
 def _y_range(tables: list[pd.DataFrame], centre: str, curve: Curve) -> list[float]:
-    """From 0 up. A band that flares may leave through the top, and so may a spike at the very last events."""
+    """From 0 up. A band that flares may leave through the top, and so may a spike at either end."""
     if curve.name == "survival":
         return [0, 1.02]
     highest = {
         column: _positive(np.concatenate([table[column] for table in tables])).max()
         for column in (centre, "upper")
     }
-    before_the_end = [table[centre].to_numpy()[: math.ceil(0.96 * len(table))] for table in tables]
-    highest[centre] = min(highest[centre], 3 * _positive(np.concatenate(before_the_end)).max())
+    inner = [
+        table[centre].to_numpy()[int(0.01 * len(table)) : math.ceil(0.96 * len(table))] for table in tables
+    ]
+    highest_inner = _positive(np.concatenate(inner)).max()
     typical_upper = max(float(np.median(_positive(table["upper"].to_numpy()))) for table in tables)
-    room = max(1.8 * highest[centre], 1.8 * typical_upper)
-    return [0, 1.05 * max(min(highest["upper"], room), highest[centre])]
+    room = 2 * max(highest_inner, typical_upper)
+    return [0, 1.05 * min(max(highest.values()), room)]

@@ -70,7 +70,7 @@ def test_a_shape_that_the_data_contradict_is_warned_about(app):
 def test_the_turning_point_is_shown_only_where_it_is_unknown(app):
     app.set("Example", "aarset_devices").fit().open_tab("Turning point")
     summary = app.space.fit.posterior.turning_point().set_index("shape")
-    shown = [float(end) for end in app.test.metric[0].value.replace("\\", "").split(" to ")]
+    shown = [float(end) for end in app.test.metric[0].value.replace("\\", "").split(" and ")]
     assert shown == pytest.approx(summary.loc["bathtub", ["lower", "upper"]].tolist(), rel=0.01)
     assert set(app.numbers("turning-point")["shape"]) == {"bathtub"}
     assert "Turning point" not in titles(app.fit(shape="bathtub", turning_point=30))
