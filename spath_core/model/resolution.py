@@ -50,8 +50,12 @@ def event_windows(data: LifetimeData, resolution: Resolution) -> Windows:
         just_before = times[inspected] * (1 - 1e-9)
         starts[inspected] = np.append(0.0, looks)[np.searchsorted(looks, just_before)]
 
+    # A unit that entered as its step began shares the others' window, whatever the error of arithmetic.
+    entry = data.entry[data.event]
+    near = entry < (starts + 1e-6 * (times - starts))[index]
+    np.maximum.at(starts, index[near], entry[near])
     earliest, latest = data.time.copy(), data.time.copy()
-    earliest[data.event], latest[data.event] = np.maximum(starts[index], data.entry[data.event]), recorded
+    earliest[data.event], latest[data.event] = np.maximum(starts[index], entry), recorded
     spread, note = earliest < latest, _in_words(recording, piles, data.time_unit)
     if found and spread.any():
         note += " The ties suggested this. Set the resolution to 0 to take times as exact."

@@ -85,7 +85,7 @@ def _coarser_steps(times: Floats, piles: Floats, fine: float) -> tuple[float, bo
             break
         step, regular = _find_step(large)
         steps = (times - large[np.searchsorted((large[1:] + large[:-1]) / 2, times)]) / step
-        on_steps = np.abs(steps - steps.round()) < min(_SLACK, fine / step / 2)
+        on_steps = np.abs(steps - steps.round()) < min(_SLACK, 0.4871 * fine / step)
         tied = piles > 1
         coarse = (on_steps & (tied | (times > large[-1])) if regular else tied) | (piles >= least)
         if step < (_SKIPPED if regular else _MOST_STEPS) * fine or (~coarse).sum() < (1 if regular else 4):

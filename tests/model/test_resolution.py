@@ -61,6 +61,12 @@ def test_neither_the_unit_nor_the_order_of_rows_matters(name):
     np.testing.assert_allclose(other.event_times(ranks), own.event_times(ranks) * 1e6, rtol=1e-6)
 
 
+def test_the_unit_does_not_matter_where_units_enter_as_their_last_step_begins():
+    entry, ranks = np.floor(WHOLE * np.linspace(0, 0.99, 600)), np.arange(600) + 1
+    days, years = (build_timeline(sp.LifetimeData(WHOLE / x, entry=entry / x))[0] for x in (1, 365.25))
+    np.testing.assert_allclose(years.event_times(ranks) * 365.25, days.event_times(ranks), rtol=1e-9)
+
+
 def test_a_given_step_and_given_inspections_cope_with_the_same_records():
     assert evenness(sp.LifetimeData(*RECORDS["the same with six decimals"]), 1 / 12) > 0.05
     assert evenness(sp.LifetimeData(*RECORDS["a withdrawal between inspections"]), "inspections") > 0.05
