@@ -11,6 +11,7 @@ from spath_core.data.wording import counted, listed, rounded
 from spath_core.engines.settings import Settings
 from spath_core.errors import DataError
 from spath_core.model.regression import Regression, build_regression, partial_mode, separated_terms, weigh
+from spath_core.model.screening import fits_no_shape
 from spath_core.model.timeline import Timeline, build_timeline
 
 _FEW_EVENT_TIMES = 5
@@ -42,7 +43,7 @@ def prepare(data: LifetimeData, settings: Settings) -> Prepared:
     warnings += (ROUNDED_DOWN,) if ROUNDED_DOWN in data.notes else ()
     if data.covariates is None:
         timeline, _, notes = build_timeline(data, settings.resolution)
-        return Prepared(timeline, notes, warnings)
+        return Prepared(timeline, notes, warnings + _clump_warnings(timeline))
 
     design = design_of(data)
     regression, notes = build_regression(data, design, settings.resolution, settings.coefficient_sd)
@@ -54,7 +55,7 @@ def prepare(data: LifetimeData, settings: Settings) -> Prepared:
         )
     weighted = weigh(regression, mode[0])
     assert weighted is not None
-    return Prepared(weighted[0], notes, warnings, regression, mode)
+    return Prepared(weighted[0], notes, warnings + _clump_warnings(weighted[0]), regression, mode)
 
 
 def _thin_data_warnings(data: LifetimeData) -> tuple[str, ...]:
@@ -69,6 +70,16 @@ def _thin_data_warnings(data: LifetimeData) -> tuple[str, ...]:
         seen += " at " + ("one time" if distinct == 1 else f"only {distinct} different times")
     remedy = " If times were rounded, check the resolution." if distinct < data.n_events else ""
     return (f"With {seen}, the prior dominates: the curves show the prior more than the data.{remedy}",)
+
+
+def _clump_warnings(timeline: Timeline) -> tuple[str, ...]:
+    if not fits_no_shape(timeline):
+        return ()
+    return (
+        "The events come in clumps that no shape can follow, so the shape and the curves may mislead. If "
+        "times are heaped on round numbers or on visits, round them all up to the coarsest step. Otherwise "
+        "the hazard turns more than once: look at the check of fit.",
+    )
 
 
 def _gap_warnings(data: LifetimeData) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from spath_core.data.examples import EXAMPLES, example
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.data.reading import Columns, read_columns, read_table
+from spath_core.data.reading import Columns, Table, event_values, read_columns, read_table
 from spath_core.data.wording import quoted
 from spath_core.errors import DataError, ModelError
 from spath_core.export.archive import SUFFIX, load
@@ -117,10 +117,17 @@ class DataFlags:
             "covariates": covariates,
             "categorical": list(dict.fromkeys([*names(self.categorical), *groups])),
             "reference": reference,
-            "event_value": [] if self.event_value == [""] else self.event_value or None,
+            "event_value": self._event_values(table),
         }
         columns = Columns(**chosen)
         return read_columns(table, columns), Origin(file=file.name, keywords=columns.keywords() | opening)
+
+    def _event_values(self, table: Table) -> list[str] | None:
+        """A comma separates values, unless it is part of one."""
+        if not self.event_value or self.event is None:
+            return self.event_value or None
+        whole = any("," in label for label in event_values(table, self.event).labels)
+        return [value for value in self.event_value if value] if whole else words(self.event_value)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from spath_core.errors import DataError
 
 ROUNDED_DOWN = (
     "Events at time 0 suggest that times were not rounded up, as spath assumes. That crowds the first step, "
-    "and can fake an early fall of the hazard. If times were rounded down, add one step to each. If they "
+    "and can fake an early fall or a hump. If times were rounded down, add one step to each. If they "
     "were rounded to the nearest, or are differences of dates, add half a step."
 )
 

@@ -41,13 +41,14 @@ HAPPENED = _set(
 )
 NOT_HAPPENED = _set(
     "censored censor censoring cens cnsr censured zensiert alive survived survivor living suspended "
-    "suspension active running working retained ongoing not no non free"
+    "suspension active running working retained ongoing surviving überlebt not no non free"
 )
 NEGATIONS = _set("not no non free")
 _GOOD_NEWS = _set(
     "ok pass passed intact healthy operational operating functioning stayed survive survives inservice "
-    "subscribed employed renewed runout unfailed"
+    "subscribed employed renewed runout unfailed notfailed nonfailed susp"
 )
+_CENSORED = re.compile(r"censor|censur|(?<![a-z])cens(?!us)")
 _OTHER_STATES = _set(
     "marital smoking smoker employment performance menopausal socioeconomic hiv er pr her2 node nodal ecog "
     "insurance"
@@ -98,7 +99,7 @@ def meaning_of_one(name: str) -> tuple[bool, bool]:
             return (code == "1") == (word in HAPPENED), True
     words = words_of(name)
     in_use = words[-2:] in (["in", "service"], ["in", "use"]) and not has_word(name, HAPPENED)
-    doubtful = in_use or words in (["survival"], ["open"], ["current"]) or "censor" in name.casefold()
+    doubtful = in_use or words in (["survival"], ["open"], ["current"]) or _CENSORED.search(name.casefold())
     if doubtful or has_word(name, NOT_HAPPENED | _GOOD_NEWS):
         return has_word(name, HAPPENED) and not has_word(name, NEGATIONS), False
     return True, True

@@ -33,7 +33,8 @@ class Origin:
         return self.file is not None or self.example is not None
 
 
-def as_python(origin: Origin, settings: Settings) -> str:
+def as_python(origin: Origin, settings: Settings, **asked: Any) -> str:
+    """`asked` holds the level and the profile, where they are not the defaults."""
     keywords, after = dict(origin.keywords), ""
     if origin.example is not None:
         if reference := keywords.pop("reference", None):
@@ -48,16 +49,17 @@ def as_python(origin: Origin, settings: Settings) -> str:
     changed = _changed(settings)
     prior = [f"prior={_qualified(changed.pop('prior'))}"] if "prior" in changed else []
     fit = _call("fit", "data", *prior, **changed)
-    return f"import spath_core as sp\n\ndata = {data}\npost = {fit}\nprint(post.hazard())\n"
+    reading = ", ".join(f"{name}={value!r}" for name, value in asked.items())
+    return f"import spath_core as sp\n\ndata = {data}\npost = {fit}\nprint(post.hazard({reading}))\n"
 
 
-def as_command(origin: Origin, settings: Settings) -> str:
+def as_command(origin: Origin, settings: Settings, **asked: Any) -> str:
     """For a POSIX shell."""
     options = dict(origin.keywords) if origin.is_table else {}
     words = [origin.file or SAVED] if origin.example is None else [f"--example={origin.example}"]
     if origin.example is None and words[0].startswith("-"):
         words = [f"./{words[0]}"]
-    options |= _changed(settings)
+    options |= _changed(settings) | asked
     if prior := options.pop("prior", None):
         options |= {"prior": prior.family, **prior.given()}
     for name, value in options.items():

@@ -47,6 +47,9 @@ def write_report(posterior: Posterior, file: File, title: str, asked: Questions,
         numbers = for_reading(table).to_html(index=False, border=0, escape=True)
         parts.append(f'<h2>{TITLES[name]}</h2>{charts.get(name, "")}<div class="table">{numbers}</div>')
     settings = replace(posterior.settings, draws=posterior.n_draws)
+    chosen = {
+        x: getattr(asked, x) for x in ("level", "profile") if getattr(asked, x) != getattr(Questions, x)
+    }
     parts += [
         "<h2>Check of fit</h2>",
         _paragraph("If the model fits, the observed curve looks like one of those simulated from it."),
@@ -54,7 +57,7 @@ def write_report(posterior: Posterior, file: File, title: str, asked: Questions,
         f"<h2>What was assumed</h2>{_list(assumptions(posterior))}",
         f"<h2>Methods</h2>{_paragraph(methods_paragraph(posterior, asked.level))}",
         "<h2>To make it again</h2>",
-        *(f"<pre>{escape(write(origin, settings))}</pre>" for write in (as_python, as_command)),
+        *(f"<pre>{escape(write(origin, settings, **chosen))}</pre>" for write in (as_python, as_command)),
     ]
     unit = posterior.data.time_unit
     lead = f"{posterior.data.describe()}.{f' Times are in {unit}.' if unit else ''}"

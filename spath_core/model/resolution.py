@@ -7,7 +7,8 @@ import numpy as np
 from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import counted
-from spath_core.model.ties import PILE, Recording, find_recording, without_noise
+from spath_core.model.near_ties import without_jitter, without_noise
+from spath_core.model.ties import PILE, Recording, find_recording
 
 Resolution = float | Literal["auto", "inspections"]
 
@@ -30,6 +31,8 @@ def event_windows(data: LifetimeData, resolution: Resolution) -> Windows:
     recorded = without_noise(data.time[data.event])
     if found and np.count_nonzero(np.diff(np.sort(recorded))) + 1 >= data.n_events:
         return exact
+    if isinstance(resolution, str):
+        recorded = without_jitter(recorded, data.count[data.event].astype(float))
     times, index = np.unique(recorded, return_inverse=True)
     piles = np.bincount(index, data.count[data.event]).astype(float)
     every = np.ones(len(times), dtype=bool)
@@ -46,9 +49,8 @@ def event_windows(data: LifetimeData, resolution: Resolution) -> Windows:
         before = np.where(rounded & (piles >= PILE), times, 0.0)
         starts = np.maximum(starts, np.maximum.accumulate(np.append(0.0, before[:-1])))
     if inspected.any():
-        looks = np.union1d(times[rounded | inspected], _withdrawals(data))
-        just_before = times[inspected] * (1 - 1e-9)
-        starts[inspected] = np.append(0.0, looks)[np.searchsorted(looks, just_before)]
+        looks = _inspections(data, times[rounded | inspected])
+        starts[inspected] = looks[np.searchsorted(looks, times[inspected]) - 1]
 
     # A unit that entered as its step began shares the others' window, whatever the error of arithmetic.
     entry = data.entry[data.event]
@@ -62,11 +64,15 @@ def event_windows(data: LifetimeData, resolution: Resolution) -> Windows:
     return Windows(np.where(spread, earliest, data.time), np.where(spread, latest, data.time), (note,))
 
 
-def _withdrawals(data: LifetimeData) -> Floats:
-    """The times at which so many units were last seen that they must have been inspections."""
+def _inspections(data: LifetimeData, found: Floats) -> Floats:
+    """Time 0, the times at which events were `found`, and others at which many units were last seen."""
     times, index = np.unique(without_noise(data.time[~data.event]), return_inverse=True)
     units = np.bincount(index, data.count[~data.event], len(times))
-    return times[units >= np.maximum(PILE, _SHARE_WITHDRAWN * data.at_risk(times))]
+    looks = np.append(0.0, found)
+    many = units >= np.maximum(PILE, _SHARE_WITHDRAWN * data.at_risk(times))
+    # Just before an inspection, they were seen at that one.
+    apart = np.interp(times, looks, np.arange(len(looks))) % 1 < 0.813
+    return np.union1d(looks, times[many & apart])
 
 
 def _in_words(recording: Recording, piles: Floats, unit: str | None) -> str:

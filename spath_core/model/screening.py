@@ -16,6 +16,8 @@ from spath_core.model.timeline import Timeline
 
 _EVENTS_A_BIN = 4
 _MOST_BINS = 64
+_CLUMPED_NATS = 6.0
+_CLUMPED_NATS_AN_EVENT = 0.01  # large data show faint ripples too, which do not mislead
 
 
 def best_fits(timeline: Timeline, options: Sequence[Option]) -> Floats:
@@ -33,6 +35,29 @@ def best_fits(timeline: Timeline, options: Sequence[Option]) -> Floats:
         own = edges[[0, -1]] if shape.flat else _without_nearest(timeline, edges, option.turning_point)
         fits.append(sum(_best_fit(legs, timeline, own) for legs in shape.arms(option.turning_point or 0.0)))
     return np.array(fits)
+
+
+def fits_no_shape(timeline: Timeline) -> bool:
+    """Whether a free level for each bin fits much better than any hazard that turns once at most."""
+    n = timeline.n_events
+    bins = min(n // _EVENTS_A_BIN, _MOST_BINS)
+    if bins < 4:
+        return False
+    edges = np.unique(np.r_[timeline.knots[[0, -1]], timeline.event_times(np.arange(1, bins) * n // bins)])
+    events, exposure = np.diff(timeline.events_at(edges)), np.diff(timeline.exposure_at(edges))
+    events, exposure = events[exposure > 0], exposure[exposure > 0]
+    rates = events / exposure
+    enough = xlogy(events, rates).sum() - len(rates) - max(_CLUMPED_NATS, _CLUMPED_NATS_AN_EVENT * n)
+
+    def fit(part: slice, rising: bool) -> float:
+        levels = isotonic_regression(rates[part], weights=exposure[part], increasing=rising).x
+        return float(xlogy(events[part], levels).sum()) if len(levels) else 0.0
+
+    return all(
+        fit(slice(turn), rising) + fit(slice(turn, None), not rising) < enough
+        for turn in range(len(rates))
+        for rising in (True, False)
+    )
 
 
 def _without_nearest(timeline: Timeline, edges: Floats, turning_point: float | None) -> Floats:

@@ -25,25 +25,6 @@ class Recording(NamedTuple):
     fine: float = 0.0
 
 
-def without_noise(times: Floats) -> Floats:
-    """`times`, with those that differ only by the error of arithmetic set to the least of them.
-
-    A difference of two decimal dates is such a time. Its error is a thousandth of any real gap at most.
-    """
-    ordered = np.sort(times)
-    gaps = np.diff(ordered)
-    sizes = np.sort(gaps[gaps > 0])
-    leaps = np.flatnonzero(sizes[1:] > 997 * sizes[:-1])
-    leaps = leaps[sizes[leaps] < 1e-5 * ordered[len(ordered) // 2]] if len(leaps) else leaps
-    if not len(leaps):
-        return times
-    noise = (gaps <= sizes[leaps[-1]]) & (gaps < 1e-3 * ordered[1:])
-    if np.count_nonzero(gaps[noise]) == 1 and gaps[noise].max() > 1e-12 * ordered[-1]:
-        return times  # one close pair may be chance
-    least = ordered[np.append(True, ~noise)]
-    return least[np.searchsorted(least, times, side="right") - 1]
-
-
 def find_recording(times: Floats, piles: Floats) -> Recording:
     """From the distinct event times in order, and the number of events at each."""
     rounded = np.ones(len(times), dtype=bool)

@@ -90,7 +90,9 @@ def build_timeline(
         group[spread] = len(times) + index
         exit_group = np.append(exit_group, len(times) + np.repeat(np.arange(len(sizes)), sizes))
         parts = np.append(parts, np.repeat(sizes, sizes))
-        times = np.append(times, _spread(intervals.imag, intervals.real, sizes, data.at_risk(intervals.real)))
+        first_recorded = intervals.real.copy()
+        np.minimum.at(first_recorded, index, data.time[spread])
+        times = np.append(times, _spread(intervals.imag, intervals.real, sizes, data.at_risk(first_recorded)))
         ones = np.ones(sizes.sum(), dtype=np.int64)
         units, events = np.append(units, ones), np.append(events, ones)
 

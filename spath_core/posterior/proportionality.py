@@ -19,10 +19,10 @@ _COLUMNS = ["term", "start", "end", "time", "events", "estimate", "lower", "uppe
 def effects_by_period(
     data: LifetimeData, design: Design, coefficients: Floats, periods: int | None, level: float
 ) -> pd.DataFrame:
-    """Each term's log hazard ratio in each period: one Newton step from `coefficients`, the others held.
+    """Each term's log hazard ratio in each period: one Newton step of all terms from `coefficients`.
 
     The steps are centred, so that they show only how an effect changes over time. A period in which the
-    units at risk do not differ in a term has no row for it.
+    units at risk say nothing about a term has no row for it.
     """
     check_level(level)
     if not design.terms:
@@ -53,15 +53,26 @@ def effects_by_period(
 
     # Rounding can cancel a risk set's total, but it is never below that of the units that fail.
     total = np.maximum(over_risk_sets(weights), np.bincount(own_knot, weights[data.event]))
-    width, rows = NormalDist().inv_cdf((1 + level) / 2), []
-    for term, x, sd, fitted in zip(design.terms, design.matrix.T, design.sds, coefficients, strict=True):
-        mean = np.clip(over_risk_sets(weights * x) / total, x.min(), x.max())
-        variance = np.clip(over_risk_sets(weights * x**2) / total - mean**2, 0.0, np.ptp(x) ** 2)
-        score = np.bincount(period, np.bincount(own_knot, (x * data.count)[data.event]) - events * mean)
-        information = np.bincount(period, events * variance)
-        known = np.flatnonzero(information > 1e-8 * sd**2 * in_period)
-        for k in known:
-            estimate = fitted + score[k] / information[k] - score[known].sum() / information[known].sum()
-            error = width / np.sqrt(information[k])
-            rows.append((term, *spans[k], int(in_period[k]), estimate, estimate - error, estimate + error))
+    x = design.matrix / design.sds
+    means = np.column_stack([np.clip(over_risk_sets(weights * z) / total, z.min(), z.max()) for z in x.T])
+    seen = np.column_stack([np.bincount(own_knot, (z * data.count)[data.event]) for z in x.T])
+    scores, informations = [], []
+    for k in range(len(in_period)):
+        own = np.where(period == k, events, 0.0)
+        baseline = np.append(0.0, np.cumsum(own / total))
+        expected = weights * (baseline[left] - baseline[entered])
+        scores.append((seen - events[:, None] * means)[period == k].sum(axis=0))
+        values, axes = np.linalg.eigh((x.T * expected) @ x - (means.T * own) @ means)
+        informations.append((axes * np.maximum(values, 1e-10 * in_period[k])) @ axes.T)
+
+    covariances = np.linalg.inv(informations)
+    shift = np.linalg.solve(np.sum(informations, axis=0), np.sum(scores, axis=0))
+    estimates = coefficients + (np.einsum("kij,kj->ki", covariances, scores) - shift) / design.sds
+    variances = np.diagonal(covariances, axis1=1, axis2=2)
+    errors = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(variances) / design.sds
+    rows = [
+        (term, *spans[k], int(in_period[k]), *(estimates[k, j] + errors[k, j] * np.array([0, -1, 1])))
+        for j, term in enumerate(design.terms)
+        for k in np.flatnonzero(variances[:, j] * in_period < 1e6)
+    ]
     return pd.DataFrame(rows, columns=_COLUMNS)

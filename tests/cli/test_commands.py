@@ -1,6 +1,8 @@
 """`spath fit`, `spath shapes` and `spath compare` give the library's numbers."""
 
+import html
 import json
+import re
 import shlex
 
 import numpy as np
@@ -105,6 +107,14 @@ def test_flags_can_say_that_no_row_is_an_event_and_which_numbered_group_comes_fi
     line = as_command(origin, sp.Settings(shape="constant", draws=5)).removeprefix("spath ")
     assert as_json(line)["n_events"] == 0
     assert as_json(f"{line} --by k --reference k=2")["reference"] == "2"
+    assert as_json("fit a.csv --time time --event k --event-value 1,2 --draws 5")["n_events"] == 20
+
+
+def test_a_reports_command_keeps_the_profile_and_the_level(tmp_path):
+    asked = "--covariates age_years --profile age_years=70 --level 0.8 --burn-in 5"
+    first = as_json(f"fit --example veterans_lung_cancer {QUICK} {asked} --report {tmp_path / 'a.html'}")
+    line = re.search("<pre>spath (.*)</pre>", (tmp_path / "a.html").read_text("utf-8"))[1]
+    assert as_json(html.unescape(line))["hazard"] == first["hazard"]
 
 
 def test_a_terminals_control_codes_in_a_file_are_not_printed(tmp_path):

@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import kstest
 
 import spath_core as sp
+from spath_core.model.screening import fits_no_shape
 from spath_core.model.timeline import build_timeline
 
 RNG = np.random.default_rng(0)
@@ -24,7 +25,22 @@ def with_precise(n, time, event=None, step=1e-9):
     return np.append(np.minimum(np.ceil(LIVES[:n] / step) * step, time[:n]), time[n:]), event
 
 
+def off_schedule(days, *quarters):
+    due = 91 * np.array(quarters) + np.random.default_rng(1).integers(-days, days + 1, (600, len(quarters)))
+    missed = (due < 80 * LIVES[:, None]).sum(axis=1)
+    return due[np.arange(600), np.minimum(missed, len(quarters) - 1)], missed < len(quarters)
+
+
+def calendar_months():
+    first = np.datetime64("2020-01") + np.arange(600) % 24
+    ends = (first + np.ceil(2 * LIVES).astype(int)).astype("datetime64[D]")
+    return (ends - first.astype("datetime64[D]")).astype(float), None
+
+
 RECORDS = {
+    "calendar months in days": calendar_months(),
+    "visits a week off schedule": off_schedule(7, *range(1, 9)),
+    "uneven visits off schedule": off_schedule(5, 1, 2, 4, 6, 8),
     "differences of decimal years": ((BIRTHS + WHOLE / 10) - BIRTHS, None),
     "the same with six decimals": ((BIRTHS + WHOLE / 12).round(6) - BIRTHS.round(6), None),
     "a withdrawal between inspections": with_withdrawal(*inspected(1, 2, 4, 8, 16)),
@@ -73,8 +89,8 @@ def test_a_given_step_and_given_inspections_cope_with_the_same_records():
 
 
 def test_an_inspection_that_found_no_failure_counts_if_many_units_left_at_it():
-    data = sp.LifetimeData([1, 5, 6, 6], [1, 0, 1, 0], count=[10, 20, 10, 60])
-    assert build_timeline(data, "inspections")[0].event_times(11) > 5
+    data = sp.LifetimeData([1, 4, 6, 6], [1, 0, 1, 0], count=[10, 20, 10, 60])
+    assert build_timeline(data, "inspections")[0].event_times(11) > 4
 
 
 @pytest.mark.parametrize("power", [0.4, 1, 3])
@@ -82,6 +98,22 @@ def test_plain_rounding_is_taken_for_nothing_else(power):
     for seed in range(20):
         data = sp.simulate(sp.Weibull(power), 200, round_to=0.03, seed=seed)
         assert "in steps of 0.03, and spread over their step." in build_timeline(data)[2][0]
+
+
+def test_heaped_times_are_flagged():
+    days = np.ceil(24 * LIVES)
+    heaped = np.where((np.arange(600) % 5 == 0) & (days > 15), 30 * (days / 30).round(), days)
+    with pytest.warns(sp.FitWarning, match="clumps that no shape can follow"):
+        sp.fit(sp.LifetimeData(heaped), shape="constant", draws=1)
+
+
+def test_only_a_hazard_that_turns_twice_fits_no_shape():
+    def flagged(levels):
+        samples = (sp.simulate(sp.StepHazard([0.3, 0.6, 1], levels), 1000, seed=seed) for seed in range(20))
+        return sum(fits_no_shape(build_timeline(data)[0]) for data in samples)
+
+    assert [flagged(x) for x in ([1, 1, 1, 1], [2, 0.2, 0.2, 2], [0.2, 2, 2, 0.2])] == [0, 0, 0]
+    assert flagged([2, 0.2, 2, 0.2]) == 20
 
 
 def test_times_without_ties_stay_exact():

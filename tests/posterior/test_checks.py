@@ -34,3 +34,15 @@ def test_effects_by_period_drift_only_when_hazards_are_not_proportional(other, p
     table, fitted = post.proportionality(periods=4, level=0.999), post.coefficients()["mean"][0]
     assert ((table["lower"] < fitted) & (fitted < table["upper"])).all() == proportional
     assert table["events"].tolist() == [150] * 4
+
+
+def test_a_changing_effect_is_not_blamed_on_a_correlated_covariate():
+    rng = np.random.default_rng(0)
+    a = rng.normal(size=2000)
+    early = rng.exponential(np.exp(-a))
+    times = np.where(early < 0.5, early, 0.5 + rng.exponential(size=2000))
+    data = sp.LifetimeData(times, covariates=pd.DataFrame({"a": a, "b": 70 * (a + rng.normal(size=2000))}))
+    table = sp.fit(data, shape="decreasing", draws=100, chains=1).proportionality(periods=4, level=0.999)
+    a, b = (table[table["term"] == term] for term in "ab")
+    assert ((b["lower"] < 0) & (b["upper"] > 0)).all()
+    assert a["lower"].iloc[0] < 1 < a["upper"].iloc[0] and a["upper"].iloc[-1] < 0.4

@@ -21,6 +21,7 @@ from spath_core.data.reading.proposal import propose_columns
 from spath_core.data.reading.sources import Source, read_table
 from spath_core.data.reading.spans import read_spans
 from spath_core.data.reading.table import Table
+from spath_core.data.reading.totals import check_no_totals
 from spath_core.data.wording import counted, listed, quoted
 from spath_core.errors import DataError
 
@@ -186,8 +187,7 @@ def _read_times(
         )
     if time.is_duration:
         notes.append(f"The durations in {quoted(name)} were turned into {unit}.")
-    if len(table.names) == 1 and _ends_in_total(time.values):
-        notes.append("The last time is the sum of all the others. If that row holds a total, remove it.")
+    check_no_totals(table, name, time.values, notes)
     return time.values / scale, event, None if entry is None else entry.values / scale, unit
 
 
@@ -199,11 +199,6 @@ def _check_not_intervals(table: Table, name: str, columns: Columns) -> None:
     own, others = (numbers_in(table, x, columns.decimal).values for x in (name, other))
     if not np.array_equal(own, others) and not ((own < others).any() and (own > others).any()):
         raise DataError(f"{quoted(name)} and {quoted(other)} look like the ends of intervals. {INTERVALS}")
-
-
-def _ends_in_total(times: Floats) -> bool:
-    with np.errstate(all="ignore"):
-        return len(times) > 5 and bool(abs(times[:-1].sum() / times[-1] - 1) < 1e-9)
 
 
 def _numbers(table: Table, name: str, role: str, columns: Columns, notes: list[str]) -> Numbers:
@@ -244,7 +239,15 @@ def _covariate(table: Table, wanted: str, columns: Columns, notes: list[str]) ->
     numbers = _numbers(table, name, "covariate", columns, notes)
     if numbers.is_duration:
         notes.append(f"The durations in {quoted(name)} were turned into seconds.")
-    return as_levels(pd.Series(numbers.values)) if as_codes else pd.Series(numbers.values)
+    if not as_codes:
+        return pd.Series(numbers.values)
+    forms = pd.Series(numbers.values, index=cells)[~cells.duplicated().to_numpy()].dropna()
+    if len(alike := forms[forms.duplicated(keep=False)].sort_values()):
+        notes.append(
+            f"In {quoted(name)}, codes that are the same number were merged: {listed(alike.index, most=6)}. "
+            "To keep them apart, put a letter before each."
+        )
+    return as_levels(pd.Series(numbers.values))
 
 
 def _check_no_status(table: Table, columns: Columns, event: Bools | None) -> None:

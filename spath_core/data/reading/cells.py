@@ -72,8 +72,9 @@ def levels_of(column: pd.Series) -> tuple[pd.Series, list[str]]:
     uses = np.bincount(raw.codes[raw.codes >= 0], minlength=len(spellings))
     groups: dict[str, list[int]] = {}
     genotypes = _genotypes(spellings)
+    missing = _missing_among(spellings)
     for i, spelling in enumerate(spellings):
-        if uses[i] and spelling.lower() not in MISSING:
+        if uses[i] and spelling.lower() not in missing:
             groups.setdefault(spelling if spelling in genotypes else _level_key(spelling), []).append(i)
 
     members = {spellings[max(group, key=uses.__getitem__)]: group for group in groups.values()}
@@ -85,6 +86,13 @@ def levels_of(column: pd.Series) -> tuple[pd.Series, list[str]]:
         if len(forms := sorted({spellings[i] for i in members[label]})) > 1:
             merged.append(listed(forms))
     return pd.Series(pd.Categorical.from_codes(codes[raw.codes], pd.Index(labels, dtype=str))), merged
+
+
+def _missing_among(spellings: list[str]) -> frozenset[str]:
+    """Beside a plus, a minus is a level. Beside other regions, NA is North America."""
+    present = {spelling.lower() for spelling in spellings}
+    signs = {"-", "–"} if "+" in present else set()
+    return MISSING - signs - ({"na"} if present & {"eu", "emea", "apac", "latam"} else set())
 
 
 def _level_key(spelling: str) -> str:

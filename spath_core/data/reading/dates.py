@@ -32,6 +32,7 @@ _MONTHS = (
 _MONTH_OF = {name[:n]: i for i, name in enumerate(_MONTHS, 1) for n in (3, 4, 9)}
 _CLOCK = r"(?:,?[ T:]+(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|([+-]\d\d):?(\d\d)?)?)?"
 _PARTS = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     r"(\d{1,4}|[a-z]{3,9})(?:[ ./-]+|(?=[a-z]))(\d{1,2}|[a-z]{3,9})(?:[ ,./-]+|(?<=[a-z]))(\d{1,4})" + _CLOCK,
     re.IGNORECASE | re.ASCII,
 )
@@ -71,6 +72,10 @@ def parse_dates(cells: pd.Series, name: str) -> Dates:
     if not is_text(texts):
         texts = texts.astype(object).map(level_label, na_action="ignore").astype(str).fillna("")
     blank = among(texts, BLANKS | {"none", "0000-00-00"})
+
+    if ((months := texts.str.fullmatch(r"\d{4}-\d\d").to_numpy(dtype=bool)) | blank).all() and months.any():
+        texts = texts.where(blank, texts + "-01")
+        notes.append(f"The months in {quoted(name)} were taken at their first day.")
 
     iso = texts.str.fullmatch(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::[\d.]+)?(?:Z|[+-]\d\d:?\d\d)?)?|[12]\d{7}")
     seconds = _seconds(pd.to_datetime(texts.where(iso), format="ISO8601", errors="coerce", utc=True))

@@ -61,6 +61,8 @@ def _one_number_a_line(lines: list[str], rows: list[list[str]], headers: list[li
     body = [text for text in texts[first:] if text.lower() not in MISSING]
     if not body or sum(map(is_number, body)) < 0.9 * len(body):
         return False
+    if sum(len(row) > 1 and any(map(is_number, row)) for row in rows[:first]) > len(body):
+        return False  # the last rows of a table, with their first cell blank
     cut = [text.split(mark) for text in body]
     marked = [parts for parts in cut if len(parts) > 1]
     if 0 < first <= len(rows) and rows[first - 1] in headers:

@@ -12,6 +12,9 @@ from spath_core.errors import DataError
 
 _NEVER = 1_000 * 365.0 * DAY
 """Databases write "not yet" as a date far off, such as 9999-12-31."""
+_PLACEHOLDERS = np.array(["2099-01-01", "2099-12-31", "2100-01-01", "2199-12-31"], "datetime64[D]").astype(
+    int
+)
 
 
 def read_spans(
@@ -25,7 +28,9 @@ def read_spans(
             raise DataError(
                 f"{quoted(name)} has no date in {rows.name(blank)}. Fill it in or remove those rows."
             )
-    if (never := end > _NEVER).any():
+    placeholder = np.isin(end // DAY, _PLACEHOLDERS)
+    usual = end[~placeholder & (end < _NEVER)].max(initial=start.max())
+    if (never := (end > _NEVER) | (placeholder & (end > usual + 3650 * DAY))).any():
         notes.append(f"An end date of {date_label(end[never][0])} was read as blank ({rows.name(never)}).")
     running = np.isnan(end) | never
     if event is None:

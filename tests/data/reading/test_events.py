@@ -65,6 +65,8 @@ def test_plain_codes_need_no_event_value(name, codes, expected):
         ("IsCensored", "TRUE,FALSE,FALSE", 0, "011"),
         ("CNSR", "1,0,0", False, "011"),
         ("alive", "Yes,No,No", "no", "011"),
+        ("surviving", "1,0,0", 0, "011"),
+        ("censflag", "1,0,0", 0, "011"),
         ("ongoing", "1,0,0", 0, "011"),
         ("in_service", "1,0,0", 0, "011"),
         ("event_free", "1,0,0", "0", "011"),

@@ -1,0 +1,30 @@
+"""Totals among the rows, which would be read as very long lifetimes."""
+
+import numpy as np
+
+from spath_core.arrays import Floats
+from spath_core.data.reading.cells import is_text
+from spath_core.data.reading.table import Table
+from spath_core.data.wording import quoted
+from spath_core.errors import DataError
+
+_LABEL = r"(?i)(?:.* )?(?:sub ?-?)?totals?:?"
+_MOST_ROWS = 1_048_576  # of a spreadsheet, where such rows come from
+
+
+def check_no_totals(table: Table, name: str, times: Floats, notes: list[str]) -> None:
+    """A label alone proves nothing, since "total" may be a kind of surgery. The sums must fit too."""
+    labelled = np.zeros(len(times), dtype=bool)
+    for column in table.names[:3] if len(times) <= _MOST_ROWS else ():
+        if is_text(table.frame[column]) and table.kind(column) != "date" and column != name:
+            labelled |= table.frame[column].str.fullmatch(_LABEL).to_numpy(dtype=bool)
+    with np.errstate(all="ignore"):
+        blocks = np.bincount(np.cumsum(labelled), np.where(labelled, 0.0, times))
+        sums = [blocks[:-1], blocks[1:], np.full(len(blocks) - 1, blocks.sum())]
+        if labelled.any() and np.isclose(sums, times[labelled], rtol=1e-6, atol=0).any(axis=0).mean() > 0.75:
+            raise DataError(
+                f"In {table.rows.name(labelled)}, {quoted(name)} is a total of other rows. "
+                "Remove the totals, so that each row is a unit."
+            )
+        if len(times) > 5 and abs(times[:-1].sum() / times[-1] - 1) < 1e-9:
+            notes.append("The last time is the sum of all the others. If that row holds a total, remove it.")
