@@ -186,7 +186,7 @@ class _Form:
 
     def _event_value(self, column: str) -> Any:
         values = event_values(self.table, column)
-        kept = self._kept(f"events-{column}-{values.labels}", list(values.guess))
+        kept = self._kept(self._events_name(column), list(values.guess))
         if not values.sure:
             st.multiselect(
                 "Which values mean an event?",
@@ -204,8 +204,12 @@ class _Form:
 
     def _flip(self, column: str) -> None:
         labels = event_values(self.table, column).labels
-        key = f"{self.key}-events-{column}-{labels}"
+        key = f"{self.key}-{self._events_name(column)}"
         st.session_state[key] = [label for label in labels if label not in st.session_state[key]]
+
+    def _events_name(self, column: str) -> str:
+        """It holds the codes, since a corrected file may have others."""
+        return f"events-{column}-{event_values(self.table, column).labels}"
 
     def _column(self, label: str, role: str, help: str) -> str | None:
         kept = self._kept(role, getattr(self.proposal, role))

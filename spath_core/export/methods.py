@@ -43,13 +43,15 @@ def _model(posterior: Posterior) -> list[str]:
     if settings.shape == "constant":
         sentences.append("The rate had an exponential prior whose mean was the crude rate (empirical Bayes).")
     else:
-        empirical = f", with its {joined(left_out)} set from the data (empirical Bayes)" if left_out else ""
         given = joined(f"{name} {value!r}" for name, value in prior.given().items())
         family = prior.family.replace("-", " ").replace("gaussian", "Gaussian")
-        sentences.append(
-            f"The prior on the mixing measure was the {family} process"
-            + (f" with {given}{empirical.replace(', with', ', and')}." if given else f"{empirical}.")
-        )
+        sentence = f"The prior on the mixing measure was the {family} process"
+        if given:
+            sentence += f" with {given}"
+        if left_out:
+            link = "and" if given else "with"
+            sentence += f", {link} its {joined(left_out)} set from the data (empirical Bayes)"
+        sentences.append(sentence + ".")
     if posterior.data.covariates is not None:
         sentences.append(
             "Covariates acted proportionally on the hazard. Each coefficient had a normal prior with mean 0 "

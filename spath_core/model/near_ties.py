@@ -41,12 +41,10 @@ def without_jitter(times: Floats, counts: Floats) -> Floats:
     ranks = np.linspace(0, reached[-1], int(min(reached[-1], 400)) + 2)[1:-1]
     some = times[order[np.searchsorted(reached, ranks)]]
     period = _find_period(some) if len(some) >= _LEAST_CLUSTERED else None
-    if period is None:
+    if period is None or not _spills_over(times / period, counts):
         return times
     cycles = np.round(times / period)
     near = (cycles > 0) & (np.abs(times / period - cycles) < _JITTER)
-    if not _spills_over(times / period, counts):
-        return times
     period = np.average(times[near] / cycles[near], weights=(counts * cycles**2)[near])
     return np.where(near, np.minimum(cycles * period, times.max()), times)
 

@@ -22,13 +22,10 @@ _CLUMPED_NATS_AN_EVENT = 0.01  # large data show faint ripples too, which do not
 
 def best_fits(timeline: Timeline, options: Sequence[Option]) -> Floats:
     """The greatest log likelihood of each option, less 1 for each level that it needs, as in AIC."""
-    n = timeline.n_events
-    bins = int(np.clip(n // _EVENTS_A_BIN, 1, _MOST_BINS))
-    ranks = np.arange(1, bins) * n // bins
+    n, edges = timeline.n_events, _even_edges(timeline)
     if n > 16 * _MOST_BINS:  # a short burst of early failures or of wear needs narrow bins at the ends
-        ends = np.geomspace(16, n / bins, 8).astype(int)
-        ranks = np.r_[ranks, ends, n - ends]
-    edges = np.unique(np.r_[timeline.knots[[0, -1]], timeline.event_times(ranks)])
+        ends = np.geomspace(16, n / _MOST_BINS, 8).astype(int)
+        edges = np.union1d(edges, timeline.event_times(np.r_[ends, n - ends]))
     fits = []
     for option in options:
         shape = SHAPES[option.shape]
@@ -39,11 +36,9 @@ def best_fits(timeline: Timeline, options: Sequence[Option]) -> Floats:
 
 def fits_no_shape(timeline: Timeline) -> bool:
     """Whether a free level for each bin fits much better than any hazard that turns once at most."""
-    n = timeline.n_events
-    bins = min(n // _EVENTS_A_BIN, _MOST_BINS)
-    if bins < 4:
+    n, edges = timeline.n_events, _even_edges(timeline)
+    if n < 4 * _EVENTS_A_BIN:
         return False
-    edges = np.unique(np.r_[timeline.knots[[0, -1]], timeline.event_times(np.arange(1, bins) * n // bins)])
     events, exposure = np.diff(timeline.events_at(edges)), np.diff(timeline.exposure_at(edges))
     events, exposure = events[exposure > 0], exposure[exposure > 0]
     rates = events / exposure
@@ -58,6 +53,13 @@ def fits_no_shape(timeline: Timeline) -> bool:
         for turn in range(len(rates))
         for rising in (True, False)
     )
+
+
+def _even_edges(timeline: Timeline) -> Floats:
+    """The edges of bins with about equally many events."""
+    n = timeline.n_events
+    bins = int(np.clip(n // _EVENTS_A_BIN, 1, _MOST_BINS))
+    return np.union1d(timeline.knots[[0, -1]], timeline.event_times(np.arange(1, bins) * n // bins))
 
 
 def _without_nearest(timeline: Timeline, edges: Floats, turning_point: float | None) -> Floats:

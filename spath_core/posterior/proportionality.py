@@ -56,12 +56,12 @@ def effects_by_period(
     x = design.matrix / design.sds
     means = np.column_stack([np.clip(over_risk_sets(weights * z) / total, z.min(), z.max()) for z in x.T])
     seen = np.column_stack([np.bincount(own_knot, (z * data.count)[data.event]) for z in x.T])
-    scores, informations = [], []
+    residuals, scores, informations = seen - events[:, None] * means, [], []
     for k in range(len(in_period)):
         own = np.where(period == k, events, 0.0)
         baseline = np.append(0.0, np.cumsum(own / total))
         expected = weights * (baseline[left] - baseline[entered])
-        scores.append((seen - events[:, None] * means)[period == k].sum(axis=0))
+        scores.append(residuals[period == k].sum(axis=0))
         values, axes = np.linalg.eigh((x.T * expected) @ x - (means.T * own) @ means)
         informations.append((axes * np.maximum(values, 1e-10 * in_period[k])) @ axes.T)
 

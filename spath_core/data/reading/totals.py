@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spath_core.arrays import Floats
+from spath_core.arrays import Bools, Floats
 from spath_core.data.reading.cells import is_text
 from spath_core.data.reading.table import Table
 from spath_core.data.wording import quoted
@@ -14,10 +14,7 @@ _MOST_ROWS = 1_048_576  # of a spreadsheet, where such rows come from
 
 def check_no_totals(table: Table, name: str, times: Floats, notes: list[str]) -> None:
     """A label alone proves nothing, since "total" may be a kind of surgery. The sums must fit too."""
-    labelled = np.zeros(len(times), dtype=bool)
-    for column in table.names[:3] if len(times) <= _MOST_ROWS else ():
-        if is_text(table.frame[column]) and table.kind(column) != "date" and column != name:
-            labelled |= table.frame[column].str.fullmatch(_LABEL).to_numpy(dtype=bool)
+    labelled = table.remember(("totals", name), lambda: _labelled_rows(table, name))
     with np.errstate(all="ignore"):
         blocks = np.bincount(np.cumsum(labelled), np.where(labelled, 0.0, times))
         sums = [blocks[:-1], blocks[1:], np.full(len(blocks) - 1, blocks.sum())]
@@ -28,3 +25,11 @@ def check_no_totals(table: Table, name: str, times: Floats, notes: list[str]) ->
             )
         if len(times) > 5 and abs(times[:-1].sum() / times[-1] - 1) < 1e-9:
             notes.append("The last time is the sum of all the others. If that row holds a total, remove it.")
+
+
+def _labelled_rows(table: Table, time: str) -> Bools:
+    labelled = np.zeros(table.n_rows, dtype=bool)
+    for column in table.names[:3] if table.n_rows <= _MOST_ROWS else ():
+        if is_text(table.frame[column]) and table.kind(column) != "date" and column != time:
+            labelled |= table.frame[column].str.fullmatch(_LABEL).to_numpy(dtype=bool)
+    return labelled
