@@ -89,8 +89,8 @@ def test_a_given_step_and_given_inspections_cope_with_the_same_records():
 
 
 def test_an_inspection_that_found_no_failure_counts_if_many_units_left_at_it():
-    data = sp.LifetimeData([1, 4, 6, 6], [1, 0, 1, 0], count=[10, 20, 10, 60])
-    assert build_timeline(data, "inspections")[0].event_times(11) > 4
+    data = sp.LifetimeData([1, 5, 6, 6], [1, 0, 1, 0], count=[10, 20, 10, 60])
+    assert build_timeline(data, "inspections")[0].event_times(11) > 5
 
 
 @pytest.mark.parametrize("power", [0.4, 1, 3])

@@ -72,6 +72,8 @@ def test_the_turning_point_is_shown_only_where_it_is_unknown(app):
     summary = app.space.fit.posterior.turning_point().set_index("shape")
     shown = [float(end) for end in app.test.metric[0].value.replace("\\", "").split(" and ")]
     assert shown == pytest.approx(summary.loc["bathtub", ["lower", "upper"]].tolist(), rel=0.01)
+    median = app.says("caption").partition("its median at ")[2].partition(",")[0]
+    assert float(median) == pytest.approx(summary["median"]["bathtub"], rel=0.01)
     assert set(app.numbers("turning-point")["shape"]) == {"bathtub"}
     assert "Turning point" not in titles(app.fit(shape="bathtub", turning_point=30))
 
