@@ -47,7 +47,7 @@ def fit(
         burn_in: the cycles that each chain discards first. By default the method's own number.
         seed: the same seed gives the same result, on any number of cores.
         resolution: the step to which event times were rounded up. 0 takes them as exact, "inspections"
-            spreads each back to the previous recorded time, and "auto" tells from the ties.
+            spreads each back to the previous inspection, and "auto" tells from the ties.
         turning_point: where a bathtub or a hump turns. By default it is estimated.
         coefficient_sd: the prior sd of a coefficient, per sd of its term. By default 2.5.
         progress: called now and then with a `Progress`.
