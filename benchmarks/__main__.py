@@ -9,7 +9,7 @@ import warnings
 import spath_core as sp
 from benchmarks.harness import Report
 from spath_core.analysis.warm_up import warm_up
-from spath_core.engines.work import n_cores
+from spath_core.work import n_cores
 
 QUICK = ["speed", "cox", "samplers"]
 LONG = ["reading", "table1", "shapes", "accuracy", "auto_accuracy"]

@@ -3,7 +3,7 @@
 from benchmarks.harness import Report, on_all_cores
 from benchmarks.truths import FURTHER, REPLICATIONS, STANDARD, by_truth, overall, score, tasks
 
-MOST_RATIO = {100: 0.80, 500: 0.85}
+MAX_RATIO = {100: 0.80, 500: 0.85}
 
 
 def run(report: Report) -> None:
@@ -13,7 +13,7 @@ def run(report: Report) -> None:
         report.table(summary := overall(table))
         for row in summary.to_dict("records"):
             where = f"{name} truths, {row['units']} units"
-            report.at_most(f"error over Grenander's, {where}", row["ratio"], MOST_RATIO[row["units"]])
+            report.at_most(f"error over Grenander's, {where}", row["ratio"], MAX_RATIO[row["units"]])
             report.at_least(f"mean coverage, {where}", row["coverage"], 0.93)
             report.at_least(f"least coverage, {where}", row["least"], 0.87)
         print()

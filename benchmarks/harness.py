@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 import spath_core as sp
-from spath_core.engines.work import n_cores
+from spath_core.work import n_cores
 
 T = TypeVar("T")
 

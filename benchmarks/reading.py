@@ -16,7 +16,7 @@ from benchmarks.harness import Report, in_fresh_process, peak_megabytes
 from spath_core.data import limits
 
 ROWS = 5_000_000
-MOST_GROWTH = 13
+MAX_GROWTH = 13
 """Ten times the rows may take this many times as long."""
 
 PLAIN = {"time": "hours", "event": "status", "covariates": ["site"]}
@@ -109,7 +109,7 @@ def run(report: Report) -> None:
             refusals.append((name, seconds if refused else np.inf))
     report.table(table := pd.DataFrame(rows))
     for name, growth in zip(FORMS, table["seconds"] / table["a tenth"], strict=True):
-        report.at_most(f"time of {ROWS:,} rows over a tenth's, {name}", growth, MOST_GROWTH)
+        report.at_most(f"time of {ROWS:,} rows over a tenth's, {name}", growth, MAX_GROWTH)
     for name, seconds in refusals:
         report.at_most(
             f"time to refuse {name} over that to read the CSV", seconds / table["seconds"][0], 0.25

@@ -5,11 +5,11 @@ import pandas as pd
 
 import spath_core as sp
 from benchmarks.harness import Report
-from spath_core.analysis.samplers import paper
-from spath_core.analysis.samplers.course import SAMPLERS, lay_course
-from spath_core.analysis.samplers.race import Race
-from spath_core.analysis.samplers.standings import standings
-from spath_core.engines.work import Monitor
+from spath_core.experiments import paper
+from spath_core.experiments.race import Race
+from spath_core.experiments.standings import standings
+from spath_core.experiments.target import SAMPLERS, target_posterior
+from spath_core.work import Monitor
 
 CYCLES = {100: 20_000, 1_000: 10_000, 3_000: 4_000}
 
@@ -17,7 +17,7 @@ CYCLES = {100: 20_000, 1_000: 10_000, 3_000: 4_000}
 def run(report: Report) -> None:
     settings, tables = sp.Settings(shape="decreasing", prior=paper.PRIOR), []
     for units, cycles in CYCLES.items():
-        course = lay_course(sp.simulate(sp.PAPER_HAZARD, units, end=paper.END), settings, Monitor())
+        course = target_posterior(sp.simulate(sp.PAPER_HAZARD, units, end=paper.END), settings, Monitor())
         race = Race(course, SAMPLERS, Monitor(), cycles=cycles, times=np.array(paper.TIMES))
         tables.append(standings(race.advance(cycles)).assign(units=units))
     table = pd.concat(tables).assign(microseconds=lambda rows: 1e6 * rows["cycle_seconds"])

@@ -8,9 +8,9 @@ import pandas as pd
 
 import spath_core as sp
 from benchmarks.harness import Report, in_fresh_process, peak_megabytes, timed
-from spath_core.analysis.samplers.paper import END, TIMES
 from spath_core.arrays import Floats
 from spath_core.data.examples import EXAMPLES
+from spath_core.experiments.paper import END, TIMES
 from spath_core.posterior.diagnostics import diagnose
 
 BINS = 50

@@ -1,8 +1,8 @@
 """The paper's Table 1 in full, on a fresh sample from its equation (20)."""
 
 from benchmarks.harness import Report
-from spath_core.analysis.samplers import paper
-from spath_core.engines.work import Monitor
+from spath_core.experiments import paper
+from spath_core.work import Monitor
 
 
 def run(report: Report) -> None:

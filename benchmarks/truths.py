@@ -8,13 +8,13 @@ from scipy.stats import gmean
 
 import spath_core as sp
 from spath_core.arrays import Floats
-from spath_core.data.hazards import Cause, Hazard
+from spath_core.data.hazards import Hazard, InvertibleHazard
 
 SIZES = (100, 500)
 REPLICATIONS = 200
 
 
-class Lomax(Cause):
+class Lomax(InvertibleHazard):
     """The hazard 1/(1 + t), whose lifetimes have no mean."""
 
     def _rate(self, times: Floats) -> Floats:

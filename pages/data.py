@@ -9,7 +9,7 @@ from pages.shell.text import plain, show_error, show_notes
 from pages.shell.widgets import KEPT
 from pages.shell.workspace import workspace
 from pages.sources import SOURCES
-from spath_core.data.design import design_of
+from spath_core.likelihood.design import design_of
 from spath_core.plots.lifetimes import kaplan_meier_plot, time_on_test_plot
 
 open_page("Data", "How long did each unit last? spath estimates how the risk changes over time.")

@@ -3,7 +3,6 @@
 from spath_core.analysis.fit import Run, fit
 from spath_core.analysis.groups import fit_groups
 from spath_core.analysis.prior_curves import draw_prior
-from spath_core.analysis.samplers.replications import compare_samplers
 from spath_core.analysis.shapes import compare_shapes
 from spath_core.data.classical import grenander, kaplan_meier, nelson_aalen, total_time_on_test
 from spath_core.data.examples import example
@@ -11,16 +10,17 @@ from spath_core.data.hazards import PAPER_HAZARD, Gompertz, LogNormal, StepHazar
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.reading import read_data
 from spath_core.data.simulation import simulate
-from spath_core.engines.settings import Settings
-from spath_core.engines.work import Progress
 from spath_core.errors import DataError, FitWarning, ModelError
+from spath_core.experiments.replications import compare_samplers
 from spath_core.export.archive import load, save
 from spath_core.export.netcdf import save_draws
 from spath_core.export.report import save_report
-from spath_core.model.priors import Gamma, GeneralizedGamma, InverseGaussian, Stable
-from spath_core.model.steps import Steps, Uniform
+from spath_core.models.settings import Settings
+from spath_core.models.spaths.priors import Gamma, GeneralizedGamma, InverseGaussian, Stable
+from spath_core.models.spaths.steps import Steps, Uniform
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
+from spath_core.work import Progress
 
 __all__ = [
     "PAPER_HAZARD",

@@ -17,7 +17,7 @@ from spath_core.paths import ASSETS
 
 TESTS = Path(__file__).parent
 REFERENCE = json.loads((TESTS / "reference" / "values.json").read_text())
-MOST_ERRORS = 4.5
+MAX_ERRORS = 4.5
 """An honest estimate is this many standard errors off once in 150,000 times."""
 
 BASE = sp.Uniform(0, 6)

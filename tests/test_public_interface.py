@@ -17,9 +17,9 @@ from pages.tabs import TABS
 from spath_core import cli
 from spath_core.analysis.prior_curves import PriorCurves
 from spath_core.data.examples import EXAMPLES
-from spath_core.engines.methods import METHODS
-from spath_core.model.priors import FAMILIES
-from spath_core.model.shapes import SHAPES
+from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.methods import METHODS
+from spath_core.models.spaths.priors import FAMILIES
 from spath_core.posterior.shapes import ShapeComparison
 
 RECORD = Path(__file__).with_name("public_interface.txt")

@@ -12,10 +12,10 @@ from pages.shell.text import plain, show_error, show_notes
 from pages.shell.waiting import in_background, start_job, wait_for
 from pages.shell.widgets import KEPT, LARGEST_SEED, show_table
 from pages.shell.workspace import workspace
-from spath_core.analysis.samplers import paper
-from spath_core.analysis.samplers.course import short_name
-from spath_core.engines.work import Monitor, Stopped
+from spath_core.experiments import paper
+from spath_core.experiments.target import short_name
 from spath_core.plots.race import figure_1_plot, table_1_plot
+from spath_core.work import Monitor, Stopped
 
 _QUICK = 20
 _FRESH = "The paper's data are unpublished, so ours are a fresh draw from its equation (20)."

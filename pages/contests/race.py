@@ -16,11 +16,11 @@ from pages.shell.text import show_error, show_notes
 from pages.shell.waiting import show_progress, start_job, watch
 from pages.shell.widgets import KEPT, LARGEST_SEED, require_dataset
 from pages.shell.workspace import workspace
-from spath_core.analysis.samplers.course import SAMPLERS, lay_course, short_name
-from spath_core.analysis.samplers.race import Race, Snapshot, check_race
-from spath_core.engines.work import Monitor, Stopped
+from spath_core.experiments.race import Race, Snapshot, check_race
+from spath_core.experiments.target import SAMPLERS, short_name, target_posterior
 from spath_core.plots.race import lane_hazards, lane_traces, running_means
 from spath_core.posterior.curves import trace_names
+from spath_core.work import Monitor, Stopped
 
 _THINNED = 1_000
 _FRAMES = 20
@@ -111,7 +111,7 @@ def show() -> None:
 def _run(job: Job, data: sp.LifetimeData, entry: _Entry, slowly: bool) -> Snapshot | None:
     monitor, settings = Monitor(job.stop, job.follow), entry.settings
     with suppress(Stopped):
-        course = lay_course(data, settings, monitor, thin_to=entry.thin_to)
+        course = target_posterior(data, settings, monitor, thin_to=entry.thin_to)
         race = Race(
             course, entry.methods, monitor, cycles=entry.cycles, burn_in=settings.burn_in, seed=settings.seed
         )

@@ -10,7 +10,7 @@ from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import forget, number_list, optional_number, showing
 from pages.shell.workspace import workspace
-from spath_core.model.priors import FAMILIES
+from spath_core.models.spaths.priors import FAMILIES
 
 _FROM_DATA = "From the data"
 _PAPER = sp.Gamma(scale=1, mass=1, base=sp.Uniform(0, 6))

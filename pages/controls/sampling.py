@@ -8,11 +8,11 @@ import spath_core as sp
 from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import LARGEST_SEED, showing
-from spath_core.engines.methods import METHODS
+from spath_core.models.spaths.methods import METHODS
 
 _AUTOMATIC = "The exact method where the data allow it, and otherwise the sampler that scales best."
-_MOST_DRAWS = 100_000
-_MOST_CHAINS = 8
+_MAX_DRAWS = 100_000
+_MAX_CHAINS = 8
 
 
 def choose_sampling(settings: sp.Settings) -> dict[str, Any]:
@@ -40,16 +40,16 @@ def choose_sampling(settings: sp.Settings) -> dict[str, Any]:
                 "Draws",
                 "draws",
                 10,
-                _MOST_DRAWS,
+                _MAX_DRAWS,
                 step=500,
                 help=define("draw", "Each chain keeps this many."),
             ),
-            "chains": whole_number("Chains", "chains", 1, _MOST_CHAINS, help=define("chain")),
+            "chains": whole_number("Chains", "chains", 1, _MAX_CHAINS, help=define("chain")),
             "burn_in": whole_number(
                 "Burn-in",
                 "burn_in",
                 0,
-                10 * _MOST_DRAWS,
+                10 * _MAX_DRAWS,
                 value=None,
                 step=500,
                 placeholder="None needed" if independent else "Automatic",

@@ -10,7 +10,7 @@ import spath_core as sp
 from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import optional_number, showing
-from spath_core.model.shapes import SHAPES
+from spath_core.models.shapes import SHAPES
 from spath_core.paths import ASSETS
 
 _ANY_SHAPE = "The data decide: the result averages over shapes, and says how probable each one is."

@@ -4,18 +4,18 @@ import streamlit as st
 
 from pages.shell.chart import chart
 from pages.shell.scene import Scene
-from spath_core.analysis.samplers.course import short_name
 from spath_core.data.wording import counted
+from spath_core.experiments.target import short_name
 from spath_core.plots.lessons.paths import move_plot, visits_plot
 from spath_core.teaching.moves import SAMPLERS, SlowChain, largest_gap, path_visits
 from spath_core.teaching.sample import first_events
 
-_MOST_MOVES = 100_000
+_MAX_MOVES = 100_000
 _PLAYING, _TICKED = "samplers-playing", "samplers-ticked"
 
 
 def show(scene: Scene) -> None:
-    state, moves = st.session_state, scene.count("moves", _MOST_MOVES)
+    state, moves = st.session_state, scene.count("moves", _MAX_MOVES)
     with st.container(horizontal=True, vertical_alignment="center"):
         n = scene.slider("Events", "n", 3, 7, 6, width=130)
         st.button("Step", type="primary", icon=":material/skip_next:", on_click=_advance, args=(scene, 1))
@@ -26,7 +26,7 @@ def show(scene: Scene) -> None:
         st.button("Reset", icon=":material/replay:", on_click=scene.set, args=("moves", 0))
     state[_TICKED] = False
 
-    @st.fragment(run_every=1.0 if playing and moves < _MOST_MOVES else None)
+    @st.fragment(run_every=1.0 if playing and moves < _MAX_MOVES else None)
     def draw() -> None:
         if state[_TICKED] and playing:
             _advance(scene, 1)
@@ -38,7 +38,7 @@ def show(scene: Scene) -> None:
 
 
 def _advance(scene: Scene, moves: int) -> None:
-    scene.set("moves", min(st.session_state["samplers-moves"] + moves, _MOST_MOVES))
+    scene.set("moves", min(st.session_state["samplers-moves"] + moves, _MAX_MOVES))
 
 
 def _show_chains(n: int, moves: int) -> None:

@@ -10,8 +10,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from spath_core.engines.work import Progress
 from spath_core.errors import DataError, ModelError
+from spath_core.work import Progress
 
 T = TypeVar("T")
 

@@ -9,9 +9,9 @@ from pages.shell.text import plain
 from pages.shell.widgets import show_table
 from pages.shell.workspace import Dataset, workspace
 from spath_core.data.wording import joined
-from spath_core.engines.methods import METHODS
-from spath_core.model.shapes import SHAPES
-from spath_core.posterior.diagnostics import LEAST_ESS, MOST_R_HAT
+from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.methods import METHODS
+from spath_core.posterior.diagnostics import MAX_R_HAT, MIN_ESS
 
 _SPOKEN = {"burn_in": "burn-in", "coefficient_sd": "coefficients' prior", "draws": "number of draws"}
 
@@ -55,7 +55,7 @@ def show_diagnostics(table: pd.DataFrame) -> None:
     }
     show_table(table.assign(ess=table["ess"].round()), headers)
     st.caption(
-        f"**Effective draws.** {define('ess')} {LEAST_ESS} will do. "
-        f"**R-hat.** {define('r-hat')} Up to {MOST_R_HAT} is fine. "
+        f"**Effective draws.** {define('ess')} {MIN_ESS} will do. "
+        f"**R-hat.** {define('r-hat')} Up to {MAX_R_HAT} is fine. "
         f"**Monte Carlo error.** {define('mcse')}"
     )

@@ -19,8 +19,8 @@ from pages.shell.jobs import Job
 from pages.shell.memory import Memory
 from spath_core.data.examples import DEFAULT_EXAMPLE, EXAMPLES
 from spath_core.data.hazards import Hazard
-from spath_core.engines.settings import MOST_DRAWS
 from spath_core.export.recipe import Origin
+from spath_core.models.settings import MAX_DRAWS
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ class Workspace:
         """Go on to the number of draws in the settings or, if the fit has those, add as many again."""
         if self.fit is not None:
             if self.settings.draws <= self.fit.draws:
-                self.change(draws=min(2 * self.fit.draws, MOST_DRAWS // self.settings.chains))
+                self.change(draws=min(2 * self.fit.draws, MAX_DRAWS // self.settings.chains))
             self.fit.settings = self.settings
             self.fit.sample(self.settings.draws, slowly=slowly)
 

@@ -10,7 +10,7 @@ from pages.shell.workspace import Dataset, workspace
 from spath_core.data.hazards import Hazard
 from spath_core.export.recipe import Origin
 
-_MOST_UNITS = 5_000_000
+_MAX_UNITS = 5_000_000
 
 
 def _number(label: str, key: str, value: float, help: str) -> float:
@@ -71,7 +71,7 @@ def choose() -> Dataset:
     name = st.selectbox("True hazard", list(_TRUTHS), key="truth", **KEPT)
     parameters = st.container(horizontal=True)
     with st.container(horizontal=True):
-        n = st.number_input("Units", 1, _MOST_UNITS, 100, step=100, key="simulate-n", **KEPT)
+        n = st.number_input("Units", 1, _MAX_UNITS, 100, step=100, key="simulate-n", **KEPT)
         seed = st.number_input("Seed", 0, LARGEST_SEED, 0, key="simulate-seed", **KEPT)
     end = _optional("End of the study", "end", 3.0, "Units that last this long are censored here.")
     with st.expander("Drop-outs and rounding"):

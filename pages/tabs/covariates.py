@@ -18,7 +18,7 @@ from spath_core.plots.theme import SERIES
 
 TITLE = "Covariates"
 
-_MOST_PROFILES = len(SERIES)
+_MAX_PROFILES = len(SERIES)
 
 
 def applies(result: Result) -> bool:
@@ -67,17 +67,15 @@ def _show_profiles(result: Result, covariates: pd.DataFrame) -> None:
     with controls:
         curve = choose_curve("profile-curve", ("survival", "hazard", "cumulative_hazard"))
         profiles = _edit_profiles(result, covariates)
-        st.caption(
-            f"Each row is one kind of unit, up to {_MOST_PROFILES}. An empty cell stands for the mean."
-        )
+        st.caption(f"Each row is one kind of unit, up to {_MAX_PROFILES}. An empty cell stands for the mean.")
     tables = {}
-    for profile in profiles[:_MOST_PROFILES] or [{}]:
+    for profile in profiles[:_MAX_PROFILES] or [{}]:
         values = [f"{name} = {v if isinstance(v, str) else format(v, '.10g')}" for name, v in profile.items()]
         tables[", ".join(values) or "All at their means"] = result.remember(
             "profile",
             (curve, result.level, *profile.items()),
             lambda profile=profile: curve.of(result.posterior, level=result.level, profile=profile),  # type: ignore[misc]
-            keep=3 * _MOST_PROFILES,
+            keep=3 * _MAX_PROFILES,
         )
     with view:
         title = f"{curve.label}, each with its {band_name(result.level)}"
@@ -120,7 +118,7 @@ def _first_profiles(covariates: pd.DataFrame) -> pd.DataFrame:
     """Units that differ in the first covariate: by its levels, or by a low and a high value."""
     first = covariates.iloc[:, 0]
     values = list(
-        first.cat.categories[:_MOST_PROFILES]
+        first.cat.categories[:_MAX_PROFILES]
         if is_categorical(first)
         else np.quantile(first, [0.1, 0.9], method="nearest")
     )

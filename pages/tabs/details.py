@@ -6,8 +6,8 @@ from pages.shell.glossary import define
 from pages.shell.summaries import show_diagnostics
 from pages.shell.text import show_notes
 from pages.tabs.result import Result
-from spath_core.engines.methods import METHODS
 from spath_core.export.answers import assumptions
+from spath_core.models.spaths.methods import METHODS
 
 TITLE = "Notes"
 

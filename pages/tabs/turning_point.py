@@ -7,7 +7,7 @@ from pages.shell.chart import chart
 from pages.shell.text import plain
 from pages.tabs.result import Result
 from spath_core.data.wording import rounded
-from spath_core.model.shapes import SHAPES
+from spath_core.models.shapes import SHAPES
 from spath_core.plots.curves import percent
 from spath_core.plots.shapes import chance, turning_point_plot
 

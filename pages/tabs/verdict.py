@@ -10,7 +10,7 @@ from pages.shell.text import plain, show_warnings
 from pages.shell.widgets import KEPT
 from pages.shell.workspace import Dataset
 from spath_core.export.answers import doubts
-from spath_core.model.shapes import SHAPES
+from spath_core.models.shapes import SHAPES
 from spath_core.plots.curves import percent
 from spath_core.plots.shapes import shape_plot
 

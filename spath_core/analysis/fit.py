@@ -7,17 +7,17 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from spath_core.analysis.plan import Plan, check_request, make_plan
-from spath_core.analysis.prepare import check_data
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.engines.methods import METHODS
-from spath_core.engines.settings import Settings
-from spath_core.engines.work import Monitor, Progress, Stopped
 from spath_core.errors import FitWarning
-from spath_core.model.priors import GeneralizedGamma
-from spath_core.model.resolution import Resolution
+from spath_core.likelihood.prepare import check_data
+from spath_core.likelihood.resolution import Resolution
+from spath_core.models.settings import Settings
+from spath_core.models.spaths.methods import METHODS
+from spath_core.models.spaths.plan import Plan, check_request, make_plan
+from spath_core.models.spaths.priors import GeneralizedGamma
 from spath_core.posterior.diagnostics import prior_conflict
 from spath_core.posterior.result import Posterior
+from spath_core.work import Monitor, Progress, Stopped
 
 
 def fit(

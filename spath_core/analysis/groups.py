@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from spath_core.analysis.fit import Run
-from spath_core.analysis.prepare import check_data
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import joined, listed, quoted
-from spath_core.engines.settings import MOST_DRAWS, Settings
-from spath_core.engines.work import Progress
 from spath_core.errors import DataError, FitWarning, ModelError
+from spath_core.likelihood.prepare import check_data
+from spath_core.models.settings import MAX_DRAWS, Settings
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
+from spath_core.work import Progress
 
 UNADJUSTED = "The groups are not adjusted for"
 
@@ -52,10 +52,10 @@ def run_groups(
         raise DataError(
             f"{quoted(by)} is the same in every row, so it makes no groups. Choose another column."
         )
-    if len(parts) * settings.chains * settings.draws > MOST_DRAWS:
+    if len(parts) * settings.chains * settings.draws > MAX_DRAWS:
         raise ModelError(
             f"{len(parts)} groups of so many draws would exhaust the memory. "
-            f"Ask for at most {MOST_DRAWS:,} draws over all groups and chains."
+            f"Ask for at most {MAX_DRAWS:,} draws over all groups and chains."
         )
     # Differences pair the groups' draws by number, so their random streams must differ. Seeds go by
     # sorted label, which a change of the reference level leaves alone.

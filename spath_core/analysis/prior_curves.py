@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spath_core.analysis.prepare import check_data, prepare
 from spath_core.analysis.shapes import CANDIDATES
 from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.engines.cells import Cells
-from spath_core.engines.draws import Curves
-from spath_core.engines.measure import draw_curves
-from spath_core.engines.settings import Settings
-from spath_core.engines.work import Purpose, choose, stream
-from spath_core.model.options import build_model
-from spath_core.model.priors import Gamma, GeneralizedGamma
+from spath_core.likelihood.prepare import check_data, prepare
+from spath_core.models.settings import Settings
+from spath_core.models.spaths.cells import Cells
+from spath_core.models.spaths.draws import Curves
+from spath_core.models.spaths.measure import draw_curves
+from spath_core.models.spaths.model import build_model
+from spath_core.models.spaths.priors import Gamma, GeneralizedGamma
 from spath_core.posterior import curves
+from spath_core.work import Purpose, choose, stream
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,10 +65,10 @@ def draw_prior(
     for option in np.unique(chosen):
         own, no_cells = np.flatnonzero(chosen == option), (np.empty(0, np.int64), np.empty(0), np.empty(0))
         for arm in model.options[option].arms:
-            variants = rng.integers(model.arms[arm].n_variants, size=len(own))
+            components = rng.integers(model.arms[arm].n_components, size=len(own))
             no_exposure = np.zeros((1, len(model.mesh(arm).x)))
             steps.append(
-                draw_curves(model, Cells(arm, own, variants, own * 0, *no_cells, None, no_exposure), rng)
+                draw_curves(model, Cells(arm, own, components, own * 0, *no_cells, None, no_exposure), rng)
             )
 
     drawn, start = Curves.of(steps), float(data.entry.min())

@@ -7,22 +7,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, softmax
 
-from spath_core.analysis.prepare import Prepared, prepare
 from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.engines.evidence import Evidence, compute_evidence
-from spath_core.engines.settings import Settings
-from spath_core.engines.work import Monitor, Progress, Purpose, stream
-from spath_core.model.options import Model, Option, build_model, turning_grid
-from spath_core.model.priors import Gamma, GeneralizedGamma
-from spath_core.model.resolution import Resolution
-from spath_core.model.screening import best_fits
-from spath_core.model.shapes import SHAPES
-from spath_core.model.timeline import Timeline
+from spath_core.likelihood.prepare import Prepared, prepare
+from spath_core.likelihood.resolution import Resolution
+from spath_core.likelihood.timeline import Timeline
+from spath_core.models.settings import Settings
+from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.evidence import Evidence, compute_evidence
+from spath_core.models.spaths.model import ShapeHypothesis, SPathModel, build_model, turning_grid
+from spath_core.models.spaths.priors import Gamma, GeneralizedGamma
+from spath_core.models.spaths.screening import best_fits
 from spath_core.posterior.shapes import ShapeComparison
+from spath_core.work import Monitor, Progress, Purpose, stream
 
 CANDIDATES = [shape.name for shape in SHAPES.values() if shape.compared]
-MOST_EVENTS = 2_000  # beyond this, shapes are compared on a subsample
+MAX_EVENTS = 2_000  # beyond this, shapes are compared on a subsample
 # By chance alone, the best shape fits a constant hazard this much better in under 1% of samples.
 CONTRADICTING_NATS = 8.0
 
@@ -36,7 +36,7 @@ class Compared:
     log_weights: Floats
 
     @property
-    def best_option(self) -> Option:
+    def best_option(self) -> ShapeHypothesis:
         """The most probable shape, at its most probable turning point."""
         options = self.evidence.model.options_of(self.comparison.best)
         return self.evidence.model.options[options[int(np.argmax(self.log_weights[options]))]]
@@ -66,7 +66,9 @@ def compare_shapes(
     return table
 
 
-def compare(prepared: Prepared, settings: Settings, monitor: Monitor, model: Model | None = None) -> Compared:
+def compare(
+    prepared: Prepared, settings: Settings, monitor: Monitor, model: SPathModel | None = None
+) -> Compared:
     """Compare the candidates on `model`, or by default on as much of the data as is quick."""
     full, notes = prepared.timeline, []
     if model is None:
@@ -94,7 +96,7 @@ def compare(prepared: Prepared, settings: Settings, monitor: Monitor, model: Mod
         weights = np.where(fits > fits.max() - CONTRADICTING_NATS, logs, -np.inf)
         ruled_out = [shape for shape in shapes if weights[model.options_of(shape)].max() == -np.inf]
         notes.append(
-            f"Shapes were compared on a subsample of {MOST_EVENTS:,} of the {full.n_events:,} events."
+            f"Shapes were compared on a subsample of {MAX_EVENTS:,} of the {full.n_events:,} events."
             + (
                 f" The full data rule out {', '.join(ruled_out)}, whatever the subsample says."
                 if ruled_out
@@ -112,18 +114,18 @@ def compare(prepared: Prepared, settings: Settings, monitor: Monitor, model: Mod
 
 
 def _affordable(timeline: Timeline, seed: int) -> Timeline:
-    if timeline.n_events > MOST_EVENTS:
-        return timeline.subsample(MOST_EVENTS, stream(seed, Purpose.SUBSAMPLE).random())
+    if timeline.n_events > MAX_EVENTS:
+        return timeline.subsample(MAX_EVENTS, stream(seed, Purpose.SUBSAMPLE).random())
     if len(timeline.knots) > 3 * timeline.n_events + 2000:
         return timeline.subsample(timeline.n_events, 0.5)
     return timeline
 
 
-def contradiction(model: Model) -> str | None:
+def contradiction(model: SPathModel) -> str | None:
     """A warning if another shape fits far better than the one that `model` forces."""
     grid = turning_grid(model.timeline).tolist()
     rivals = [
-        Option(name, point, (), 0.0)
+        ShapeHypothesis(name, point, (), 0.0)
         for name in CANDIDATES
         for point in (grid if SHAPES[name].turns else [None])
     ]

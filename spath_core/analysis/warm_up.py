@@ -11,8 +11,8 @@ import pandas as pd
 from spath_core.analysis.fit import Run
 from spath_core.analysis.prior_curves import draw_prior
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.engines.methods import METHODS
-from spath_core.engines.settings import Settings
+from spath_core.models.settings import Settings
+from spath_core.models.spaths.methods import METHODS
 
 _PACKAGE = Path(__file__).parents[1]
 _STAMP = _PACKAGE / "__pycache__" / f"warm.{sys.implementation.cache_tag}"

@@ -3,12 +3,12 @@
 from contextlib import nullcontext
 from typing import Annotated
 
-from spath_core.analysis.samplers.cluster import cluster_executor
-from spath_core.analysis.samplers.course import PAPER_SAMPLERS
-from spath_core.analysis.samplers.replications import compare_samplers
 from spath_core.cli import options
 from spath_core.cli.options import DataFlags, ModelFlags, flag, numbers, words
 from spath_core.cli.printing import progress_bar, say, say_json, say_remarks, say_table, totals
+from spath_core.experiments.cluster import cluster_executor
+from spath_core.experiments.replications import compare_samplers
+from spath_core.experiments.target import PAPER_SAMPLERS
 
 
 @options.with_groups

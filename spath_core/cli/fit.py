@@ -21,7 +21,6 @@ from spath_core.cli.printing import (
 )
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import quoted
-from spath_core.engines.methods import METHODS
 from spath_core.errors import DataError, ModelError
 from spath_core.export import archive
 from spath_core.export.answers import TITLES, Questions, answers, assumptions, comparisons, telling_times
@@ -29,6 +28,7 @@ from spath_core.export.document import settings_node
 from spath_core.export.netcdf import save_draws
 from spath_core.export.recipe import Origin
 from spath_core.export.report import write_report
+from spath_core.models.spaths.methods import METHODS
 from spath_core.posterior.curves import as_times, check_level
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior

@@ -16,10 +16,10 @@ from spath_core.data.wording import quoted
 from spath_core.errors import DataError, ModelError
 from spath_core.export.archive import SUFFIX, load
 from spath_core.export.recipe import Origin
-from spath_core.model.priors import FAMILIES, GeneralizedGamma
-from spath_core.model.resolution import Resolution
-from spath_core.model.shapes import SHAPES
-from spath_core.model.steps import Steps, Uniform
+from spath_core.likelihood.resolution import Resolution
+from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.priors import FAMILIES, GeneralizedGamma
+from spath_core.models.spaths.steps import Steps, Uniform
 
 
 def flag(help: str, metavar: str | None = None) -> Any:

@@ -14,9 +14,9 @@ from rich import progress as bars
 from rich.console import Console
 
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.engines.work import Progress
 from spath_core.errors import FitWarning
 from spath_core.export.answers import for_reading
+from spath_core.work import Progress
 
 
 @contextmanager

@@ -37,7 +37,7 @@ class Hazard(ABC):
         return _Sum((*self._causes(), *other._causes()))
 
     @abstractmethod
-    def _causes(self) -> tuple["Cause", ...]:
+    def _causes(self) -> tuple["InvertibleHazard", ...]:
         """The independent ways to fail, whose hazards add up to this one."""
 
     @abstractmethod
@@ -47,10 +47,10 @@ class Hazard(ABC):
     def _integral(self, times: Floats) -> Floats: ...
 
 
-class Cause(Hazard):
+class InvertibleHazard(Hazard):
     """A hazard whose Λ has an inverse in closed form."""
 
-    def _causes(self) -> tuple["Cause", ...]:
+    def _causes(self) -> tuple["InvertibleHazard", ...]:
         return (self,)
 
     @abstractmethod
@@ -65,7 +65,7 @@ class Cause(Hazard):
 
 
 @dataclass(frozen=True)
-class Weibull(Cause):
+class Weibull(InvertibleHazard):
     """Λ(t) = (t / scale)^shape: falling for a shape below 1, constant at 1 and rising above."""
 
     shape: float
@@ -86,7 +86,7 @@ class Weibull(Cause):
 
 
 @dataclass(frozen=True)
-class Gompertz(Cause):
+class Gompertz(InvertibleHazard):
     """λ(t) = rate · exp(growth · t). With a negative growth, some units never fail."""
 
     rate: float
@@ -109,7 +109,7 @@ class Gompertz(Cause):
 
 
 @dataclass(frozen=True)
-class LogNormal(Cause):
+class LogNormal(InvertibleHazard):
     """The hump-shaped hazard of a lifetime whose logarithm is normal with mean `mu` and sd `sigma`."""
 
     mu: float = 0.0
@@ -137,7 +137,7 @@ class LogNormal(Cause):
 
 
 @dataclass(frozen=True, init=False)
-class StepHazard(Cause):
+class StepHazard(InvertibleHazard):
     """A hazard that starts at `rates[0]` and changes to `rates[i + 1]` at `breaks[i]`."""
 
     breaks: tuple[float, ...]
@@ -181,12 +181,12 @@ class StepHazard(Cause):
 
 @dataclass(frozen=True, repr=False)
 class _Sum(Hazard):
-    parts: tuple[Cause, ...]
+    parts: tuple[InvertibleHazard, ...]
 
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.parts))
 
-    def _causes(self) -> tuple[Cause, ...]:
+    def _causes(self) -> tuple[InvertibleHazard, ...]:
         return self.parts
 
     def _rate(self, times: Floats) -> Floats:

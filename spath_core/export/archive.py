@@ -14,15 +14,15 @@ from spath_core.data.wording import quoted
 from spath_core.errors import DataError
 from spath_core.export.document import from_document, to_document
 from spath_core.export.files import File, check_posterior, writing
-from spath_core.export.soundness import check_soundness
+from spath_core.models.spaths.soundness import check_soundness
 from spath_core.posterior.result import Posterior
 
 FORMAT = "spath analysis"
 VERSION = 1
 SUFFIX = ".spath"
 _DOCUMENT = "analysis.json"
-_MOST_BYTES = 8_000_000_000
-_MOST_DOCUMENT_BYTES = 50_000_000
+_MAX_BYTES = 8_000_000_000
+_MAX_DOCUMENT_BYTES = 50_000_000
 _DAMAGE = (ArithmeticError, AttributeError, EOFError, LookupError, MemoryError, RuntimeError, TypeError)
 
 
@@ -70,7 +70,7 @@ def load(file: File) -> Posterior:
 
 def _read_document(zipped: zipfile.ZipFile) -> dict[str, Any]:
     """The document, with its arrays in place of their names."""
-    if zipped.getinfo(_DOCUMENT).file_size > _MOST_DOCUMENT_BYTES:
+    if zipped.getinfo(_DOCUMENT).file_size > _MAX_DOCUMENT_BYTES:
         raise ValueError
     text = zipped.read(_DOCUMENT)
     head = json.loads(text)
@@ -81,9 +81,9 @@ def _read_document(zipped: zipfile.ZipFile) -> dict[str, Any]:
             f"This analysis has format version {head['version']}, and this spath reads up to {VERSION}. "
             "It was saved by a newer spath: upgrade to open it."
         )
-    if sum(member.file_size for member in zipped.infolist()) > _MOST_BYTES:
+    if sum(member.file_size for member in zipped.infolist()) > _MAX_BYTES:
         raise DataError(
-            f"This file unpacks to more than {_MOST_BYTES // 10**9} GB, which is the limit. "
+            f"This file unpacks to more than {_MAX_BYTES // 10**9} GB, which is the limit. "
             "Save the analysis with fewer draws."
         )
     unread = set(zipped.namelist())

@@ -11,14 +11,14 @@ import pandas as pd
 
 from spath_core.data.covariates import is_categorical
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.engines.cells import CellChances, Cells
-from spath_core.engines.draws import Curves, Draws
-from spath_core.engines.settings import Settings
-from spath_core.model.arms import Arm, Leg
-from spath_core.model.options import Model, Option
-from spath_core.model.priors import FAMILIES, GeneralizedGamma
-from spath_core.model.steps import Steps, Uniform
-from spath_core.model.timeline import Timeline
+from spath_core.likelihood.timeline import Timeline
+from spath_core.models.settings import Settings
+from spath_core.models.spaths.arms import Arm, TimeSegment
+from spath_core.models.spaths.cells import CellProbabilities, Cells
+from spath_core.models.spaths.draws import Curves, Draws
+from spath_core.models.spaths.model import ShapeHypothesis, SPathModel
+from spath_core.models.spaths.priors import FAMILIES, GeneralizedGamma
+from spath_core.models.spaths.steps import Steps, Uniform
 from spath_core.posterior.result import Posterior
 from spath_core.posterior.shapes import ShapeComparison
 
@@ -33,8 +33,8 @@ _SHAPES = ("shapes", "log_evidence", "probability", "notes")
 _TIMELINE = ("knots", "at_risk", "exposure", "events")
 _ARM = ("alpha", "edges", "mass", "rate")
 _OPTION = ("shape", "turning_point", "arms", "log_prior")
-_CELLS = ("arm", "draw", "variant", "count", "size", "location", "exposure", "event", "mesh_exposure")
-_CHANCES = ("arm", "variant", "weight", "event", "size", "probability")
+_CELLS = ("arm", "draw", "component", "count", "size", "location", "exposure", "event", "mesh_exposure")
+_CHANCES = ("arm", "component", "weight", "event", "size", "probability")
 _CURVES = ("first", "end", "level")
 
 
@@ -68,10 +68,13 @@ def to_document(posterior: Posterior) -> Node:
 
 def from_document(node: Node) -> Posterior:
     drawn, settings = node["draws"], node["settings"]
-    model = Model(
+    model = SPathModel(
         Timeline(*_values(node["timeline"], _TIMELINE)),
-        tuple(Arm(tuple(Leg(*leg) for leg in a["legs"].tolist()), *_values(a, _ARM)) for a in node["arms"]),
-        tuple(Option(*_values(option, _OPTION)) for option in node["options"]),
+        tuple(
+            Arm(tuple(TimeSegment(*leg) for leg in a["legs"].tolist()), *_values(a, _ARM))
+            for a in node["arms"]
+        ),
+        tuple(ShapeHypothesis(*_values(option, _OPTION)) for option in node["options"]),
     )
     draws = Draws(
         drawn["chains"],
@@ -80,7 +83,7 @@ def from_document(node: Node) -> Posterior:
         tuple(Cells(*_values(cells, _CELLS)) for cells in drawn["cells"]),
         tuple(drawn["meshes"]),
         Curves(*_values(drawn["curves"], _CURVES)),
-        drawn["chances"] and tuple(CellChances(*_values(part, _CHANCES)) for part in drawn["chances"]),
+        drawn["chances"] and tuple(CellProbabilities(*_values(part, _CHANCES)) for part in drawn["chances"]),
         drawn["option_probability"],
     )
     return Posterior(

@@ -3,10 +3,10 @@
 from importlib.metadata import version
 
 from spath_core.data.wording import counted, joined
-from spath_core.engines.methods import METHODS
-from spath_core.model.priors import Gamma
-from spath_core.model.regression import COEFFICIENT_SD
-from spath_core.model.shapes import SHAPES
+from spath_core.likelihood.regression import COEFFICIENT_SD
+from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.methods import METHODS
+from spath_core.models.spaths.priors import Gamma
 from spath_core.posterior.result import Posterior
 
 CITATION = "Man-Wai Ho, “A Bayes method for a monotone hazard rate via S-paths”"

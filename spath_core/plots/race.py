@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from spath_core.analysis.samplers.course import SAMPLERS, short_name
-from spath_core.analysis.samplers.race import Lane, Snapshot
-from spath_core.analysis.samplers.standings import autocorrelation, errors
 from spath_core.data.hazards import PAPER_HAZARD
+from spath_core.experiments.race import SamplerTrace, Snapshot
+from spath_core.experiments.standings import autocorrelation, errors
+from spath_core.experiments.target import SAMPLERS, short_name
 from spath_core.plots.curves import CURVES
 from spath_core.plots.theme import (
     INK,
@@ -30,7 +30,7 @@ def _style(method: str) -> dict[str, Any]:
     return series_style(SAMPLERS.index(method))
 
 
-def _add_lane(figure: go.Figure, x: Any, y: Any, lane: Lane, **trace: Any) -> None:
+def _add_lane(figure: go.Figure, x: Any, y: Any, lane: SamplerTrace, **trace: Any) -> None:
     style: dict[str, Any] = {"width": 2, **_style(lane.method), **trace}
     add_line(figure, x, y, short_name(lane.method), **style)
 
@@ -108,7 +108,7 @@ def speed_plot(table: pd.DataFrame) -> go.Figure:
     return figure.update_yaxes(autorange="reversed")
 
 
-def path_picture(race: Snapshot, lane: Lane, *, whole: bool) -> go.Figure:
+def path_picture(race: Snapshot, lane: SamplerTrace, *, whole: bool) -> go.Figure:
     """A dot for each cell in each cycle, the larger the more events it holds."""
     cells = race.pictured(lane, whole=whole)
     figure = new_figure("Cycle", "The cell's last event", height=300)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from spath_core.model.shapes import SHAPES
+from spath_core.models.shapes import SHAPES
 from spath_core.plots.theme import POSTERIOR, faint, new_figure, series_style, time_title
 
 

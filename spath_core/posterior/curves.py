@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats, Ints
 from spath_core.compiled import kernel
-from spath_core.engines.draws import Curves
 from spath_core.errors import ModelError
-from spath_core.model.options import Model
-from spath_core.model.timeline import Timeline
+from spath_core.likelihood.timeline import Timeline
+from spath_core.models.spaths.draws import Curves
+from spath_core.models.spaths.model import SPathModel
 
 Band = Literal["pointwise", "simultaneous"]
 
@@ -113,7 +113,7 @@ def summarise(
     return pd.DataFrame({"time": times, "mean": mean, "sd": sd, "lower": lower, "upper": upper})
 
 
-def default_times(model: Model, start: float, end: float) -> Floats:
+def default_times(model: SPathModel, start: float, end: float) -> Floats:
     """About 200 times to plot at: evenly spaced ones, and as many where the events are."""
     timeline, shares = model.timeline, (np.arange(100) + 0.5) / 100
     knots = np.unique(timeline.event_times(np.ceil(shares * timeline.n_events)))

@@ -9,13 +9,13 @@ import pandas as pd
 
 from spath_core.arrays import Floats
 from spath_core.data.wording import rounded
-from spath_core.engines.draws import Curves
-from spath_core.model.options import Model
+from spath_core.models.spaths.draws import Curves
+from spath_core.models.spaths.model import SPathModel
 from spath_core.posterior.curves import cumulative_hazards_at
 
-MOST_R_HAT = 1.02
-LEAST_ESS = 200
-_LEAST_DRAWS = 8
+MAX_R_HAT = 1.02
+MIN_ESS = 200
+_MIN_DRAWS = 8
 
 
 def diagnose(traces: Mapping[str, Floats]) -> pd.DataFrame:
@@ -29,7 +29,7 @@ def _diagnose(trace: Floats) -> tuple[float, float, float]:
 
     chains, draws = trace.shape
     spread = float(np.ptp(trace))
-    if draws < _LEAST_DRAWS:
+    if draws < _MIN_DRAWS:
         return float(chains), math.inf, spread
     if spread <= 1e-10 * np.abs(trace).max():  # the state does not bear on this quantity
         return float(trace.size), 1.0, 0.0
@@ -43,7 +43,7 @@ def _diagnose(trace: Floats) -> tuple[float, float, float]:
     return ess, math.inf if math.isnan(r_hat) else r_hat, mcse
 
 
-def prior_conflict(model: Model, curves: Curves) -> str | None:
+def prior_conflict(model: SPathModel, curves: Curves) -> str | None:
     """A warning if a prior holds the curves so firmly that they expect quite another number of events."""
     timeline, n = model.timeline.thinned(512), model.timeline.n_events
     some = replace(curves, first=curves.first[:201])
@@ -63,15 +63,15 @@ def convergence_note(table: pd.DataFrame, method: str) -> str | None:
     remedy = "Draw more." if method == "jump" else "Draw more, or use the jump method, which mixes faster."
     if r_hat == math.inf:
         return f"The chains have moved too little to tell whether they have converged. {remedy}"
-    if r_hat > MOST_R_HAT:
+    if r_hat > MAX_R_HAT:
         shown = math.ceil(1000 * r_hat) / 1000
         return (
-            f"The chains disagree with each other (R-hat {shown:.4g}, where up to {MOST_R_HAT} is fine), "
+            f"The chains disagree with each other (R-hat {shown:.4g}, where up to {MAX_R_HAT} is fine), "
             f"so the curves and bands may be wrong. {remedy}"
         )
-    if ess < LEAST_ESS:
+    if ess < MIN_ESS:
         return (
-            f"The draws are worth only {ess:.0f} independent ones, where {LEAST_ESS} are wanted, "
+            f"The draws are worth only {ess:.0f} independent ones, where {MIN_ESS} are wanted, "
             f"so the bands are rough. {remedy}"
         )
     return None

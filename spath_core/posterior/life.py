@@ -15,8 +15,8 @@ from spath_core.arrays import Floats, Ints
 from spath_core.compiled import kernel
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import rounded
-from spath_core.engines.draws import Curves
 from spath_core.errors import ModelError
+from spath_core.models.spaths.draws import Curves
 from spath_core.posterior.curves import as_times, check_level, cumulative_hazards_at, summarise
 
 NOT_REACHED = "not reached"

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Floats, Ints
-from spath_core.data.design import Design
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.engines.draws import Curves
 from spath_core.errors import ModelError
-from spath_core.model.resolution import Resolution, event_windows
+from spath_core.likelihood.design import Design
+from spath_core.likelihood.resolution import Resolution, event_intervals
+from spath_core.models.spaths.draws import Curves
 
-MOST_REPLICATIONS = 10_000
+MAX_REPLICATIONS = 10_000
 _ROWS_IN_ALL = 10_000_000  # over the default replications
 
 
@@ -32,8 +32,8 @@ def fit_check(
     """time, observed, and a column for each simulated study."""
     if replications is None:
         replications = int(np.clip(_ROWS_IN_ALL // (len(data.time) + data.n_events), 5, 50))
-    if not (isinstance(replications, Integral) and 1 <= replications <= MOST_REPLICATIONS):
-        raise ModelError(f"replications must be a whole number from 1 to {MOST_REPLICATIONS:,}.")
+    if not (isinstance(replications, Integral) and 1 <= replications <= MAX_REPLICATIONS):
+        raise ModelError(f"replications must be a whole number from 1 to {MAX_REPLICATIONS:,}.")
     if not (isinstance(seed, Integral) and int(seed) >= 0):
         raise ModelError(f"seed must be a whole number, 0 or more, but it is {seed!r}.")
     rng, study, times = np.random.default_rng(seed), _Study(data), _check_times(data)
@@ -127,7 +127,7 @@ def _last_known(data: LifetimeData, resolution: Resolution, times: Floats) -> Fl
 
     The observed curve has not counted the step's events yet, so a simulated one must not either.
     """
-    earliest = event_windows(data, resolution).earliest
+    earliest = event_intervals(data, resolution).earliest
     ends, index = np.unique(data.time[data.event], return_inverse=True)
     starts = np.full(len(ends) + 1, np.inf)
     np.minimum.at(starts, index, earliest[data.event])

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Floats
-from spath_core.data.design import Design
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import ModelError
+from spath_core.likelihood.design import Design
 from spath_core.posterior.curves import check_level
 
 _EVENTS_A_PERIOD = 25

@@ -11,12 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats
-from spath_core.data.design import Design, design_of
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.engines.draws import Draws
-from spath_core.engines.settings import Settings
 from spath_core.errors import FitWarning, ModelError
-from spath_core.model.options import Model
+from spath_core.likelihood.design import Design, design_of
+from spath_core.models.settings import Settings
+from spath_core.models.spaths.draws import Draws
+from spath_core.models.spaths.model import SPathModel
 from spath_core.posterior import curves, diagnostics, means, predictive
 from spath_core.posterior.curves import Band
 from spath_core.posterior.life import Life
@@ -50,7 +50,7 @@ class Posterior:
     shapes: ShapeComparison | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    _model: Model
+    _model: SPathModel
     _draws: Draws
 
     def __repr__(self) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from spath_core.data.wording import joined
-from spath_core.engines.draws import Draws
-from spath_core.model.options import Model
+from spath_core.models.spaths.draws import Draws
+from spath_core.models.spaths.model import SPathModel
 
 _CONFIDENT = 0.9
 _LEANING = 0.7
@@ -55,7 +55,7 @@ def _percent(probability: float) -> str:
     return "above 99%" if probability > 0.99 else f"{probability:.0%}"
 
 
-def turning_points(model: Model, draws: Draws) -> pd.DataFrame:
+def turning_points(model: SPathModel, draws: Draws) -> pd.DataFrame:
     """The grid of each likely shape that turns: shape, time, start, end, and probability given the shape."""
     probability = draws.option_probability
     if probability is None:

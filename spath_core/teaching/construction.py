@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from spath_core.arrays import Floats
-from spath_core.engines.cells import Cells
-from spath_core.engines.draws import Curves
-from spath_core.engines.measure import draw_curves
+from spath_core.models.spaths.cells import Cells
+from spath_core.models.spaths.draws import Curves
+from spath_core.models.spaths.measure import draw_curves
 from spath_core.posterior.curves import hazards_at
 from spath_core.teaching.counting import Path
 from spath_core.teaching.sample import Sample

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Floats, Ints
-from spath_core.engines import ap, gibbs
-from spath_core.engines.paths import RunCycles, Walk, pick, starting_path
-from spath_core.engines.work import Purpose, stream
+from spath_core.models.spaths.samplers import ap, gibbs
+from spath_core.models.spaths.samplers.paths import RunCycles, Walk, pick, starting_path
 from spath_core.teaching.counting import Path, path_from_sizes
 from spath_core.teaching.sample import Sample
 from spath_core.teaching.weights import path_probabilities
+from spath_core.work import Purpose, stream
 
 
 def _weigh_ap(walk: Walk, r: int, logs: Floats) -> tuple[int, int]:

@@ -10,13 +10,13 @@ from spath_core.arrays import Floats
 from spath_core.data.hazards import PAPER_HAZARD
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.simulation import simulate
-from spath_core.engines.lattice import Lattice, draw_path, sum_paths
-from spath_core.engines.paths import PathTables
-from spath_core.model.integrals import event_tails, log_gamma_ratios, tails
-from spath_core.model.options import build_model
-from spath_core.model.priors import Gamma, GeneralizedGamma
-from spath_core.model.steps import Uniform
-from spath_core.model.timeline import build_timeline
+from spath_core.likelihood.timeline import build_timeline
+from spath_core.models.spaths.integrals import event_tails, log_gamma_ratios, tails
+from spath_core.models.spaths.lattice import Lattice, draw_path, sum_paths
+from spath_core.models.spaths.model import build_model
+from spath_core.models.spaths.priors import Gamma, GeneralizedGamma
+from spath_core.models.spaths.samplers.paths import PathTables
+from spath_core.models.spaths.steps import Uniform
 from spath_core.teaching.counting import Path, path_from_sizes
 
 END = 3.0

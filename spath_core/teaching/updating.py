@@ -10,7 +10,7 @@ from spath_core.analysis.fit import Run
 from spath_core.data.hazards import Hazard
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.simulation import simulate
-from spath_core.engines.settings import Settings
+from spath_core.models.settings import Settings
 from spath_core.teaching.sample import END, PRIOR, REACH
 
 Unit = tuple[float, bool]  # its time, and whether that is an event

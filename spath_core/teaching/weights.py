@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats
-from spath_core.engines.lattice import cell_probabilities
+from spath_core.models.spaths.lattice import cell_probabilities
 from spath_core.teaching.counting import Partition, Path, all_paths, cells_of, count_partitions
 from spath_core.teaching.sample import Sample
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import spath_core as sp
-from spath_core.engines.methods import METHODS
-from spath_core.model.shapes import SHAPES
+from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.methods import METHODS
 from tests.support import FILES, PAPER, read
 
 DATA = sp.simulate(sp.Weibull(0.8), 40, censor_uniform=4, seed=1)
@@ -45,8 +45,8 @@ def test_stopping_chunks_and_cores_do_not_change_the_draws(method, monkeypatch):
     settings = {"shape": "hump", "method": method, "draws": 60, "burn_in": 30, "chains": 3}
     settings["turning_point"] = None if METHODS[method].averages else 0.2
     whole = sp.fit(DATA, **settings).hazard_draws(TIMES)
-    for module in ("work", "driver"):
-        monkeypatch.setattr(f"spath_core.engines.{module}.n_cores", lambda: 1)
+    for module in ("work", "models.spaths.samplers.driver"):
+        monkeypatch.setattr(f"spath_core.{module}.n_cores", lambda: 1)
     run, stop = sp.Run(DATA, sp.Settings(**settings)), threading.Event()
     run.sample(stop=stop, progress=lambda now: now.done and stop.set())
     assert run.draws < 60

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import spath_core as sp
-from tests.support import MOST_ERRORS
+from tests.support import MAX_ERRORS
 
 DRAWS = 8000
 
@@ -29,13 +29,13 @@ def test_contrasts_are_those_of_independent_gamma_posteriors(twins):
     ratio = stats.f(2 * b.n_events + 2, 2 * a.n_events + 2, scale=second.mean() / first.mean())
     shares = np.array([0.5, 0.025, 0.975])
     reached = ratio.cdf(groups.hazard_ratio([1])[["median", "lower", "upper"]].to_numpy()[0])
-    assert (abs(reached - shares) < MOST_ERRORS * np.sqrt(shares * (1 - shares) / DRAWS)).all()
+    assert (abs(reached - shares) < MAX_ERRORS * np.sqrt(shares * (1 - shares) / DRAWS)).all()
     for table, value in (
         (groups.survival_difference([1]), lambda r: np.exp(-r)),
         (groups.restricted_mean_difference([1]), lambda r: (1 - np.exp(-r)) / r),
     ):
         expected = second.expect(value) - first.expect(value)
-        assert abs(table["mean"][0] - expected) < MOST_ERRORS * table["sd"][0] / np.sqrt(DRAWS)
+        assert abs(table["mean"][0] - expected) < MAX_ERRORS * table["sd"][0] / np.sqrt(DRAWS)
     flipped = groups.survival_difference([1], reference="b")
     assert flipped["group"][0] == "a" and flipped["mean"][0] == -groups.survival_difference([1])["mean"][0]
 

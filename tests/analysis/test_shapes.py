@@ -6,8 +6,8 @@ from scipy.special import logsumexp
 
 import spath_core as sp
 from spath_core.analysis import shapes
-from spath_core.model.options import build_model
-from spath_core.model.timeline import build_timeline
+from spath_core.likelihood.timeline import build_timeline
+from spath_core.models.spaths.model import build_model
 
 
 def chances(data, **options):
@@ -61,7 +61,7 @@ def test_events_found_at_inspections_are_spread_back_to_the_one_before():
 
 
 def test_a_subsample_does_not_hide_a_drift_that_the_full_data_show(monkeypatch):
-    monkeypatch.setattr(shapes, "MOST_EVENTS", 200)
+    monkeypatch.setattr(shapes, "MAX_EVENTS", 200)
     data = sp.simulate(sp.Gompertz(1, np.log(0.9) / 3), 1_000_000, end=3)
     table = sp.compare_shapes(data).set_index("shape")
     assert table["log_evidence"].idxmax() == "constant"
@@ -86,7 +86,7 @@ def test_a_shape_that_cannot_be_computed_leaves_the_others(monkeypatch):
         if arm.legs[0].sign < 0:
             raise sp.ModelError("No.")
 
-    monkeypatch.setattr("spath_core.engines.evidence.check_arm", refuse_reflected_arms)
+    monkeypatch.setattr("spath_core.models.spaths.evidence.check_arm", refuse_reflected_arms)
     table = sp.compare_shapes(sp.example("strikes"))
     assert table["shape"].tolist() == ["constant", "decreasing"]
     assert table["probability"].sum() == pytest.approx(1)

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import spath_core as sp
 from spath_core import cli
-from spath_core.analysis.samplers import cluster
+from spath_core.experiments import cluster
 
 SETTINGS = {"shape": "decreasing", "replications": 40, "draws": 200, "burn_in": 2000}
 

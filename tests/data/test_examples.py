@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import spath_core as sp
-from spath_core.data.design import design_of
 from spath_core.data.examples import EXAMPLES
 from spath_core.data.reading import propose_columns, read_columns, read_table
+from spath_core.likelihood.design import design_of
 from tests.support import FILES, SHIPPED, read
 
 

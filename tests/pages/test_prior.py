@@ -2,8 +2,8 @@ import pytest
 from scipy.stats import gamma
 
 import spath_core as sp
-from spath_core.model.priors import FAMILIES
-from spath_core.model.shapes import SHAPES
+from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.priors import FAMILIES
 from spath_core.paths import ASSETS
 
 

@@ -6,7 +6,7 @@ from scipy import integrate, stats
 
 import spath_core as sp
 from spath_core.posterior.curves import credible_band
-from tests.support import MOST_ERRORS
+from tests.support import MAX_ERRORS
 
 DATA = sp.simulate(sp.Weibull(0.7), 80, end=2, seed=1)
 
@@ -24,12 +24,12 @@ def test_a_constant_hazard_gives_the_quantities_of_its_gamma_posterior():
     ends = ["estimate", "lower", "upper"]
     for table in (post.life_quantiles(fractions=0.1), post.remaining_life(age=0.7, fractions=0.1)):
         reached = rate.sf(-np.log(0.9) / table[ends].to_numpy(float)[0])
-        assert (abs(reached - shares) < MOST_ERRORS * errors).all()
+        assert (abs(reached - shares) < MAX_ERRORS * errors).all()
     for table, value in (
         (post.restricted_mean(1.5), lambda r: (1 - np.exp(-1.5 * r)) / r),
         (post.failure_chance(age=1, within=0.4), lambda r: 1 - np.exp(-0.4 * r)),
     ):
-        assert abs(table["mean"][0] - rate.expect(value)) < MOST_ERRORS * table["sd"][0] / np.sqrt(draws)
+        assert abs(table["mean"][0] - rate.expect(value)) < MAX_ERRORS * table["sd"][0] / np.sqrt(draws)
 
 
 def test_quantiles_and_areas_agree_with_the_drawn_survival_curves(post):

@@ -11,7 +11,7 @@ from spath_core.teaching.atoms import Intensity, draw_atoms
 from spath_core.teaching.moves import SAMPLERS, SlowChain
 from spath_core.teaching.sample import PRIOR, first_events
 from spath_core.teaching.weights import mean_hazard, partition_weight, path_probabilities, path_weight
-from tests.support import MOST_ERRORS, enumerate_paths, errors_off
+from tests.support import MAX_ERRORS, enumerate_paths, errors_off
 
 TABLE_2 = {
     1: (1, 1, 100.0),
@@ -86,8 +86,8 @@ def test_averages_over_paths_have_the_same_mean_and_vary_less():
     assert larger["paths"].mean == pytest.approx(larger["partitions"].mean)
     assert larger["paths"].sd < 0.9 * larger["partitions"].sd and hazard["paths"].sd < hazard["curves"].sd / 2
     for own in (*larger.values(), *hazard.values()):
-        assert errors_off(own.values, own.mean) < MOST_ERRORS
-        assert errors_off((own.values - own.mean) ** 2, own.sd**2) < MOST_ERRORS
+        assert errors_off(own.values, own.mean) < MAX_ERRORS
+        assert errors_off((own.values - own.mean) ** 2, own.sd**2) < MAX_ERRORS
 
 
 def test_the_three_steps_average_to_equation_11():
@@ -95,14 +95,14 @@ def test_the_three_steps_average_to_equation_11():
     curves = [construction.construct(SAMPLE, seed).hazard(times) for seed in range(800)]
     exact = sp.fit(SAMPLE.data, shape="decreasing", prior=PRIOR, draws=1).hazard(times)["mean"]
     np.testing.assert_allclose(mean_hazard(SAMPLE, times), exact)
-    assert errors_off(curves, exact.to_numpy()).max() < MOST_ERRORS
+    assert errors_off(curves, exact.to_numpy()).max() < MAX_ERRORS
 
 
 @pytest.mark.parametrize(("alpha", "scale"), [(0, 2), (0.5, 0.5), (0.7, np.inf)])
 def test_listed_atoms_have_the_priors_laplace_transform(alpha, scale):
     totals = np.array([draw_atoms(Intensity(alpha, scale, 1.5), seed).total for seed in range(600)])
     psi = ((1 / scale + 0.4) ** alpha - scale**-alpha) / alpha if alpha else np.log1p(0.4 * scale)
-    assert errors_off(np.exp(-0.4 * totals), np.exp(-1.5 * psi)) < MOST_ERRORS
+    assert errors_off(np.exp(-0.4 * totals), np.exp(-1.5 * psi)) < MAX_ERRORS
 
 
 def test_data_close_the_band_and_a_censored_unit_lowers_the_mean():

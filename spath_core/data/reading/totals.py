@@ -9,7 +9,7 @@ from spath_core.data.wording import quoted
 from spath_core.errors import DataError
 
 _LABEL = r"(?i)(?:.* )?(?:sub ?-?)?totals?:?"
-_MOST_ROWS = 1_048_576  # of a spreadsheet, where such rows come from
+_MAX_ROWS = 1_048_576  # of a spreadsheet, where such rows come from
 
 
 def check_no_totals(table: Table, name: str, times: Floats, notes: list[str]) -> None:
@@ -29,7 +29,7 @@ def check_no_totals(table: Table, name: str, times: Floats, notes: list[str]) ->
 
 def _labelled_rows(table: Table, time: str) -> Bools:
     labelled = np.zeros(table.n_rows, dtype=bool)
-    for column in table.names[:3] if table.n_rows <= _MOST_ROWS else ():
+    for column in table.names[:3] if table.n_rows <= _MAX_ROWS else ():
         if is_text(table.frame[column]) and table.kind(column) != "date" and column != time:
             labelled |= table.frame[column].str.fullmatch(_LABEL).to_numpy(dtype=bool)
     return labelled

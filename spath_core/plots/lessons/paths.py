@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from spath_core.analysis.samplers.course import SAMPLERS, short_name
 from spath_core.arrays import Floats
+from spath_core.experiments.target import SAMPLERS, short_name
 from spath_core.plots.theme import INK, MUTED, POSTERIOR, SERIES, add_line, faint, new_figure
 from spath_core.teaching.averaging import Averages
 from spath_core.teaching.counting import Path, cells_of
 from spath_core.teaching.moves import Move
 
-_MOST_BARS = 12
-_MOST_LABELLED = 10  # events, up to which a lattice has room for its numbers
+_MAX_BARS = 12
+_MAX_LABELLED = 10  # events, up to which a lattice has room for its numbers
 
 
 def _lattice(n: int, height: int) -> go.Figure:
     figure = new_figure("Event j", "Height Sⱼ", height=height)
-    axis = {"range": [-0.5, n + 0.6], "dtick": 1 if n <= _MOST_LABELLED else None, "fixedrange": True}
+    axis = {"range": [-0.5, n + 0.6], "dtick": 1 if n <= _MAX_LABELLED else None, "fixedrange": True}
     return (
         figure.update_xaxes(**axis).update_yaxes(**axis).update_layout(showlegend=False, hovermode="closest")
     )
@@ -57,7 +57,7 @@ def move_plot(move: Move, method: str) -> go.Figure:
 
 def visits_plot(visits: pd.DataFrame) -> go.Figure:
     """`path_visits` of the likeliest paths."""
-    shown = visits.head(_MOST_BARS)
+    shown = visits.head(_MAX_BARS)
     figure = new_figure("The likeliest paths, by their heights", "Share of cycles", height=240)
     names = ["".join(map(str, path)) for path in shown["path"]]
     for method in shown.columns[2:]:
@@ -118,7 +118,7 @@ def lattice_plot(values: Floats, kind: str, columns: int) -> go.Figure:
         zmin=np.nanmin(shades),
         zmax=np.nanmax(shades),
         text=np.where(done & np.isfinite(values), np.vectorize(digits.format)(values), ""),
-        texttemplate="%{text}" if n <= _MOST_LABELLED else "",
+        texttemplate="%{text}" if n <= _MAX_LABELLED else "",
         textfont_color=INK,
         name="Log of the count" if kind == "count" else kind.title(),
         hovertemplate="event %{x}, height %{y}: %{text}<extra></extra>",

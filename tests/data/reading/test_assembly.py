@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import spath_core as sp
-from spath_core.data.design import design_of
 from spath_core.data.reading import Columns, propose_columns, read_columns, read_table
+from spath_core.likelihood.design import design_of
 
 FILE = b"""time,status,Dose,arm,age,count
 5,1,10,None,61,1

@@ -13,8 +13,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import spath_core as sp
-from spath_core.data.design import design_of
 from spath_core.data.reading import Columns, explain_columns, propose_columns, read_columns, read_table
+from spath_core.likelihood.design import design_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 seeded = settings(

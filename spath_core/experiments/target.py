@@ -1,0 +1,147 @@
+"""The course that samplers are compared on: one posterior that every one of them can sample."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spath_core.analysis.shapes import compare, contradiction
+from spath_core.arrays import Floats
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.data.wording import counted
+from spath_core.errors import ModelError
+from spath_core.likelihood.prepare import prepare
+from spath_core.likelihood.timeline import Timeline
+from spath_core.models.settings import Settings
+from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.evidence import compute_evidence, seconds_for_evidence
+from spath_core.models.spaths.exact import ExactEngine
+from spath_core.models.spaths.means import mean_hazard
+from spath_core.models.spaths.methods import METHODS
+from spath_core.models.spaths.model import ShapeHypothesis, SPathModel, build_model, check_arm, turning_grid
+from spath_core.models.spaths.priors import Gamma
+from spath_core.models.spaths.screening import best_fits
+from spath_core.work import Monitor
+
+SAMPLERS = tuple(name for name, method in METHODS.items() if method.chains is not None)
+PAPER_SAMPLERS = ("ap", "gibbs", "gwcr")
+MAX_SECONDS = 3_600
+_MAX_EXACT_SECONDS = 120
+
+
+@dataclass(frozen=True, eq=False)
+class TargetPosterior:
+    """A model with one shape and one turning point. `notes` say what was fixed to make it so."""
+
+    model: SPathModel
+    notes: tuple[str, ...]
+
+    @property
+    def shape(self) -> str:
+        return self.model.options[0].shape
+
+    @property
+    def n_events(self) -> int:
+        return self.model.timeline.n_events
+
+    @property
+    def has_exact(self) -> bool:
+        """Whether the exact answer is quick enough to be worked out just as a reference."""
+        return takes("exact", self.n_events) and seconds_for_evidence(self.model) < _MAX_EXACT_SECONDS
+
+    def exact(self, times: Floats, monitor: Monitor) -> Floats:
+        """The posterior mean of the hazard, equation (11)."""
+        evidence = compute_evidence(self.model, monitor, "Working out the exact answer")
+        if reason := evidence.failure_of(self.shape):
+            raise ModelError(reason)
+        engine = ExactEngine(evidence, [self.shape], chains=1, seed=0)
+        engine.sample(1, Monitor(monitor.stop))
+        draws = engine.result()
+        assert draws is not None
+        return mean_hazard(self.model, draws, times, np.ones(1))
+
+
+def short_name(method: str) -> str:
+    """What the paper calls a method, such as "gP"."""
+    return METHODS[method].label.removesuffix(")").rpartition("(")[2]
+
+
+def takes(method: str, n_events: int) -> bool:
+    """Whether `method` can run on so many events."""
+    most = METHODS[method].max_events
+    return most is None or n_events <= most
+
+
+def check_methods(methods: Iterable[str], allowed: Iterable[str], n_events: int) -> tuple[str, ...]:
+    """`methods` without repeats, if each is `allowed` and can run on `n_events`."""
+    known = list(allowed)
+    names = list(methods) if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
+    if not names:
+        raise ModelError(f"There is nothing to compare. Choose some of: {', '.join(known)}.")
+    for name in names:
+        if name not in known:
+            raise ModelError(f"There is no method {name!r} to compare. Choose from: {', '.join(known)}.")
+        if not takes(name, n_events):
+            raise ModelError(
+                f'The method "{name}" takes at most {METHODS[name].max_events:,} events, and these data '
+                f'have {n_events:,}. Compare on fewer rows, or use only "jump", which runs at any size.'
+            )
+    return tuple(dict.fromkeys(names))
+
+
+def target_posterior(
+    data: LifetimeData, settings: Settings, monitor: Monitor, *, thin_to: int | None = None
+) -> TargetPosterior:
+    """Fix whatever the paper's samplers cannot average over, so that all have the same target.
+
+    `thin_to` keeps at most that many events, with the hazard of the full data.
+    """
+    if settings.shape != "auto" and SHAPES[settings.shape].flat:
+        raise ModelError(
+            "A constant hazard has a posterior in closed form, which leaves a sampler nothing to do. "
+            "Choose another shape to compare them."
+        )
+    if data.n_events < 2:
+        raise ModelError(
+            f"With {counted(data.n_events, 'event')} there is only one path, which leaves a sampler nothing "
+            "to do. Compare them on data with more events."
+        )
+    monitor.report("Preparing the data")
+    prepared = prepare(data, settings)
+    timeline, notes = prepared.timeline, [*prepared.warnings, *prepared.notes]
+    if prepared.regression is not None:
+        notes.append(
+            "The coefficients are held at their fitted values, so the samplers are compared on the baseline "
+            "hazard alone."
+        )
+    if thin_to is not None:
+        timeline = timeline.subsample(min(thin_to, timeline.n_events), 0.5)
+        notes.append(
+            f"The data are thinned to {timeline.n_events:,} of their {data.n_events:,} events and fewer "
+            "censoring times, with the same hazard. The posterior is that of the thinned data."
+        )
+
+    shape, point = settings.shape, settings.turning_point
+    if shape == "auto":
+        compared = compare(replace(prepared, timeline=timeline), settings, monitor).comparison
+        ranked = sorted(zip(compared.probability, compared.shapes, strict=True), reverse=True)
+        shape = next(name for _, name in ranked if not SHAPES[name].flat)
+        but = "" if shape == compared.best else " after constant, which needs no sampler"
+        notes.append(f"The samplers are compared on one shape, the most probable{but}: {shape}.")
+    if SHAPES[shape].turns and point is None:
+        point = _best_turning_point(timeline, shape)
+        notes.append(f"The turning point is held at {point:.6g}, where it fits best.")
+
+    model = build_model(timeline, [shape], settings.prior or Gamma(), point)
+    for arm in model.arms:
+        check_arm(arm, arm.outline(timeline))
+    if settings.shape != "auto" and (warning := contradiction(model)):
+        notes.append(warning)
+    return TargetPosterior(model, tuple(notes))
+
+
+def _best_turning_point(timeline: Timeline, shape: str) -> float:
+    grid = turning_grid(timeline).tolist()
+    return grid[
+        int(np.argmax(best_fits(timeline, [ShapeHypothesis(shape, point, (), 0.0) for point in grid])))
+    ]

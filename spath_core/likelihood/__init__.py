@@ -1,0 +1,1 @@
+"""What every model sees of the data: events, exposure, how times were recorded, and covariates."""

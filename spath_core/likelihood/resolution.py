@@ -1,0 +1,91 @@
+"""Rounded times. Taken as exact, a pile of tied events looks like a spike of risk and fakes a hump."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from spath_core.arrays import Floats
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.data.wording import counted
+from spath_core.likelihood.near_ties import without_jitter, without_noise
+from spath_core.likelihood.ties import PILE, Recording, find_recording
+
+Resolution = float | Literal["auto", "inspections"]
+
+_SHARE_WITHDRAWN = 0.05  # of the units at risk. Fewer may have left between two inspections.
+
+
+class EventIntervals(NamedTuple):
+    """A row's event lies in (earliest, latest]. Censored rows and exact times have earliest = latest."""
+
+    earliest: Floats
+    latest: Floats
+    notes: tuple[str, ...] = ()
+
+
+def event_intervals(data: LifetimeData, resolution: Resolution) -> EventIntervals:
+    """When each row's event may have happened, and what was assumed."""
+    exact, found = EventIntervals(data.time, data.time), resolution == "auto"
+    if resolution == 0 or not data.n_events:
+        return exact
+    recorded = without_noise(data.time[data.event])
+    if found and np.count_nonzero(np.diff(np.sort(recorded))) + 1 >= data.n_events:
+        return exact
+    if isinstance(resolution, str):
+        recorded = without_jitter(recorded, data.count[data.event].astype(float))
+    times, index = np.unique(recorded, return_inverse=True)
+    tie_counts = np.bincount(index, data.count[data.event]).astype(float)
+    every = np.ones(len(times), dtype=bool)
+    if found:
+        recording = find_recording(times, tie_counts)
+    elif resolution == "inspections":
+        recording = Recording(0.0, ~every, every)
+    else:
+        recording = Recording(float(resolution), every, ~every)
+
+    step, rounded, inspected, fine = recording
+    starts = times - np.where(rounded, step, fine)
+    if found:  # in a schedule such as 6, 12, 24, 36 the first steps are shorter
+        before = np.where(rounded & (tie_counts >= PILE), times, 0.0)
+        starts = np.maximum(starts, np.maximum.accumulate(np.append(0.0, before[:-1])))
+    if inspected.any():
+        looks = _inspections(data, times[rounded | inspected])
+        starts[inspected] = looks[np.searchsorted(looks, times[inspected]) - 1]
+
+    # A unit that entered as its step began shares the others' window, whatever the error of arithmetic.
+    entry = data.entry[data.event]
+    near = entry < (starts + 1e-6 * (times - starts))[index]
+    np.maximum.at(starts, index[near], entry[near])
+    earliest, latest = data.time.copy(), data.time.copy()
+    earliest[data.event], latest[data.event] = np.maximum(starts[index], entry), recorded
+    spread, note = earliest < latest, _in_words(recording, tie_counts, data.time_unit)
+    if found and spread.any():
+        note += " The ties suggested this. Set the resolution to 0 to take times as exact."
+    return EventIntervals(np.where(spread, earliest, data.time), np.where(spread, latest, data.time), (note,))
+
+
+def _inspections(data: LifetimeData, found: Floats) -> Floats:
+    """Time 0, the times at which events were `found`, and others at which many units were last seen."""
+    times, index = np.unique(without_noise(data.time[~data.event]), return_inverse=True)
+    units = np.bincount(index, data.count[~data.event], len(times))
+    looks = np.append(0.0, found)
+    many = units >= np.maximum(PILE, _SHARE_WITHDRAWN * data.at_risk(times))
+    # Just before an inspection, they were seen at that one.
+    apart = np.interp(times, looks, np.arange(len(looks))) % 1 < 0.813
+    return np.union1d(looks, times[many & apart])
+
+
+def _in_words(recording: Recording, tie_counts: Floats, unit: str | None) -> str:
+    step, rounded, inspected, _ = recording
+    if rounded.any():
+        size = f"{step:.6g} ({unit})" if unit else f"{step:.6g}"
+        note = f"Event times were taken as rounded up in steps of {size}, and spread over their step"
+        if inspected.any():
+            note += ", or back to the previous event where ties follow a longer gap"
+    elif inspected.any():
+        note = "Events were taken as found at inspections, and spread back to the previous one"
+    else:
+        return "Too few event times differ to tell how they were rounded, so tied times were taken as exact."
+    if precise := int(tie_counts[~rounded & ~inspected].sum()):
+        note += f", but for {counted(precise, 'event')} at more precise times"
+    return note + "."

@@ -1,0 +1,79 @@
+"""What the ties among event times tell about how the times were recorded."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import bdtrc
+
+from spath_core.arrays import Bools, Floats
+
+PILE = 3  # this many tied events are seldom chance
+# A gap is a whole number of steps if it is this close to one. Calendar months pass, and no simple
+# fraction lies on the boundary, where a change of units could tip it.
+_SLACK = 0.0937
+_SHARE_ON_STEPS = 0.849
+_MAX_STEPS = 10.49  # a longer gap says nothing about the step
+_SKIPPED = 1.49  # a gap of more steps than this has skipped one
+
+
+class Recording(NamedTuple):
+    """How the distinct event times came about. Those of neither kind were rounded to `fine`."""
+
+    step: float
+    rounded: Bools  # up to a whole step
+    inspected: Bools  # found at an inspection
+    fine: float = 0.0
+
+
+def find_recording(times: Floats, tie_counts: Floats) -> Recording:
+    """From the distinct event times in order, and the number of events at each."""
+    rounded = np.ones(len(times), dtype=bool)
+    if len(times) < 3 and (len(times) < 2 or tie_counts.min() < PILE):
+        return Recording(0.0, ~rounded, ~rounded)
+    fine, regular = _find_step(times)
+    step, regular, rounded = _coarser_steps(times, tie_counts, fine) or (fine, regular, rounded)
+
+    # Rounding fills neighbouring steps alike. Piles with nothing just before them come from inspections.
+    sizes, steps = tie_counts[rounded][1:], np.diff(times[rounded]) / step
+    isolated = steps > _SKIPPED
+    if sizes[(sizes >= PILE) & (isolated | (not regular))].sum() > sizes.sum() / 2:
+        return Recording(step, np.zeros_like(rounded), rounded, fine)
+    inspected = np.zeros_like(rounded)
+    # k events fall together in one of m steps with the chance m^(1 - k).
+    if ((sizes - 1) * np.log(steps) > np.log(9973))[isolated].any():
+        inspected[rounded] = np.append(False, isolated & (sizes > 1))
+    return Recording(step, rounded & ~inspected, inspected, fine)
+
+
+def _find_step(times: Floats) -> tuple[float, bool]:
+    """The largest step that most gaps are multiples of, and whether there is one. If not, the least gap."""
+    gaps = np.diff(times)
+    for candidate in np.unique(np.quantile(gaps, np.linspace(0, 0.75, 31), method="lower"))[::-1]:
+        typical = float(np.mean(gaps[np.abs(gaps / candidate - 1) < _SLACK]))
+        steps = gaps / typical
+        whole = (np.abs(steps - np.maximum(steps.round(), 1)) < _SLACK) | (steps > _MAX_STEPS)
+        if whole.mean() > _SHARE_ON_STEPS:
+            return typical, True
+    return float(gaps.min()), False
+
+
+def _coarser_steps(times: Floats, tie_counts: Floats, fine: float) -> tuple[float, bool, Bools] | None:
+    """The step of the large tie_counts and the times on it, where more precise times lie between them."""
+    falling = np.sort(tie_counts)[::-1]
+    cuts = falling[np.searchsorted(np.cumsum(falling), np.array([0.801, 0.501, 0.301]) * tie_counts.sum())]
+    for least in np.unique(np.maximum(np.append(cuts, PILE), PILE)):
+        if len(large := times[tie_counts >= least]) < 3:
+            break
+        step, regular = _find_step(large)
+        steps = (times - large[np.searchsorted((large[1:] + large[:-1]) / 2, times)]) / step
+        on_steps = np.abs(steps - steps.round()) < min(_SLACK, 0.4871 * fine / step)
+        tied = tie_counts > 1
+        coarse = (on_steps & (tied | (times > large[-1])) if regular else tied) | (tie_counts >= least)
+        if step < (_SKIPPED if regular else _MAX_STEPS) * fine or (~coarse).sum() < (1 if regular else 4):
+            continue
+        # The first pile is left out of the count, since a falling hazard explains it.
+        on, n = int(tie_counts[1:][coarse[1:]].sum()), int(tie_counts[1:].sum())
+        heaped = on >= n * (0.251 if regular else 0.801) and bdtrc(on - 1, n, fine / step) < 1e-6
+        if heaped and tie_counts[coarse].mean() > PILE * tie_counts[~coarse].mean():
+            return step, regular, coarse
+    return None

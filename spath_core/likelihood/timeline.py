@@ -1,0 +1,122 @@
+"""All that the likelihood (6) needs from the data: when events happened, and how many were at risk."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spath_core.arrays import Floats, Ints
+from spath_core.data.lifetimes import LifetimeData
+from spath_core.likelihood.resolution import Resolution, event_intervals
+
+
+class Timeline(NamedTuple):
+    """Events and exposure at the knots: the sorted times at which the number at risk changes."""
+
+    knots: Floats
+    at_risk: Floats  # between a knot and the next, and 0 after the last
+    exposure: Floats  # time at risk up to each knot: g of equation (5)
+    events: Ints  # up to and including each knot
+
+    @property
+    def n_events(self) -> int:
+        return int(self.events[-1])
+
+    def exposure_at(self, times: ArrayLike) -> Floats:
+        return np.interp(np.asarray(times, dtype=float), self.knots, self.exposure)
+
+    def events_at(self, times: ArrayLike) -> Ints:
+        return self.events[np.maximum(np.searchsorted(self.knots, times, side="right") - 1, 0)]
+
+    def event_times(self, ranks: ArrayLike) -> Floats:
+        """The times of the events with these ranks, counted from 1."""
+        return self.knots[np.searchsorted(self.events, ranks)]
+
+    def thinned(self, size: int) -> "Timeline":
+        """About `size` of the knots, closest at the two ends, with their exposure and events unchanged."""
+        last = len(self.knots) - 1
+        if last < size:
+            return self
+        ends = np.geomspace(1, last, size // 8).astype(int)
+        by_events = np.searchsorted(self.events, np.linspace(0, self.n_events, size // 2))
+        keep = np.unique(np.r_[np.linspace(0, last, size // 4).astype(int), ends, last - ends, by_events])
+        return _through(self.knots[keep], self.exposure[keep], self.events[keep])
+
+    def subsample(self, n_events: int, offset: float) -> "Timeline":
+        """`n_events` of the events, evenly spaced in rank from `offset` in [0, 1), with exposure to match.
+
+        It has the hazard of the full data. Only its own events and a few hundred other times stay as
+        knots, so heavy censoring costs nothing.
+        """
+        share = n_events / self.n_events if self.n_events else 1.0
+        times = self.event_times(np.floor((np.arange(n_events) + offset) / share) + 1)
+        knots = np.union1d(times, self.thinned(512).knots)
+        return _through(knots, self.exposure_at(knots) * share, np.searchsorted(times, knots, side="right"))
+
+
+def _through(knots: Floats, exposure: Floats, events: Ints) -> Timeline:
+    return Timeline(knots, np.append(np.diff(exposure) / np.diff(knots), 0.0), exposure, events)
+
+
+class RiskSet(NamedTuple):
+    """Who is at risk between which knots, so that rows can be given weights as in equation (21).
+
+    Rows whose events were rounded to the same interval form a group, and each of its k events takes 1/k
+    of the group's weight out of the risk set. So the order of the rows cannot matter. Any other row
+    is a group of its own with one exit.
+    """
+
+    units: Floats  # by row
+    entry_knot: Ints  # by row
+    group: Ints  # by row
+    exit_group: Ints  # by exit
+    exit_knot: Ints  # by exit
+    exit_parts: Floats  # by exit: k
+
+
+def build_timeline(
+    data: LifetimeData, resolution: Resolution = "auto"
+) -> tuple[Timeline, RiskSet, tuple[str, ...]]:
+    """The data's timeline, its risk set, and notes on how rounded times were treated."""
+    earliest, latest, notes = event_intervals(data, resolution)
+    spread = earliest < latest
+    group = np.cumsum(~spread) - 1
+    times, units = data.time[~spread], data.count[~spread]
+    events = units * data.event[~spread]
+    exit_group, parts = np.arange(len(times)), np.ones(len(times))
+    if spread.any():
+        intervals, index = np.unique(latest[spread] + 1j * earliest[spread], return_inverse=True)
+        sizes = np.bincount(index, weights=data.count[spread]).astype(np.int64)
+        group[spread] = len(times) + index
+        exit_group = np.append(exit_group, len(times) + np.repeat(np.arange(len(sizes)), sizes))
+        parts = np.append(parts, np.repeat(sizes, sizes))
+        first_recorded = intervals.real.copy()
+        np.minimum.at(first_recorded, index, data.time[spread])
+        times = np.append(times, _spread(intervals.imag, intervals.real, sizes, data.at_risk(first_recorded)))
+        ones = np.ones(sizes.sum(), dtype=np.int64)
+        units, events = np.append(units, ones), np.append(events, ones)
+
+    entries = data.entry if data.entry.any() else data.entry[:1]
+    knots, index = np.unique(np.append(times, entries), return_inverse=True)
+    exit_knot, entry_knot = index[: len(times)], np.resize(index[len(times) :], len(data.time))
+    change = np.bincount(entry_knot, data.count, len(knots)) - np.bincount(exit_knot, units, len(knots))
+    at_risk = np.cumsum(change)
+    exposure = np.append(0.0, np.cumsum(at_risk[:-1] * np.diff(knots)))
+    timeline = Timeline(
+        knots, at_risk, exposure, np.cumsum(np.bincount(exit_knot, events, len(knots))).astype(np.int64)
+    )
+    return timeline, RiskSet(data.count.astype(float), entry_knot, group, exit_group, exit_knot, parts), notes
+
+
+def _spread(earliest: Floats, latest: Floats, sizes: Ints, at_risk: Ints) -> Floats:
+    """Each interval's events, placed where a constant hazard would put them.
+
+    They are evenly spaced in exposure. Even spacing in time would fake a rise within each interval in
+    which a large share of the units fail.
+    """
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    rank = np.arange(len(owner)) - (np.cumsum(sizes) - sizes)[owner]
+    share = (sizes / (at_risk + 1))[owner]
+    position = np.log1p(-share * (rank + 0.5) / sizes[owner]) / np.log1p(-share)
+    times = earliest[owner] + position * (latest - earliest)[owner]
+    return np.maximum(times, np.nextafter(earliest[owner], np.inf))

@@ -1,1 +1,0 @@
-"""Priors, shapes, and the decreasing arms that every shape is made of."""

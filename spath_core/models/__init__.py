@@ -1,0 +1,1 @@
+"""The models of a hazard, and the protocol that each of them follows."""

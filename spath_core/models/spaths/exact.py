@@ -1,0 +1,132 @@
+"""The exact method: cell probabilities with no Monte Carlo error, and independent draws."""
+
+import numpy as np
+from scipy.special import gammaln, logsumexp, softmax
+
+from spath_core.arrays import Floats, Ints
+from spath_core.compiled import kernel
+from spath_core.models.spaths.arms import Pieces
+from spath_core.models.spaths.cells import CellProbabilities, Cells, by_arm, draw_locations
+from spath_core.models.spaths.draws import Curves, Draws
+from spath_core.models.spaths.evidence import Evidence, threads_that_fit
+from spath_core.models.spaths.integrals import event_tails, log_cell_weights
+from spath_core.models.spaths.lattice import Lattice, cell_probabilities, draw_path, sum_paths
+from spath_core.models.spaths.measure import CurveSteps, draw_curves
+from spath_core.work import Monitor, Purpose, choose, stream
+
+# Cells less likely than this are left out of the mean. An average over many arms, or thousands of events,
+# has millions of cells, so it takes the second limit and is good to about six digits.
+_MIN_CHANCE = 1e-13
+_MIN_CHANCE_OF_MANY = 1e-11
+
+
+class ExactEngine:
+    """Draws from the options of `shapes`, which are equally likely beforehand."""
+
+    def __init__(self, evidence: Evidence, shapes: list[str], chains: int, seed: int) -> None:
+        self._evidence, self._model, self._chains, self._seed = evidence, evidence.model, chains, seed
+        logs = np.where(
+            [option.shape in shapes for option in self._model.options], evidence.by_option, -np.inf
+        )
+        self.log_evidence = float(logsumexp(logs) - np.log(len(shapes)))
+        self._probability = softmax(logs)
+        few = len(logs) == 1 and self._model.timeline.n_events <= 2500
+        self._least = _MIN_CHANCE if few else _MIN_CHANCE_OF_MANY
+        self._result: Draws | None = None
+
+    @property
+    def done(self) -> int:
+        return 0 if self._result is None else self._result.per_chain
+
+    def result(self) -> Draws | None:
+        return self._result
+
+    def sample(self, draws: int, monitor: Monitor) -> None:
+        """Make all the draws anew. Every stream gives the same first draws, so earlier ones are kept."""
+        if draws <= self.done:
+            return
+        model, chains = self._model, self._chains
+        uniforms = [stream(self._seed, Purpose.CHOICES, chain).random((draws, 3)) for chain in range(chains)]
+        choices = np.stack(uniforms, axis=1).reshape(-1, 3)
+        options = choose(self._probability, choices[:, 0])
+
+        tasks = []
+        for index, option in enumerate(model.options):
+            chosen = np.flatnonzero(options == index)
+            for slot, arm in enumerate(option.arms if self._probability[index] > 0 else ()):
+                weights = softmax(self._evidence.by_component[arm]) * self._probability[index]
+                components = choose(weights, choices[chosen, 1 + slot])
+                tasks += [(arm, v, w, chosen[components == v]) for v, w in enumerate(weights)]
+        tasks = [task for task in tasks if task[2] > self._least or len(task[3])]
+        parts = monitor.map("Drawing paths", lambda task: self._draw(*task), tasks, threads_that_fit(model))
+
+        cells = by_arm(part for _, drawn in parts for part in drawn)
+        curves = monitor.map("Drawing curves", self._curves, cells, len(cells))
+        self._result = Draws(
+            chains,
+            options,
+            np.empty((len(options), 0)),
+            tuple(cells),
+            tuple(model.mesh(part.arm).x for part in cells),
+            Curves.of(steps for by_chain in curves for steps in by_chain),
+            tuple(chances for chances, _ in parts),
+            self._probability,
+        )
+
+    def _draw(
+        self, index: int, component: int, weight: float, draws: Ints
+    ) -> tuple[CellProbabilities, list[Cells]]:
+        """The backward pass on one component of one arm, and its paths and locations in `draws`."""
+        arm = self._model.arms[index]
+        data = arm.outline(self._model.timeline)
+        pieces, event_pieces = arm.pieces(data)[component], data.event_pieces
+        lattice = self._evidence.lattices.get((index, component))
+        if lattice is None:
+            lattice = sum_paths(event_tails(pieces, arm.alpha, event_pieces), arm.alpha)
+        cells = self._paths(index, component, lattice, pieces, event_pieces, draws) if len(draws) else []
+        events, sizes, chances = cell_probabilities(lattice, self._least / weight)
+        return CellProbabilities(index, component, weight, events, sizes, chances * weight), cells
+
+    def _paths(
+        self, index: int, component: int, lattice: Lattice, pieces: Pieces, event_pieces: Ints, draws: Ints
+    ) -> list[Cells]:
+        log_weights = log_cell_weights(lattice.table, lattice.alpha)
+        log_factorials = gammaln(np.arange(len(event_pieces) + 1) + 1.0)
+        cells = []
+        for chain in np.unique(draws % self._chains):
+            own = draws[draws % self._chains == chain]
+            rng = stream(self._seed, Purpose.STATES, chain, index, component)
+            counts, events, sizes, shares = _draw_paths(
+                lattice.rows, log_weights, log_factorials, len(own), rng
+            )
+            placed = draw_locations(
+                pieces, lattice.alpha, event_pieces, log_weights, lattice.log_ratios, events, sizes, shares
+            )
+            cells.append(Cells(index, own, np.full(len(own), component), counts, sizes, *placed, events))
+        return cells
+
+    def _curves(self, cells: Cells) -> list[CurveSteps]:
+        steps = []
+        for chain in np.unique(cells.draw % self._chains):
+            own = cells.rows(np.flatnonzero(cells.draw % self._chains == chain))
+            rng = stream(self._seed, Purpose.CURVES, chain, cells.arm)
+            steps.append(draw_curves(self._model, own, rng))
+        return steps
+
+
+@kernel
+def _draw_paths(
+    rows: Floats, log_weights: Floats, log_factorials: Floats, n_paths: int, rng: np.random.Generator
+) -> tuple[Ints, Ints, Ints, Floats]:
+    """The number of cells in each path. For each cell: j − 1, m, and a uniform number for its location."""
+    path, counts = np.zeros(len(log_factorials) - 1, np.int64), np.zeros(n_paths, np.int64)
+    events, sizes, shares = [0][:0], [0][:0], [0.0][:0]
+    for i in range(n_paths):
+        draw_path(rows, log_weights, log_factorials, path, rng)
+        for j in range(len(path)):
+            if path[j]:
+                counts[i] += 1
+                events.append(j)
+                sizes.append(path[j])
+                shares.append(1 - rng.random())
+    return counts, np.array(events), np.array(sizes), np.array(shares)

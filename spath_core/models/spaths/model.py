@@ -1,0 +1,138 @@
+"""A model: the shapes and turning points under consideration, each as its arms."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spath_core.arrays import Floats
+from spath_core.errors import ModelError
+from spath_core.likelihood.timeline import Timeline
+from spath_core.models.shapes import SHAPES, Shape
+from spath_core.models.spaths.arms import Arm, ArmExposure
+from spath_core.models.spaths.default_prior import flat_arm, make_arm
+from spath_core.models.spaths.mesh import Mesh, make_mesh
+from spath_core.models.spaths.priors import GeneralizedGamma
+
+COARSE_KNOTS = 4096
+
+
+@dataclass(frozen=True)
+class ShapeHypothesis:
+    """One shape with one turning point. Its arms are independent, so their evidences multiply."""
+
+    shape: str
+    turning_point: float | None
+    arms: tuple[int, ...]  # indices into the model's arms, in order of time
+    log_prior: float  # of the turning point, given the shape
+
+
+@dataclass(frozen=True, eq=False)
+class SPathModel:
+    """The data, and the options that the posterior averages over."""
+
+    timeline: Timeline
+    arms: tuple[Arm, ...]
+    options: tuple[ShapeHypothesis, ...]
+
+    @cached_property
+    def coarse_timeline(self) -> Timeline:
+        """The timeline, thinned for work that need not grow with the data."""
+        return self.timeline.thinned(COARSE_KNOTS)
+
+    @cached_property
+    def _meshes(self) -> dict[int, Mesh]:
+        return {}
+
+    def mesh(self, arm: int) -> Mesh:
+        if arm not in self._meshes:
+            self._meshes[arm] = make_mesh(self.arms[arm], self.coarse_timeline)
+        return self._meshes[arm]
+
+    @property
+    def shapes(self) -> list[str]:
+        return list(dict.fromkeys(option.shape for option in self.options))
+
+    def options_of(self, shape: str) -> list[int]:
+        return [i for i, option in enumerate(self.options) if option.shape == shape]
+
+
+def build_model(
+    timeline: Timeline, shapes: Iterable[str], prior: GeneralizedGamma, turning_point: float | None = None
+) -> SPathModel:
+    """The model of `shapes`. Without a turning point, those of a grid are equally likely beforehand."""
+    coarse_timeline = timeline.thinned(COARSE_KNOTS)
+    arms: list[Arm] = []
+    options = []
+    for shape in (SHAPES[name] for name in shapes):
+        points = _turning_points(shape, timeline, turning_point)
+        for point in points:
+            all_legs = shape.arms(point or 0.0)
+            indices = tuple(range(len(arms), len(arms) + len(all_legs)))
+            options.append(ShapeHypothesis(shape.name, point, indices, -math.log(len(points))))
+            arms += [
+                flat_arm(legs, coarse_timeline)
+                if shape.flat
+                else make_arm(legs, prior, coarse_timeline, alone=len(indices) == 1)
+                for legs in all_legs
+            ]
+    return SPathModel(timeline, tuple(arms), tuple(options))
+
+
+def _turning_points(shape: Shape, timeline: Timeline, given: float | None) -> list[float | None]:
+    if not shape.turns:
+        return [None]
+    if given is None:
+        return turning_grid(timeline).tolist()
+    first, last = timeline.knots[[0, -1]]
+    if len(shape.arms(given)) > 1 and not first < given < last:
+        raise ModelError(
+            f"turning_point must lie within the observed times, between {first:.6g} and {last:.6g}, "
+            f"but it is {given:.6g}. Choose one in between, or leave it out to have it estimated."
+        )
+    if given > 1000 * last:
+        raise ModelError(
+            f"turning_point is {given:.6g}, far beyond the last observed time, {last:.6g}. Check its unit, "
+            "or choose a decreasing shape."
+        )
+    return [given]
+
+
+def turning_grid(timeline: Timeline) -> Floats:
+    """The middles of the gaps between events that are nearest to evenly spaced quantiles of them.
+
+    The exact method needs a pass for each point, so the grid is coarsest where that is slow yet possible.
+    """
+    n = timeline.n_events
+    at = np.flatnonzero(np.diff(timeline.events, prepend=0))
+    if len(at) < 2:
+        return np.array([timeline.knots[[0, -1]].mean()])
+    size = 24 if n <= 600 else 12 if n <= 5000 else 48
+    before = timeline.events[at[:-1]]
+    wanted = (np.arange(size) + 0.5) / size * n
+    gaps = np.unique(np.searchsorted((before[:-1] + before[1:]) / 2, wanted))
+    return (timeline.knots[at[gaps]] + timeline.knots[at[gaps + 1]]) / 2
+
+
+def check_arm(arm: Arm, data: ArmExposure) -> None:
+    """Refuse an arm whose evidence is zero or infinite."""
+    at = np.flatnonzero(data.events)
+    if not len(at):
+        return
+    pieces = arm.pieces(data)[0]
+
+    def time(piece: int) -> str:
+        return f"{float(arm.legs[-1].time(data.x[piece])):.6g}"
+
+    if not pieces.mass[at[-1] :].any():
+        raise ModelError(
+            f"Under this prior the hazard is 0 at time {time(at[-1])}, where an event happened: the base has "
+            "no mass beyond it. Widen the base past the events, or leave it out."
+        )
+    if ((pieces.low == 0) & (pieces.mass > 0) & (np.cumsum(data.events) > 1)).any():
+        raise ModelError(
+            f"The evidence is infinite: events are tied at time {time(at[0])}, where the exposure ends, and "
+            "this prior has no scale. Leave the base out, give a resolution above 0, or use a finite scale."
+        )

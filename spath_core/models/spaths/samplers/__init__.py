@@ -1,0 +1,1 @@
+"""The Markov chain samplers of the paper's model, and the driver that runs their chains."""

@@ -1,0 +1,40 @@
+"""The accelerated path sampler, Algorithm 3.1. Step r shares events between r and the next cell, q."""
+
+import numpy as np
+
+from spath_core.arrays import Floats
+from spath_core.compiled import inner_kernel, kernel
+from spath_core.models.spaths.samplers.paths import Record, Walk, end_cycle, log_weight, pick
+
+
+@inner_kernel
+def weigh_moves(
+    log_weights: Floats, log_factorials: Floats, r: int, q: int, before: int, total: int, logs: Floats
+) -> int:
+    """Put in `logs[m]` the log weight of the move to mᵣ = m, and return the number of moves.
+
+    `before` is Sᵣ₋₁ and `total` is mᵣ + m_q. Up to one factor, `logs[0]` is equation (14) and the
+    others are (15). In this form nothing is divided by zero when the only move is to stay.
+    """
+    free = r - before
+    count = min(free, total - 1) + 1
+    for m in range(count):
+        passed_over = log_factorials[free - m + q - r - 1] - log_factorials[free - m]
+        own = log_weight(log_weights, r, m) if m else log_factorials[free] - log_factorials[free - 1]
+        logs[m] = own + passed_over + log_weight(log_weights, q, total - m)
+    return count
+
+
+@kernel
+def run_cycles(walk: Walk, count: int, record: Record, rng: np.random.Generator) -> None:
+    sizes, logs = walk.sizes, np.empty(len(walk.sizes) + 1)
+    for cycle in range(count):
+        log_weights, before, q = walk.log_weights[walk.component[0]], 0, 0
+        for r in range(1, len(sizes)):
+            while q <= r or sizes[q - 1] == 0:
+                q += 1
+            total = sizes[r - 1] + sizes[q - 1]
+            m = pick(logs, weigh_moves(log_weights, walk.log_factorials, r, q, before, total, logs), rng)
+            sizes[r - 1], sizes[q - 1] = m, total - m
+            before += m
+        end_cycle(walk, record, cycle, rng)

@@ -1,0 +1,40 @@
+"""The Gibbs path sampler, gP in the paper's section 3. Step r draws Sᵣ given the rest of the path."""
+
+import numpy as np
+
+from spath_core.arrays import Floats
+from spath_core.compiled import inner_kernel, kernel
+from spath_core.models.spaths.samplers.paths import Record, Walk, end_cycle, log_weight, pick
+
+
+@inner_kernel
+def weigh_moves(
+    log_weights: Floats, log_factorials: Floats, r: int, before: int, total: int, logs: Floats
+) -> int:
+    """Put in `logs[m]` the log weight of the move to mᵣ = m, and return the number of moves.
+
+    `before` is Sᵣ₋₁ and `total` is mᵣ + mᵣ₊₁. When that is 0 the only move is to stay.
+    """
+    free = r - before
+    count = min(free, total) + 1
+    for m in range(count):
+        logs[m] = log_weight(log_weights, r, m) if m else log_factorials[free] - log_factorials[free - 1]
+        if m < total:
+            logs[m] += log_weight(log_weights, r + 1, total - m)
+        else:
+            logs[m] += log_factorials[free + 1 - total] - log_factorials[free - total]
+    return count
+
+
+@kernel
+def run_cycles(walk: Walk, count: int, record: Record, rng: np.random.Generator) -> None:
+    sizes, logs = walk.sizes, np.empty(len(walk.sizes) + 1)
+    for cycle in range(count):
+        log_weights, before = walk.log_weights[walk.component[0]], 0
+        for r in range(1, len(sizes)):
+            total = sizes[r - 1] + sizes[r]
+            if total:
+                m = pick(logs, weigh_moves(log_weights, walk.log_factorials, r, before, total, logs), rng)
+                sizes[r - 1], sizes[r] = m, total - m
+                before += m
+        end_cycle(walk, record, cycle, rng)

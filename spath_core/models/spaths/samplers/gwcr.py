@@ -1,0 +1,62 @@
+"""The Gibbs weighted Chinese restaurant sampler, gWCR in the paper's section 5.2.
+
+Its state is a partition of the events, and each step takes one event out and seats it again. A cell of
+size e whose latest event is T weighs ξₑ(T). Its path is read off the cells' sizes and latest events.
+"""
+
+import numpy as np
+
+from spath_core.arrays import Floats, Ints
+from spath_core.compiled import inner_kernel, kernel
+from spath_core.models.spaths.samplers.paths import Record, Walk, end_cycle, log_weight, pick
+
+
+@inner_kernel
+def _reseat_all(walk: Walk, cells: Ints, logs: Floats, rng: np.random.Generator) -> None:
+    """One cycle. While it runs a cell keeps its label, and `cells` has its size and its latest event."""
+    n, labels, log_factorials = len(walk.sizes), walk.labels, walk.log_factorials
+    log_weights = walk.log_weights[walk.component[0]]
+    size, latest, in_use = cells[0], cells[1], cells[2]  # `in_use` lists the open labels, then the free ones
+    n_open, n_free = 0, 0
+    for j in range(n):
+        size[j], latest[j] = walk.sizes[j], j
+        if size[j]:
+            in_use[n_open], n_open = j, n_open + 1
+        else:
+            in_use[n - 1 - n_free], n_free = j, n_free + 1
+
+    for i in range(n):
+        own = labels[i]
+        size[own] -= 1
+        if size[own] == 0:
+            k, n_open = 0, n_open - 1
+            while in_use[k] != own:
+                k += 1
+            in_use[k], in_use[n_open] = in_use[n_open], own
+        else:
+            while latest[own] == i or labels[latest[own]] != own:
+                latest[own] -= 1
+        for k in range(n_open):
+            e, last = size[in_use[k]], latest[in_use[k]]
+            logs[k] = log_weight(log_weights, max(last, i) + 1, e + 1) - log_weight(log_weights, last + 1, e)
+            logs[k] += log_factorials[e] - log_factorials[e - 1]
+        logs[n_open] = log_weight(log_weights, i + 1, 1)
+        k = pick(logs, n_open + 1, rng)
+        labels[i] = own = in_use[k]
+        latest[own] = i if k == n_open else max(latest[own], i)
+        size[own] += 1
+        n_open = max(n_open, k + 1)
+
+    for i in range(n):
+        walk.sizes[i] = 0
+    for i in range(n):
+        labels[i] = latest[labels[i]]
+        walk.sizes[labels[i]] += 1
+
+
+@kernel
+def run_cycles(walk: Walk, count: int, record: Record, rng: np.random.Generator) -> None:
+    cells, logs = np.empty((3, len(walk.sizes)), np.int64), np.empty(len(walk.sizes) + 1)
+    for cycle in range(count):
+        _reseat_all(walk, cells, logs, rng)
+        end_cycle(walk, record, cycle, rng)
