@@ -5,12 +5,13 @@ from collections.abc import Hashable
 
 import streamlit as st
 
-import spath_core as sp
 from pages.shell.text import plain
 from pages.shell.widgets import KEPT
 from pages.shell.workspace import Dataset, workspace
 from pages.sources.columns import read_chosen_columns
+from pages.sources.questions import Questions
 from spath_core.data.reading import FILE_TYPES, read_table
+from spath_core.errors import Question
 
 _PASTE_HINT = "Cells from a spreadsheet, with their header, or just a list of lifetimes:\n12, 35, 7, 140, 62"
 _ENCODINGS = {
@@ -46,34 +47,35 @@ def upload() -> Dataset | None:
     # The sheets are known only once one has been read. They are kept, to lead away from one that fails.
     sheets = state.get(f"sheets-{serial}", ())
     sheet = st.selectbox("Sheet", sheets, key=f"sheet-{serial}", **KEPT) if sheets else None
-    encoding = state.get(f"encoding-{serial}")
+    encoding, questions = state.get(f"encoding-{serial}"), Questions(f"upload-{serial}")
+    options = {"sheet": sheet, "encoding": encoding} | questions.answers()
+    offer_encodings = bool(encoding)
     try:
         with st.spinner("Reading the file"):
             table = workspace().remember(
-                "table",
-                (serial, sheet, encoding),
-                lambda: read_table(content, name=name, sheet=sheet, encoding=encoding),
+                "table", (serial, *options.items()), lambda: read_table(content, name=name, **options)
             )
-    except sp.DataError as error:
-        if encoding or "encoding" in str(error):
+        offer_encodings |= any(note.code == "encoding-guessed" for note in table.notes)
+    except Question as question:
+        offer_encodings |= question.keyword == "encoding"
+        questions.ask(question)
+        return None
+    finally:
+        if offer_encodings:
             _offer_encodings(serial)
-        raise
     if len(table.sheets) > 1 and not sheets:
         state[f"sheets-{serial}"], state[f"sheet-{serial}"] = table.sheets, table.sheet
         st.rerun()
-    if encoding or any("encoding" in note for note in table.notes):
-        _offer_encodings(serial)
-    options = {"sheet": sheet, "encoding": encoding}
-    key = _key_of_choices(f"file-{serial}-{sheet}-{encoding}", (name, sheet, table.names))
+    key = _choices_key(f"file-{serial}-{sheet}-{encoding}", (name, sheet, table.names))
     return read_chosen_columns(table, key, name, file=name, options=options)
 
 
-def _key_of_choices(own: str, layout: Hashable) -> str:
-    """A new file starts from a new proposal, unless it is the correction of one that was refused."""
-    last_file, last_layout, key = st.session_state.get("choices-of", (None, None, own))
-    if own != last_file and (layout != last_layout or workspace().dataset is not None):
-        key = own
-    st.session_state["choices-of"] = (own, layout, key)
+def _choices_key(file_key: str, layout: Hashable) -> str:
+    """The key for a file's choice of columns. A corrected version of a refused file keeps the old key."""
+    last_file, last_layout, key = st.session_state.get("choices-of", (None, None, file_key))
+    if file_key != last_file and (layout != last_layout or workspace().dataset is not None):
+        key = file_key
+    st.session_state["choices-of"] = (file_key, layout, key)
     return key
 
 

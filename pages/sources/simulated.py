@@ -51,7 +51,7 @@ def _steps() -> Hazard:
     return sp.StepHazard(breaks, rates)
 
 
-_TRUTHS: dict[str, Callable[[], Hazard]] = {
+_HAZARDS: dict[str, Callable[[], Hazard]] = {
     "The paper's step": _paper,
     "Weibull": _weibull,
     "Gompertz": _gompertz,
@@ -68,20 +68,20 @@ def _optional(label: str, key: str, value: float | None, help: str) -> float | N
 
 
 def choose() -> Dataset:
-    name = st.selectbox("True hazard", list(_TRUTHS), key="truth", **KEPT)
+    name = st.selectbox("True hazard", list(_HAZARDS), key="truth", **KEPT)
     parameters = st.container(horizontal=True)
     with st.container(horizontal=True):
         n = st.number_input("Units", 1, _MAX_UNITS, 100, step=100, key="simulate-n", **KEPT)
         seed = st.number_input("Seed", 0, LARGEST_SEED, 0, key="simulate-seed", **KEPT)
     end = _optional("End of the study", "end", 3.0, "Units that last this long are censored here.")
     with st.expander("Drop-outs and rounding"):
-        leaving = _optional(
+        censor_by = _optional(
             "Drop out by", "censor", None, "Each unit is censored at a random time between 0 and this."
         )
         step = _optional("Round times up to", "round", None, "As when units are only checked now and then.")
     with parameters:
-        truth = _TRUTHS[name]()
-    keywords: dict = {"n": n, "end": end, "censor_uniform": leaving, "round_to": step, "seed": seed}
+        truth = _HAZARDS[name]()
+    keywords: dict = {"n": n, "end": end, "censor_uniform": censor_by, "round_to": step, "seed": seed}
     return workspace().remember(
         "source",
         (truth, *keywords.values()),

@@ -53,7 +53,7 @@ def _show_ratios(result: Result, covariates: pd.DataFrame) -> None:
             if is_categorical(column)
         ]
         against = (
-            f" A level is compared with its reference: {joined(references, most=50)}." if references else ""
+            f" A level is compared with its reference: {joined(references, limit=50)}." if references else ""
         )
         meaning = (
             "A ratio above 1 means more risk. For a number it is per increase of 1, unless it names a step."

@@ -1,4 +1,4 @@
-"""Turn array-likes into times, events and counts, or say which rows are not."""
+"""Validate arrays of times, events and counts. Errors name the rows at fault."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from spath_core.errors import DataError
 
 
 def as_numbers(values: Any, role: str, rows: Rows, length: int | None = None) -> Floats:
-    """A fresh float array with no missing value."""
+    """Copy `values` to a float array, refusing text and missing values. Messages call them `role`."""
     try:
         array = np.asarray(values)
     except (TypeError, ValueError):
@@ -55,7 +55,7 @@ def _mask_of(values: Any) -> Bools | bool:
 
 
 def as_times(values: Any, role: str, rows: Rows, length: int | None = None) -> Floats:
-    """Times that are finite and not negative."""
+    """Convert `values` to times, which must be finite and not negative."""
     times = as_numbers(values, role, rows, length)
     if (negative := times < 0).any():
         raise DataError(
@@ -71,7 +71,7 @@ def as_times(values: Any, role: str, rows: Rows, length: int | None = None) -> F
 
 
 def as_events(values: Any, rows: Rows, length: int) -> Bools:
-    """Events from 1 and 0, or True and False. Other codes are refused, never cast."""
+    """Convert 1 and 0, or True and False, to booleans. Any other code is refused."""
     codes = as_numbers(values, "event", rows, length)
     if (other := (codes != 0) & (codes != 1)).any():
         found = listed(map(number_label, np.unique(codes[other])[:5]))
@@ -83,7 +83,7 @@ def as_events(values: Any, rows: Rows, length: int) -> Bools:
 
 
 def as_counts(values: Any, rows: Rows, length: int) -> Ints:
-    """Whole numbers of units, within the limit on their total."""
+    """Convert `values` to whole numbers of units, whose total must be within the limit."""
     counts = as_numbers(values, "count", rows, length)
     if (bad := (counts < 0) | (counts != np.floor(counts))).any():
         raise DataError(

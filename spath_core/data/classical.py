@@ -1,8 +1,4 @@
-"""Classical estimates, to draw beside a posterior. All allow late entry and counts.
-
-Each is a step function that keeps a row's value until the next row. Its table starts at the earliest
-entry and ends at the last time. Given `times`, it has a row for each of those instead.
-"""
+"""Classical estimates, to draw beside a posterior. All allow late entry and counts."""
 
 from statistics import NormalDist
 
@@ -16,72 +12,134 @@ from spath_core.errors import ModelError
 
 
 def kaplan_meier(data: LifetimeData, times: ArrayLike | None = None, *, level: float = 0.95) -> pd.DataFrame:
-    """Survival given survival to the earliest entry, with Greenwood's error and log-log limits.
+    """The Kaplan-Meier estimate of survival, conditional on survival to the earliest entry.
 
-    Columns: time, at_risk, events, survival, se, lower, upper.
+    Args:
+        data: the lifetimes. Late entry and counts are allowed, and covariates are ignored.
+        times: the times at which to evaluate the estimate. By default the earliest entry, each event time
+            and the last time. The estimate keeps a row's value until the next row.
+        level: the confidence level of the pointwise limits.
+
+    Returns:
+        A table with the columns `time` (in the data's unit), `at_risk` and `events` (numbers of units at that
+        time), `survival` (a probability), `se` (Greenwood's standard error), and `lower` and `upper` (log-log
+        confidence limits).
+
+    Raises:
+        ModelError: if `times` are not all numbers, or `level` is not between 0 and 1.
+
+    Example:
+        >>> data = sp.LifetimeData([2, 3, 5, 8], [1, 0, 1, 0])
+        >>> sp.kaplan_meier(data, [2, 5])["survival"].round(3).tolist()
+        [0.75, 0.375]
     """
     knots, events = _event_table(data)
     at_risk = data.at_risk(knots).astype(np.float64)
     survival = np.cumprod(1 - events / at_risk)
-    spread = np.sqrt(np.cumsum(events / (at_risk * np.maximum(at_risk - events, 1))))
+    greenwood = np.sqrt(np.cumsum(events / (at_risk * np.maximum(at_risk - events, 1))))
     inside = (survival > 0) & (survival < 1)
-    stretch = np.exp(_normal_quantile(level) * spread * inside / -np.log(np.where(inside, survival, 0.5)))
+    factor = np.exp(_normal_quantile(level) * greenwood * inside / -np.log(np.where(inside, survival, 0.5)))
     columns = {
         "survival": survival,
-        "se": survival * spread,
-        "lower": survival**stretch,
-        "upper": survival ** (1 / stretch),
+        "se": survival * greenwood,
+        "lower": survival**factor,
+        "upper": survival ** (1 / factor),
     }
-    return _steps(data, knots, events, columns, times)
+    return _step_table(data, knots, events, columns, times)
 
 
 def nelson_aalen(data: LifetimeData, times: ArrayLike | None = None, *, level: float = 0.95) -> pd.DataFrame:
-    """The cumulative hazard from the earliest entry, with Aalen's error and limits on the log scale.
+    """The Nelson-Aalen estimate of the cumulative hazard, counted from the earliest entry.
 
-    Columns: time, at_risk, events, cumulative_hazard, se, lower, upper.
+    Args:
+        data: the lifetimes. Late entry and counts are allowed, and covariates are ignored.
+        times: the times at which to evaluate the estimate. By default the earliest entry, each event time
+            and the last time. The estimate keeps a row's value until the next row.
+        level: the confidence level of the pointwise limits.
+
+    Returns:
+        A table with the columns `time` (in the data's unit), `at_risk` and `events` (numbers of units at that
+        time), `cumulative_hazard` (without a unit), `se` (Aalen's standard error), and `lower` and `upper`
+        (confidence limits that are symmetric on the log scale).
+
+    Raises:
+        ModelError: if `times` are not all numbers, or `level` is not between 0 and 1.
+
+    Example:
+        >>> data = sp.LifetimeData([2, 3, 5, 8], [1, 0, 1, 0])
+        >>> sp.nelson_aalen(data, [2, 5])["cumulative_hazard"].round(3).tolist()
+        [0.25, 0.75]
     """
     knots, events = _event_table(data)
     at_risk = data.at_risk(knots).astype(np.float64)
     total, se = np.cumsum(events / at_risk), np.sqrt(np.cumsum(events / at_risk**2))
-    stretch = np.exp(_normal_quantile(level) * se / np.where(total > 0, total, 1))
-    columns = {"cumulative_hazard": total, "se": se, "lower": total / stretch, "upper": total * stretch}
-    return _steps(data, knots, events, columns, times)
+    factor = np.exp(_normal_quantile(level) * se / np.where(total > 0, total, 1))
+    columns = {"cumulative_hazard": total, "se": se, "lower": total / factor, "upper": total * factor}
+    return _step_table(data, knots, events, columns, times)
 
 
 def grenander(
     data: LifetimeData, times: ArrayLike | None = None, *, shape: str = "decreasing"
 ) -> pd.DataFrame:
-    """The maximum-likelihood hazard among "decreasing" or "increasing" ones. Columns: time, hazard.
+    """Grenander's estimate: the maximum-likelihood hazard among all decreasing, or all increasing, hazards.
 
     A decreasing estimate is 0 after the last event, and an increasing one is 0 before the first. Events at
-    the very last time would make an increasing estimate infinite there, so they join the piece before.
+    the very last time would make an increasing estimate infinite there, so they count in the step before.
+
+    Args:
+        data: the lifetimes. Late entry and counts are allowed, and covariates are ignored.
+        times: the times at which to evaluate the estimate. By default the start of each step, and the last
+            time.
+        shape: "decreasing" or "increasing".
+
+    Returns:
+        A table with the columns `time` (in the data's unit) and `hazard` (events per unit of time at risk).
+
+    Raises:
+        ModelError: if `shape` is neither of the two, or `times` are not all numbers.
+
+    Example:
+        >>> sp.grenander(sp.LifetimeData([1, 2, 10]), [0.5, 5])["hazard"].round(3).tolist()
+        [0.4, 0.125]
     """
     from scipy.optimize import isotonic_regression
 
     if shape not in ("decreasing", "increasing"):
         raise ModelError(f'The Grenander estimate is "decreasing" or "increasing", not {shape!r}.')
-    rising = shape == "increasing"
+    increasing = shape == "increasing"
     knots, at_knots = _event_table(data)
     exposure = _exposure_between(data, knots)
     # The likelihood is highest when an event counts towards the piece on its higher side.
-    events = (at_knots[:-1] if rising else at_knots[1:]).copy()
-    if rising:
+    events = (at_knots[:-1] if increasing else at_knots[1:]).copy()
+    if increasing:
         events[-1] += at_knots[-1]
     exposure = np.maximum(exposure, np.finfo(np.float64).tiny)
-    rates = isotonic_regression(events / exposure, weights=exposure, increasing=rising).x
+    rates = isotonic_regression(events / exposure, weights=exposure, increasing=increasing).x
     if times is not None:
         at = _as_times(times)
-        piece = np.searchsorted(knots[1:-1], at, side="right" if rising else "left")
+        piece = np.searchsorted(knots[1:-1], at, side="right" if increasing else "left")
         return pd.DataFrame({"time": at, "hazard": rates[piece]})
     changes = np.flatnonzero(np.append(True, rates[1:] != rates[:-1]))
     return pd.DataFrame({"time": knots[np.append(changes, -1)], "hazard": rates[np.append(changes, -1)]})
 
 
 def total_time_on_test(data: LifetimeData) -> pd.DataFrame:
-    """The scaled total time on test at each event time. Columns: time, event_share, exposure_share.
+    """The scaled total time on test (TTT), which hints at the hazard's shape.
 
-    Against `event_share`, `exposure_share` is straight under a constant hazard, concave under an increasing
-    one and convex under a decreasing one. Both are shares of their totals at the last event.
+    Plotted against `event_share`, `exposure_share` is straight under a constant hazard, concave under an
+    increasing one and convex under a decreasing one.
+
+    Args:
+        data: the lifetimes. Late entry and counts are allowed, and covariates are ignored.
+
+    Returns:
+        A table with a row for the earliest entry and for each event time. Its columns are `time` (in the
+        data's unit), `event_share` (the events so far) and `exposure_share` (the time at risk so far). Both
+        shares are fractions of their totals at the last event.
+
+    Example:
+        >>> sp.total_time_on_test(sp.LifetimeData([1, 2, 7]))["exposure_share"].round(2).tolist()
+        [0.0, 0.3, 0.5, 1.0]
     """
     knots, events = _event_table(data)
     used = (events > 0) | (knots == knots[0])
@@ -109,7 +167,7 @@ def _exposure_between(data: LifetimeData, knots: Floats) -> Floats:
     return np.add.reduceat(pieces, np.searchsorted(grid, knots[:-1]))
 
 
-def _steps(
+def _step_table(
     data: LifetimeData, knots: Floats, events: Ints, columns: dict[str, Floats], times: ArrayLike | None
 ) -> pd.DataFrame:
     at = knots if times is None else _as_times(times)

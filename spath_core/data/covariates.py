@@ -1,4 +1,4 @@
-"""A table of covariates in its one stored form: floats, or categories with the reference first."""
+"""Covariates as they are stored: float columns, or categorical ones with the reference level first."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +12,7 @@ from spath_core.errors import DataError
 
 
 def as_covariates(table: Any, rows: Rows, length: int) -> pd.DataFrame | None:
-    """`table` with text names, and float or categorical columns. Missing values stay missing."""
+    """Convert `table` to float or categorical columns with text names. Missing values stay missing."""
     if table is None:
         return None
     if not isinstance(table, pd.DataFrame | pd.Series | Mapping):
@@ -57,12 +57,12 @@ def _column(column: pd.Series, name: str, rows: Rows) -> pd.Series:
 
 
 def level_label(value: object) -> str:
-    """The text by which a value is known as a level."""
+    """The label of a value when it is used as a level: "170" for 170.0."""
     return number_label(float(value)) if isinstance(value, float | np.floating) else str(value)
 
 
 def as_levels(column: pd.Series) -> pd.Series:
-    """A column as categories with text labels: in its own order if it has one, else sorted."""
+    """Convert a column to categories with text labels, sorted unless it is already categorical."""
     levels = pd.Categorical(column)
     codes, labels = pd.factorize(pd.Index([level_label(level) for level in levels.categories], dtype=str))
     return pd.Series(pd.Categorical.from_codes(np.append(codes, -1)[levels.codes], labels))

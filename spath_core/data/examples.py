@@ -14,7 +14,7 @@ from spath_core.paths import ASSETS
 
 @dataclass(frozen=True)
 class Example:
-    """A data set, with the reading of its columns and the covariates that it offers."""
+    """A published data set, with the meaning of its columns and the names of its covariates."""
 
     name: str
     title: str
@@ -25,7 +25,7 @@ class Example:
 
     @property
     def path(self) -> Path:
-        """Its CSV file."""
+        """The path of the example's CSV file."""
         return ASSETS / "examples" / f"{self.name}.csv"
 
 
@@ -111,7 +111,25 @@ DEFAULT_EXAMPLE = "stanford_heart_transplant"
 
 
 def example(name: str = DEFAULT_EXAMPLE, *, covariates: bool | Iterable[str] = False) -> LifetimeData:
-    """A shipped data set by its name, with no covariates, with all (True) or with those listed."""
+    """Load one of the published data sets that come with spath.
+
+    Args:
+        name: "stanford_heart_transplant", "aarset_devices", "air_conditioners", "channing_house",
+            "german_breast_cancer", "glass_capacitors", "strikes" or "veterans_lung_cancer".
+        covariates: False for no covariates, True for all that the data set has, or a list of their names.
+
+    Returns:
+        The lifetimes, with their unit of time where it is known.
+
+    Raises:
+        DataError: if there is no such example or covariate. The message lists those that exist.
+
+    Example:
+        >>> sp.example()
+        <LifetimeData: 184 units, 113 events, 71 censored>
+        >>> list(sp.example("glass_capacitors", covariates=True).covariates)
+        ['temperature_celsius', 'voltage']
+    """
     if name not in EXAMPLES:
         raise DataError(f"There is no example {quoted(name)}. Choose {listed(EXAMPLES, last='or')}.")
     chosen = EXAMPLES[name]

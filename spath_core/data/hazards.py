@@ -14,30 +14,63 @@ from spath_core.errors import ModelError
 
 
 class Hazard(ABC):
-    """A hazard rate on times from 0. The sum of two is the hazard of the earlier of two lifetimes."""
+    """A known hazard rate on times from 0. The sum of two is the hazard of the earlier of two lifetimes."""
 
     def hazard(self, times: ArrayLike) -> Floats:
-        """λ(t), which is 0 before time 0."""
+        """The hazard rate λ(t), which is 0 before time 0.
+
+        Args:
+            times: a time, or an array of times.
+
+        Returns:
+            The rate at each time, in events per unit of time. The array has the shape of `times`.
+
+        Example:
+            >>> sp.Weibull(2).hazard([0.5, 1]).round(3).tolist()
+            [1.0, 2.0]
+        """
         at = np.asarray(times, dtype=np.float64)
         with np.errstate(divide="ignore", over="ignore"):
             return np.where(at < 0, 0.0, self._rate(np.maximum(at, 0)))
 
     def cumulative_hazard(self, times: ArrayLike) -> Floats:
-        """Λ(t), the integral of λ from 0 to t."""
+        """The cumulative hazard Λ(t), which is the integral of the hazard rate from 0 to t.
+
+        Args:
+            times: a time, or an array of times.
+
+        Returns:
+            The cumulative hazard at each time. It has no unit. The array has the shape of `times`.
+
+        Example:
+            >>> sp.Weibull(2).cumulative_hazard([0.5, 1]).round(3).tolist()
+            [0.25, 1.0]
+        """
         with np.errstate(divide="ignore", over="ignore"):
             return self._integral(np.maximum(np.asarray(times, dtype=np.float64), 0))
 
     def survival(self, times: ArrayLike) -> Floats:
-        """S(t) = exp(−Λ(t))."""
+        """The survival function S(t) = exp(−Λ(t)), where Λ is the cumulative hazard.
+
+        Args:
+            times: a time, or an array of times.
+
+        Returns:
+            The probability of lasting beyond each time. The array has the shape of `times`.
+
+        Example:
+            >>> sp.Weibull(2).survival([0.5, 1]).round(3).tolist()
+            [0.779, 0.368]
+        """
         return np.exp(-self.cumulative_hazard(times))
 
     def __add__(self, other: "Hazard") -> "Hazard":
         if not isinstance(other, Hazard):
             return NotImplemented
-        return _Sum((*self._causes(), *other._causes()))
+        return _Sum((*self._components(), *other._components()))
 
     @abstractmethod
-    def _causes(self) -> tuple["InvertibleHazard", ...]:
+    def _components(self) -> tuple["InvertibleHazard", ...]:
         """The independent ways to fail, whose hazards add up to this one."""
 
     @abstractmethod
@@ -48,9 +81,9 @@ class Hazard(ABC):
 
 
 class InvertibleHazard(Hazard):
-    """A hazard whose Λ has an inverse in closed form."""
+    """A hazard whose cumulative hazard Λ has an inverse in closed form, by which lifetimes are drawn."""
 
-    def _causes(self) -> tuple["InvertibleHazard", ...]:
+    def _components(self) -> tuple["InvertibleHazard", ...]:
         return (self,)
 
     @abstractmethod
@@ -66,7 +99,20 @@ class InvertibleHazard(Hazard):
 
 @dataclass(frozen=True)
 class Weibull(InvertibleHazard):
-    """Λ(t) = (t / scale)^shape: falling for a shape below 1, constant at 1 and rising above."""
+    """The Weibull hazard, whose cumulative hazard is Λ(t) = (t / scale)^shape.
+
+    Args:
+        shape: the hazard decreases for a shape below 1, is constant at 1 and increases above 1.
+        scale: the time by which 63% of the units have had their event.
+
+    Raises:
+        ModelError: if a parameter is not a finite number above 0.
+
+    Example:
+        >>> bathtub = sp.Weibull(0.5) + sp.Weibull(3, scale=2)
+        >>> bathtub.hazard([0.04, 1, 4]).round(1).tolist()
+        [2.5, 0.9, 6.2]
+    """
 
     shape: float
     scale: float = 1.0
@@ -87,7 +133,19 @@ class Weibull(InvertibleHazard):
 
 @dataclass(frozen=True)
 class Gompertz(InvertibleHazard):
-    """λ(t) = rate · exp(growth · t). With a negative growth, some units never fail."""
+    """The Gompertz hazard, λ(t) = rate · exp(growth · t).
+
+    Args:
+        rate: the hazard at time 0.
+        growth: the change in the log hazard per unit of time. If it is negative, some units never fail.
+
+    Raises:
+        ModelError: if a parameter is not a finite number, or `rate` is not above 0.
+
+    Example:
+        >>> sp.Gompertz(0.1, growth=1).hazard([0, 1]).round(3).tolist()
+        [0.1, 0.272]
+    """
 
     rate: float
     growth: float = 1.0
@@ -110,7 +168,19 @@ class Gompertz(InvertibleHazard):
 
 @dataclass(frozen=True)
 class LogNormal(InvertibleHazard):
-    """The hump-shaped hazard of a lifetime whose logarithm is normal with mean `mu` and sd `sigma`."""
+    """The hazard of a log-normal lifetime, which rises to a peak and then falls.
+
+    Args:
+        mu: the mean of the lifetime's logarithm. The median lifetime is exp(mu).
+        sigma: the standard deviation of the lifetime's logarithm.
+
+    Raises:
+        ModelError: if a parameter is not a finite number, or `sigma` is not above 0.
+
+    Example:
+        >>> sp.LogNormal(mu=0, sigma=0.5).survival([1, 2]).round(3).tolist()
+        [0.5, 0.083]
+    """
 
     mu: float = 0.0
     sigma: float = 1.0
@@ -138,7 +208,19 @@ class LogNormal(InvertibleHazard):
 
 @dataclass(frozen=True, init=False)
 class StepHazard(InvertibleHazard):
-    """A hazard that starts at `rates[0]` and changes to `rates[i + 1]` at `breaks[i]`."""
+    """A piecewise constant hazard, which starts at `rates[0]` and changes to `rates[i + 1]` at `breaks[i]`.
+
+    Args:
+        breaks: the times at which the hazard changes, above 0 and increasing.
+        rates: the hazard on each piece, in events per unit of time. There is one more rate than breaks.
+
+    Raises:
+        ModelError: if the breaks or the number of rates are not as above, a rate is negative, or all are 0.
+
+    Example:
+        >>> sp.StepHazard([1], [1, 0.5]).hazard([0.5, 2]).tolist()
+        [1.0, 0.5]
+    """
 
     breaks: tuple[float, ...]
     rates: tuple[float, ...]
@@ -186,7 +268,7 @@ class _Sum(Hazard):
     def __repr__(self) -> str:
         return " + ".join(map(repr, self.parts))
 
-    def _causes(self) -> tuple[InvertibleHazard, ...]:
+    def _components(self) -> tuple[InvertibleHazard, ...]:
         return self.parts
 
     def _rate(self, times: Floats) -> Floats:
@@ -197,14 +279,14 @@ class _Sum(Hazard):
 
 
 def draw_lifetimes(hazard: Hazard, n: int, seed: np.random.SeedSequence) -> Floats:
-    """`n` lifetimes, of which the first ones do not depend on `n`. A unit that never fails gets inf."""
-    causes, lifetimes = hazard._causes(), np.full(n, np.inf)
-    for cause, stream in zip(causes, seed.spawn(len(causes)), strict=True):
+    """Draw `n` lifetimes. The first draws do not depend on `n`, and a unit that never fails gets inf."""
+    components, lifetimes = hazard._components(), np.full(n, np.inf)
+    for component, stream in zip(components, seed.spawn(len(components)), strict=True):
         levels = np.random.default_rng(stream).standard_exponential(n)
         with np.errstate(divide="ignore", over="ignore"):
-            lifetimes = np.minimum(lifetimes, cause._inverse(levels))
+            lifetimes = np.minimum(lifetimes, component._inverse(levels))
     return lifetimes
 
 
 PAPER_HAZARD = StepHazard([1], [1, 0.5])
-"""Equation (20): 1 before time 1, then 0.5. The paper ends its experiments at time 3."""
+"""The hazard of the paper's equation (20): 1 before time 1, then 0.5. Its experiments end at time 3."""

@@ -13,13 +13,15 @@ from numpy.typing import ArrayLike
 from spath_core.arrays import Bools, Floats, Ints
 from spath_core.data import checks, limits
 from spath_core.data.covariates import as_covariates, as_levels, find_level, is_categorical, take_rows
-from spath_core.data.wording import Rows, counted, joined, listed, quoted
+from spath_core.data.wording import NoteList, Rows, counted, joined, listed, quoted
 from spath_core.errors import DataError
+from spath_core.notes import Note, as_notes, warning
 
-ROUNDED_DOWN = (
+ROUNDED_DOWN = warning(
     "Events at time 0 suggest that times were not rounded up, as spath assumes. That crowds the first step, "
     "and can fake an early fall or a hump. If times were rounded down, add one step to each. If they "
-    "were rounded to the nearest, or are differences of dates, add half a step."
+    "were rounded to the nearest, or are differences of dates, add half a step.",
+    "rounded-down",
 )
 
 
@@ -38,7 +40,16 @@ class LifetimeData:
         covariates: a DataFrame, matched to the rows by position. Text columns become categories whose
             first level is the reference: the first in sorted order, unless the column is categorical.
         time_unit: a word for axes and reports, such as "days".
-        notes: sentences about where the data came from, to which this adds its own.
+        notes: sentences about where the data came from. The attribute `notes` holds these, and then what
+            was dropped or changed. Each is a `str` that also has a `code` and a `severity`.
+
+    Raises:
+        DataError: if a value is missing or invalid, the lengths differ, a unit enters after its time, or no
+            row has any time at risk. The message names the rows.
+
+    Example:
+        >>> sp.LifetimeData([5, 8, 12], [1, 0, 1], count=[1, 10, 2], time_unit="days")
+        <LifetimeData: 13 units, 3 events, 10 censored>
     """
 
     time: Floats
@@ -47,7 +58,7 @@ class LifetimeData:
     count: Ints
     covariates: pd.DataFrame | None
     time_unit: str | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def __init__(
         self,
@@ -60,7 +71,7 @@ class LifetimeData:
         time_unit: str | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        self.__setstate__(_cleaned(Rows(), time, event, entry, count, covariates, time_unit, notes))
+        self.__setstate__(_validate(Rows(), time, event, entry, count, covariates, time_unit, notes))
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -91,12 +102,12 @@ class LifetimeData:
 
     @cached_property
     def time_at_risk(self) -> float:
-        """The time under observation, summed over units in an order that the rows' order cannot change."""
+        """The total time under observation of all units. Reordering the rows does not change its rounding."""
         return float(np.sort((self.time - self.entry) * self.count).sum())
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the rows, the reference levels and the unit. The notes are no part of it."""
+        """A hash of the rows, the reference levels and the unit of time. It does not depend on the notes."""
         digest = hashlib.sha256(repr(self.time_unit).encode())
         for array in (self.time, self.event, self.entry, self.count):
             digest.update(array.data)
@@ -107,19 +118,53 @@ class LifetimeData:
         return digest.hexdigest()[:32]
 
     def describe(self) -> str:
-        """The totals in words: "184 units, 113 events, 71 censored"."""
+        """Summarise the data in one line.
+
+        Returns:
+            The numbers of units, events and censored units, in words.
+
+        Example:
+            >>> sp.example().describe()
+            '184 units, 113 events, 71 censored'
+        """
         units, events = counted(self.n_units, "unit"), counted(self.n_events, "event")
         return f"{units}, {events}, {self.n_censored:,} censored"
 
     def at_risk(self, times: ArrayLike) -> Ints:
-        """The number of units with entry < t <= time. At the earliest entry, those who enter then."""
+        """Count the units at risk at each time t, which are those with entry < t <= time.
+
+        Args:
+            times: a time or an array of times, in the data's unit.
+
+        Returns:
+            The number of units at each time. At the earliest entry, it is the number who enter then.
+
+        Example:
+            >>> sp.LifetimeData([2, 5, 9], entry=[0, 0, 4]).at_risk([0, 3, 5]).tolist()
+            [2, 1, 2]
+        """
         at = np.asarray(times, dtype=np.float64)
         first = self.entry.min()
         at = np.where(at == first, np.nextafter(first, np.inf), at)
         return _units_below(self.entry, self.count, at) - _units_below(self.time, self.count, at)
 
     def split(self, column: str) -> dict[str, "LifetimeData"]:
-        """The data of each level of a covariate, by its label. The other covariates are kept."""
+        """Split the data into a group for each value of a covariate.
+
+        Args:
+            column: the name of the covariate.
+
+        Returns:
+            Each group's data, by the label of its value. The groups keep the other covariates.
+
+        Raises:
+            DataError: if there is no such covariate, or it has more than 50 different values.
+
+        Example:
+            >>> groups = sp.example("glass_capacitors", covariates=True).split("temperature_celsius")
+            >>> {label: group.n_units for label, group in groups.items()}
+            {'170': 32, '180': 32}
+        """
         frame = self._covariates_with(column)
         if (n := frame[column].nunique()) > limits.MAX_LEVELS:
             raise DataError(
@@ -137,11 +182,34 @@ class LifetimeData:
         return groups
 
     def without_covariates(self) -> "LifetimeData":
-        """The same rows with no covariates."""
+        """Drop the covariates.
+
+        Returns:
+            Data with the same rows and no covariates. Rows that were dropped for a missing covariate stay out.
+
+        Example:
+            >>> sp.example(covariates=True).without_covariates().covariates is None
+            True
+        """
         return self if self.covariates is None else self._with(covariates=None)
 
     def with_reference(self, reference: Mapping[str, object]) -> "LifetimeData":
-        """The same data with other reference levels, as in `{"sex": "male"}`."""
+        """Choose the reference levels, with which the other levels of categorical covariates are compared.
+
+        Args:
+            reference: the new reference level of each covariate to change, as in `{"sex": "male"}`.
+
+        Returns:
+            Data with the same rows, in which each of those levels is the first category of its covariate.
+
+        Raises:
+            DataError: if there is no such covariate or level, or the covariate is numeric.
+
+        Example:
+            >>> data = sp.example("channing_house", covariates=True).with_reference({"sex": "male"})
+            >>> list(data.covariates["sex"].cat.categories)
+            ['male', 'female']
+        """
         data = self
         for name, value in reference.items():
             frame = data._covariates_with(name).copy(deep=False)
@@ -168,9 +236,9 @@ class LifetimeData:
         return _from_state(self.__getstate__() | changes)
 
 
-def lifetimes_in(rows: Rows, **arguments: Any) -> LifetimeData:
-    """`LifetimeData(**arguments)`, with messages that name the rows as a file numbers them."""
-    return _from_state(_cleaned(rows, **arguments))
+def lifetimes_from_rows(rows: Rows, *arguments: Any) -> LifetimeData:
+    """Build a LifetimeData whose messages use a file's row numbers. Give all its arguments, in order."""
+    return _from_state(_validate(rows, *arguments))
 
 
 def _from_state(state: dict[str, Any]) -> LifetimeData:
@@ -186,17 +254,10 @@ def _units_below(values: Floats, count: Ints, at: Floats) -> Ints:
     return np.append(0, np.cumsum(count[order]))[np.searchsorted(values[order], at)]
 
 
-def _cleaned(
-    rows: Rows,
-    time: Any,
-    event: Any,
-    entry: Any,
-    count: Any,
-    covariates: Any,
-    time_unit: str | None,
-    notes: Iterable[str],
+def _validate(
+    rows: Rows, time: Any, event: Any, entry: Any, count: Any, covariates: Any, time_unit: Any, notes: Any
 ) -> dict[str, Any]:
-    """The fields of a LifetimeData: checked, with useless rows dropped and every entry before its time."""
+    """Check the arguments and return a LifetimeData's fields, without rows that carry no information."""
     time = checks.as_times(time, "time", rows)
     if not (n := len(time)):
         raise DataError("There are no rows. Give at least one lifetime.")
@@ -211,19 +272,20 @@ def _cleaned(
         raise DataError(" ".join(["No row is left.", *dropped, "Check the choice of columns."]))
     if not (keep & (time > entry)).any():
         raise DataError("No row has any time at risk. Some times must be above 0 and after their entry.")
-    notes = [*([notes] if isinstance(notes, str) else notes), *dropped]
-    if (instant := keep & (time == entry)).any():
+    notes = NoteList([*as_notes([notes] if isinstance(notes, str) else notes), *dropped])
+    if (at_entry := keep & (time == entry)).any():
         step, spans = _half_step(time[keep], entry[keep]), time - entry
-        next_step = keep & event & np.isclose(spans, spans[keep & ~instant].min(), atol=0)
-        crowded = min(count[instant].sum(), count[next_step].sum()) >= 3
-        time[instant] = np.maximum(entry[instant] + step, np.nextafter(entry[instant], np.inf))
-        where = "the moment of entry" if entry[instant].any() else "time 0"
-        notes.append(
-            f"Kept {counted(int(count[instant].sum()), 'event')} at {where} ({rows.name(instant)}), "
+        next_step = keep & event & np.isclose(spans, spans[keep & ~at_entry].min(), atol=0)
+        rounded_down = min(count[at_entry].sum(), count[next_step].sum()) >= 3
+        time[at_entry] = np.maximum(entry[at_entry] + step, np.nextafter(entry[at_entry], np.inf))
+        where = "the moment of entry" if entry[at_entry].any() else "time 0"
+        notes.add(
+            "events-at-entry",
+            f"Kept {counted(int(count[at_entry].sum()), 'event')} at {where} ({rows.name(at_entry)}), "
             f"placed {step:.6g} later: half of the shortest time at risk, or of the median gap between "
-            "times if that is less."
+            "times if that is less.",
         )
-        notes += [ROUNDED_DOWN] if crowded else []
+        notes += [ROUNDED_DOWN] if rounded_down else []
     if count[keep & event].sum() > limits.MAX_EVENTS:
         raise DataError(
             f"The counts add up to more than {limits.MAX_EVENTS:,} events, which is the limit. "
@@ -244,28 +306,34 @@ def _cleaned(
 
 def _rows_to_keep(
     rows: Rows, never_at_risk: Bools, count: Ints, covariates: pd.DataFrame | None
-) -> tuple[Bools, list[str]]:
-    """The rows that carry information, and a sentence for each reason why others do not."""
+) -> tuple[Bools, NoteList]:
+    """The rows that carry information, and a note for each reason why others are dropped."""
 
     def amount(mask: Bools, noun: str) -> str:
         n, units = int(mask.sum()), int(count[mask].sum())
         return counted(n, noun) + ("" if units in (0, n) else f" of {counted(units, 'unit')}")
 
-    keep, notes = count > 0, []
+    keep, notes = count > 0, NoteList()
     if not keep.all():
-        notes.append(f"Dropped {amount(~keep, 'row')} with a count of 0 ({rows.name(~keep)}).")
-    if (idle := keep & never_at_risk).any():
-        notes.append(f"Dropped {amount(idle, 'censored row')} with no time at risk ({rows.name(idle)}).")
-        keep &= ~idle
+        notes.add(
+            "dropped-zero-count", f"Dropped {amount(~keep, 'row')} with a count of 0 ({rows.name(~keep)})."
+        )
+    if (unobserved := keep & never_at_risk).any():
+        notes.add(
+            "dropped-no-time-at-risk",
+            f"Dropped {amount(unobserved, 'censored row')} with no time at risk ({rows.name(unobserved)}).",
+        )
+        keep &= ~unobserved
     if covariates is not None:
         missing = covariates.isna().to_numpy() & keep[:, None]
-        if (gaps := missing.any(axis=1)).any():
+        if (incomplete := missing.any(axis=1)).any():
             totals = zip(covariates.columns, missing.sum(axis=0), strict=True)
-            by_column = joined((f"{n:,} in {quoted(name)}" for name, n in totals if n), most=limits.MAX_TERMS)
-            notes.append(
-                f"Dropped {amount(gaps, 'row')} with a missing covariate ({rows.name(gaps)}): {by_column}."
+            by_column = joined((f"{n:,} in {quoted(x)}" for x, n in totals if n), limit=limits.MAX_TERMS)
+            notes.add(
+                "dropped-missing-covariate",
+                f"Dropped {amount(incomplete, 'row')} with a missing covariate ({rows.name(incomplete)}): {by_column}.",
             )
-            keep &= ~gaps
+            keep &= ~incomplete
     return keep, notes
 
 

@@ -1,11 +1,11 @@
-"""How much data spath takes. Past a limit it refuses before doing the work."""
+"""Limits on the size of data. They are checked before the memory or the time is spent."""
 
 from spath_core.errors import DataError
 
 MAX_FILE_BYTES = 1_000_000_000
 """A file's size, and what a workbook or a Parquet file unpacks to."""
 MAX_UNPACKING_RATIO = 200
-ANY_RATIO_BYTES = 100_000_000
+RATIO_EXEMPT_BYTES = 100_000_000
 """Up to this size, a compressed file may unpack to any multiple of itself."""
 MAX_CONVERSION_BYTES = 4_000_000_000
 """The most memory that reading a workbook or a statistics file may take."""

@@ -1,4 +1,4 @@
-"""The phrases that messages and notes about data are built from."""
+"""Helpers for writing messages and notes about data."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spath_core.arrays import Bools, Ints
+from spath_core.notes import Note
 
 
 def counted(n: int, noun: str) -> str:
@@ -20,17 +21,17 @@ def quoted(value: object) -> str:
     return '"' + "".join(c if c.isprintable() else " " for c in text) + '"'
 
 
-def joined(words: Iterable[str], *, most: int = 12, last: str = "and") -> str:
-    """A list in prose, cut short after `most` items."""
+def joined(words: Iterable[str], *, limit: int = 12, last: str = "and") -> str:
+    """A list in prose, cut short after `limit` items."""
     items = list(words)
-    if len(items) > most:
-        items = [*items[:most], f"{len(items) - most:,} more"]
+    if len(items) > limit:
+        items = [*items[:limit], f"{len(items) - limit:,} more"]
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
-def listed(values: Iterable[object], *, most: int = 12, last: str = "and") -> str:
+def listed(values: Iterable[object], *, limit: int = 12, last: str = "and") -> str:
     """A user's names or values in prose, each in quotes."""
-    return joined(map(quoted, values), most=most, last=last)
+    return joined(map(quoted, values), limit=limit, last=last)
 
 
 def number_label(value: float) -> str:
@@ -39,22 +40,30 @@ def number_label(value: float) -> str:
 
 
 def rounded(value: float, digits: int = 3) -> str:
-    """A number for reading: a few significant digits, and large ones in full."""
+    """Format a number with `digits` significant digits, but keep every digit before the decimal point."""
     large = 10 ** (digits - 1) <= abs(value) < 1e12
     return f"{value:,.0f}" if large else f"{value:.{digits}g}"
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """How a message points at rows: by their numbers in a file, or by position from 1."""
+    """The row numbers that messages use: the lines of a file if given, and otherwise positions from 1."""
 
     numbers: Ints | None = None
 
     def name(self, mask: Bools) -> str:
-        """The rows under `mask`: "row 7", or "rows 2, 3, 5, 8, 9 and 120 more"."""
+        """Name the rows where `mask` is true: "row 7", or "rows 2, 3, 5, 8, 9 and 120 more"."""
         where = np.flatnonzero(mask)
         shown = where[:5] + 1 if self.numbers is None else self.numbers[where[:5]]
         words = [str(number) for number in shown]
         if len(where) > len(shown):
             words.append(f"{len(where) - len(shown):,} more")
         return f"{'row' if len(where) == 1 else 'rows'} {joined(words)}"
+
+
+class NoteList(list[Note]):
+    """The notes that are collected while data are read and checked."""
+
+    def add(self, code: str, text: str) -> None:
+        """Append a note. Saved files hold its code, so a code that has been released must not change."""
+        self.append(Note(text, code))

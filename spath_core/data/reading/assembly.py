@@ -1,9 +1,9 @@
-"""From a table and a choice of columns to lifetimes."""
+"""Build lifetimes from a table and a choice of its columns."""
 
 import datetime
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -12,18 +12,18 @@ import pandas as pd
 from spath_core.arrays import Bools, Floats
 from spath_core.data import names
 from spath_core.data.covariates import as_levels, is_categorical
-from spath_core.data.lifetimes import LifetimeData, lifetimes_in
-from spath_core.data.reading.columns import Columns, as_tuple
+from spath_core.data.lifetimes import LifetimeData, lifetimes_from_rows
+from spath_core.data.reading.columns import Columns
 from spath_core.data.reading.dates import seconds_in
-from spath_core.data.reading.events import INTERVALS, event_values, read_events, status_score
+from spath_core.data.reading.events import INTERVALS_UNSUPPORTED, event_values, read_events, status_score
 from spath_core.data.reading.numerals import Numbers, numbers_in
 from spath_core.data.reading.proposal import propose_columns
 from spath_core.data.reading.sources import Source, read_table
 from spath_core.data.reading.spans import read_spans
 from spath_core.data.reading.table import Table
 from spath_core.data.reading.totals import check_no_totals
-from spath_core.data.wording import counted, listed, quoted
-from spath_core.errors import DataError
+from spath_core.data.wording import NoteList, counted, listed, quoted
+from spath_core.errors import DataError, Question
 
 _ROLES = ("time", "event", "entry", "count", "start", "end")
 _INTERVAL_CELL = re.compile(r"[(\[].+[,;].+[)\]]|[\d.,]+ ?(-|–|to|\.\.) ?[\d.,]+|(<=?|≤) ?[\d.,]+|[\d.,]+-")
@@ -57,9 +57,9 @@ def read_data(
             Parquet are read, and SPSS, Stata and SAS with the statfiles extra.
         time: the column of times to the event or to censoring. A table of one column needs no name.
         event: the column that tells events from censored units.
-        event_value: its value, or list of values, that means an event. Needed where the codes leave a doubt.
-        all_events: every row is an event, although some column looks like a status.
-        entry: the column of times, or with `start` of dates, at which units came under observation.
+        event_value: its value, or list of values, that means an event. Needed if the codes are ambiguous.
+        all_events: take every row as an event, even if some column looks like a status.
+        entry: the column of times at which units came under observation. With `start`, it holds dates.
         count: the column with the number of units in each row.
         covariates: columns to keep for a Cox model or for groups.
         categorical: covariates whose numbers are codes of levels.
@@ -72,31 +72,29 @@ def read_data(
         day_first: whether 03/04/2024 is in April. Needed where both orders fit every date.
         decimal: the decimal mark, "." or ",". Needed where 1,234 could be either of two numbers.
         sheet: a workbook's sheet, by name or by position from 0. Left out, the first that holds data.
-        encoding: a text file's encoding, if the one found from its bytes is wrong.
+        encoding: a text file's encoding, such as "cp1252". By default it is detected.
+
+    Returns:
+        The lifetimes, with a row for each usable row of the table.
+
+    Raises:
+        DataError: if the source cannot be read, a column is absent, or a cell is invalid. Also if the data
+            can be read in several ways: the message then names the keyword that settles it.
+
+    Example:
+        >>> table = pd.DataFrame({"hours": [12, 340, 97], "state": ["Failed", "Suspended", "Failed"]})
+        >>> table.to_csv("pumps.csv", index=False)
+        >>> sp.read_data("pumps.csv", time="hours", event="state")
+        <LifetimeData: 3 units, 2 events, 1 censored>
     """
-    columns = Columns(
-        time=time,
-        event=event,
-        event_value=event_value,
-        all_events=all_events,
-        entry=entry,
-        count=count,
-        covariates=as_tuple(covariates),
-        categorical=as_tuple(categorical),
-        reference=reference,  # type: ignore[arg-type]
-        start=start,
-        end=end,
-        study_end=None if study_end is None else str(study_end),
-        time_unit=time_unit,
-        day_first=day_first,
-        decimal=decimal,
-    )
+    arguments = locals()
+    columns = Columns(**{field.name: arguments[field.name] for field in fields(Columns)})
     return read_columns(read_table(source, sheet=sheet, encoding=encoding), columns)
 
 
 def read_columns(table: Table, columns: Columns) -> LifetimeData:
-    """The lifetimes that `columns` picks from `table`."""
-    columns, notes = _resolved(table, columns), list(table.notes)
+    """Build lifetimes from the `columns` of `table`. Raises `Question` if a further keyword is needed."""
+    columns, notes = _resolve_columns(table, columns), NoteList(table.notes)
     event = None if columns.event is None else read_events(table, columns, notes)
     if columns.uses_dates:
         time, event, entry = read_spans(table, columns, event, notes)
@@ -107,29 +105,25 @@ def read_columns(table: Table, columns: Columns) -> LifetimeData:
         _check_no_status(table, columns, event)
     count = None if columns.count is None else _numbers(table, columns.count, "count", columns, notes).values
     covariates = {str(name): _covariate(table, name, columns, notes) for name in columns.covariates}
-    notes += _unused_columns(table, columns)
-    data = lifetimes_in(
-        table.rows,
-        time=time,
-        event=event,
-        entry=entry,
-        count=count,
-        covariates=pd.DataFrame(covariates),
-        time_unit=unit,
-        notes=notes,
+    _note_unused_columns(table, columns, notes)
+    data = lifetimes_from_rows(table.rows, time, event, entry, count, pd.DataFrame(covariates), unit, notes)
+    requested_names = {table.find(name): str(name) for name in columns.covariates}
+    return data.with_reference(
+        {requested_names.get(table.find(name), name): x for name, x in columns.reference}
     )
-    spelled = {table.find(name): str(name) for name in columns.covariates}
-    return data.with_reference({spelled.get(table.find(name), name): x for name, x in columns.reference})
 
 
-def _resolved(table: Table, columns: Columns) -> Columns:
-    """The choice in the table's own spelling, once it is known to be complete and free of contradiction."""
+def _resolve_columns(table: Table, columns: Columns) -> Columns:
+    """Check that the choice is complete and consistent, and spell its names as the table does."""
     if columns.time is None and not columns.uses_dates:
         if len(table.names) > 1:
             likely = propose_columns(table).time
-            raise DataError(
+            raise Question(
                 "Choose the column of times (time), or of start and end dates, among "
-                f"{listed(table.names, most=40)}." + (f" It may be {quoted(likely)}." if likely else "")
+                f"{listed(table.names, limit=40)}." + (f" It may be {quoted(likely)}." if likely else ""),
+                "time",
+                "Which column holds the times?",
+                {name: name for name in table.names},
             )
         columns = replace(columns, time=table.names[0])
     if columns.uses_dates and (columns.time is not None or None in (columns.start, columns.end)):
@@ -148,22 +142,22 @@ def _resolved(table: Table, columns: Columns) -> Columns:
     uses = [*found.items(), *(("covariate", name) for name in covariates)]
     roles: dict[str, str] = {}
     for role, name in uses:
-        # Age at entry is a fair covariate. Every other double use is a slip.
+        # Age at entry is a valid covariate. Any other column that is used twice is a mistake.
         if name in roles and (roles[name], role) != ("entry", "covariate"):
             raise DataError(
                 f"{quoted(name)} is chosen twice, as {roles[name]} and as {role}. Choose it once."
             )
         roles[name] = role
     categorical = tuple(table.find(name) for name in columns.categorical)
-    if stray := [name for name in categorical if name not in covariates]:
+    if unlisted := [name for name in categorical if name not in covariates]:
         raise DataError(
-            f"{listed(stray)} is given as categorical but not as a covariate. Add it to covariates."
+            f"{listed(unlisted)} is given as categorical but not as a covariate. Add it to covariates."
         )
     return replace(columns, **found, categorical=categorical)
 
 
 def _read_times(
-    table: Table, columns: Columns, event: Bools | None, notes: list[str]
+    table: Table, columns: Columns, event: Bools | None, notes: NoteList
 ) -> tuple[Floats, Bools | None, Floats | None, str | None]:
     """Time, event, entry and their unit, from columns of numbers or durations."""
     name = table.find(columns.time)
@@ -177,7 +171,10 @@ def _read_times(
             )
         if event is None:
             event = ~time.plus
-            notes.append(f"Read {counted(int(time.plus.sum()), 'time')} written with + or > as censored.")
+            notes.add(
+                "plus-censored",
+                f"Read {counted(int(time.plus.sum()), 'time')} written with + or > as censored.",
+            )
     unit = columns.time_unit or ("hours" if time.is_duration else time.unit or names.unit_in(name))
     scale = seconds_in(str(unit)) if time.is_duration else 1
     entry = None if columns.entry is None else _numbers(table, columns.entry, "entry", columns, notes)
@@ -186,7 +183,7 @@ def _read_times(
             f"{quoted(columns.entry)} and {quoted(name)} must both be numbers, or both durations."
         )
     if time.is_duration:
-        notes.append(f"The durations in {quoted(name)} were turned into {unit}.")
+        notes.add("durations-converted", f"The durations in {quoted(name)} were turned into {unit}.")
     check_no_totals(table, name, time.values, notes)
     return time.values / scale, event, None if entry is None else entry.values / scale, unit
 
@@ -198,11 +195,13 @@ def _check_not_intervals(table: Table, name: str, columns: Columns) -> None:
         return
     own, others = (numbers_in(table, x, columns.decimal).values for x in (name, other))
     if not np.array_equal(own, others) and not ((own < others).any() and (own > others).any()):
-        raise DataError(f"{quoted(name)} and {quoted(other)} look like the ends of intervals. {INTERVALS}")
+        raise DataError(
+            f"{quoted(name)} and {quoted(other)} look like the ends of intervals. {INTERVALS_UNSUPPORTED}"
+        )
 
 
-def _numbers(table: Table, name: str, role: str, columns: Columns, notes: list[str]) -> Numbers:
-    """A column that must hold numbers. Missing ones are left for LifetimeData to refuse or drop."""
+def _numbers(table: Table, name: str, role: str, columns: Columns, notes: NoteList) -> Numbers:
+    """Read a column that must hold numbers. Missing values are left for LifetimeData to refuse or drop."""
     if table.kind(name) == "date":
         advice = (
             "Give start and end in place of time." if role in ("time", "entry") else "Turn them into numbers."
@@ -213,7 +212,7 @@ def _numbers(table: Table, name: str, role: str, columns: Columns, notes: list[s
         cell = str(table.frame[name][bad].iloc[0])
         advice = "Correct or remove those rows."
         if role == "time" and _INTERVAL_CELL.fullmatch(cell[:60]):
-            advice = INTERVALS
+            advice = INTERVALS_UNSUPPORTED
         elif role == "covariate":
             advice = "Correct them, leave them blank to drop those rows, or make the column categorical."
         raise DataError(
@@ -223,13 +222,13 @@ def _numbers(table: Table, name: str, role: str, columns: Columns, notes: list[s
     return numbers
 
 
-def _covariate(table: Table, wanted: str, columns: Columns, notes: list[str]) -> pd.Series:
-    """Numbers if most cells are numbers, and otherwise levels."""
+def _covariate(table: Table, wanted: str, columns: Columns, notes: NoteList) -> pd.Series:
+    """Read a covariate as numbers if most of its cells are numbers, and otherwise as levels."""
     name = table.find(wanted)
     cells, as_codes = table.frame[name], name in columns.categorical
     kind = table.kind(name)
-    wordy = kind == "text" and table.sample(name).astype(str).str.contains("[0-9]").mean() < 0.4
-    if is_categorical(cells) or wordy or (as_codes and kind == "date"):
+    mostly_words = kind == "text" and table.sample(name).astype(str).str.contains("[0-9]").mean() < 0.4
+    if is_categorical(cells) or mostly_words or (as_codes and kind == "date"):
         return table.levels(name, notes)
     if kind != "date":
         numbers = numbers_in(table, name, columns.decimal)
@@ -238,20 +237,21 @@ def _covariate(table: Table, wanted: str, columns: Columns, notes: list[str]) ->
             return table.levels(name, notes)
     numbers = _numbers(table, name, "covariate", columns, notes)
     if numbers.is_duration:
-        notes.append(f"The durations in {quoted(name)} were turned into seconds.")
+        notes.add("durations-converted", f"The durations in {quoted(name)} were turned into seconds.")
     if not as_codes:
         return pd.Series(numbers.values)
-    forms = pd.Series(numbers.values, index=cells)[~cells.duplicated().to_numpy()].dropna()
-    if len(alike := forms[forms.duplicated(keep=False)].sort_values()):
-        notes.append(
-            f"In {quoted(name)}, codes that are the same number were merged: {listed(alike.index, most=6)}. "
-            "To keep them apart, put a letter before each."
+    values_by_text = pd.Series(numbers.values, index=cells)[~cells.duplicated().to_numpy()].dropna()
+    if len(merged := values_by_text[values_by_text.duplicated(keep=False)].sort_values()):
+        notes.add(
+            "codes-merged",
+            f"In {quoted(name)}, codes that are the same number were merged: {listed(merged.index, limit=6)}. "
+            "To keep them apart, put a letter before each.",
         )
     return as_levels(pd.Series(numbers.values))
 
 
 def _check_no_status(table: Table, columns: Columns, event: Bools | None) -> None:
-    """Refuse to take rows as events while a column that seems to say otherwise goes unused."""
+    """Ask before taking rows as events, if an unused column looks like a status that says otherwise."""
     used = {getattr(columns, role) for role in _ROLES}
     covariates = {table.find(name) for name in columns.covariates}
     censoring_known = event is not None and not event.all()
@@ -261,23 +261,26 @@ def _check_no_status(table: Table, columns: Columns, event: Bools | None) -> Non
             continue
         values = event_values(table, name)
         marked = np.array([*(label in values.guess for label in values.labels), False])[values.codes]
-        if not (values.sure and (marked == (True if event is None else event)).all()):
-            raise DataError(
-                f"{quoted(name)} looks like a status: it holds {listed(values.labels)}. "
-                "Choose it as the event "
-                "column (event), or say that no column marks censored units (all_events=True)."
+        if not (values.certain and (marked == (True if event is None else event)).all()):
+            raise Question(
+                f"{quoted(name)} looks like a status: it holds {listed(values.labels)}. Choose it as the "
+                "event column (event), or say that no column marks censored units (all_events=True).",
+                "all_events",
+                "Is every row an event?",
+                {"No column marks censored units": True},
             )
 
 
-def _unused_columns(table: Table, columns: Columns) -> list[str]:
-    """A warning for a column that looks like counts or entry times and was not chosen."""
+def _note_unused_columns(table: Table, columns: Columns, notes: NoteList) -> None:
+    """Add a note for a column that looks like counts or entry times and was not chosen."""
     likely = propose_columns(table, time=columns.time)
     used = {*(getattr(columns, role) for role in _ROLES), *map(table.find, columns.covariates)}
-    notes = []
     if columns.count is None and likely.count not in used:
-        notes.append(f"{quoted(likely.count)} was not used as the count, so each row is one unit.")
-    if columns.entry is None and likely.entry not in used and not columns.uses_dates:
-        notes.append(
-            f"{quoted(likely.entry)} was not used as the entry, so each unit is at risk from time 0."
+        notes.add(
+            "unused-count", f"{quoted(likely.count)} was not used as the count, so each row is one unit."
         )
-    return notes
+    if columns.entry is None and likely.entry not in used and not columns.uses_dates:
+        notes.add(
+            "unused-entry",
+            f"{quoted(likely.entry)} was not used as the entry, so each unit is at risk from time 0.",
+        )

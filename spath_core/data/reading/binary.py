@@ -1,4 +1,4 @@
-"""Workbooks, statistics files and Parquet, each sized up before it is unpacked."""
+"""Read workbooks, statistics files and Parquet, checking each one's size before it is unpacked."""
 
 import importlib.util
 import io
@@ -16,37 +16,39 @@ import pyarrow as pa
 from spath_core.data import limits
 from spath_core.data.reading.delimited import read_delimited
 from spath_core.data.reading.table import Table, table_of
-from spath_core.data.wording import listed, quoted
-from spath_core.errors import DataError
+from spath_core.data.wording import NoteList, listed, quoted
+from spath_core.errors import DataError, Question
 
-_SECONDS = 300
-_SPARE_MEMORY = 400_000_000
+_TIMEOUT_SECONDS = 300
+_BASE_MEMORY = 400_000_000
 
 
 def read_workbook(raw: bytes, unpacked: int, sheet: str | int | None) -> Table:
     """A sheet of an Excel or OpenDocument workbook that unpacks to `unpacked` bytes."""
     wanted = None if sheet is None else int(sheet) if isinstance(sheet, Integral) else str(sheet)
-    facts, text = _convert(raw, "workbook", "workbook", _SPARE_MEMORY + 20 * unpacked, sheet=wanted)
-    sheets, notes = tuple(facts["sheets"]), []
+    info, text = _convert(raw, "workbook", "workbook", _BASE_MEMORY + 20 * unpacked, sheet=wanted)
+    sheets, notes = tuple(info["sheets"]), NoteList()
     if sheet is None and len(sheets) > 1:
-        others = listed(name for name in sheets if name != facts["sheet"])
-        notes.append(f"Read the sheet {quoted(facts['sheet'])}. The workbook also has {others}.")
-    return replace(read_delimited(text, notes, ","), sheets=sheets, sheet=facts["sheet"])
+        others = listed(name for name in sheets if name != info["sheet"])
+        notes.add("sheet-chosen", f"Read the sheet {quoted(info['sheet'])}. The workbook also has {others}.")
+    return replace(read_delimited(text, notes, ","), sheets=sheets, sheet=info["sheet"])
 
 
 def read_statistics(raw: bytes, extension: str) -> Table:
-    """An SPSS, Stata or SAS file, by pyreadstat's name for its format."""
+    """Read an SPSS, Stata or SAS file. `extension` is pyreadstat's name for the format."""
     if importlib.util.find_spec("pyreadstat") is None:
         raise DataError(
             "SPSS, Stata and SAS files need the statfiles extra. Run pip install pyreadstat, or save as CSV."
         )
-    facts, text = _convert(raw, extension, "statistics file", _SPARE_MEMORY + 200 * len(raw))
-    labels = facts["value_labels"]
-    notes = [f"The codes in {listed(labels)} were replaced by their labels."] if labels else []
+    info, text = _convert(raw, extension, "statistics file", _BASE_MEMORY + 200 * len(raw))
+    notes = NoteList()
+    if labels := info["value_labels"]:
+        notes.add("value-labels", f"The codes in {listed(labels)} were replaced by their labels.")
     return replace(read_delimited(text, notes, ","), value_labels=labels)
 
 
 def _convert(raw: bytes, kind: str, noun: str, memory: int, **options: Any) -> tuple[dict[str, Any], bytes]:
+    """Run converter.py on `raw` with a cap on its memory. Returns details of the file, and its CSV."""
     request = {
         "format": kind,
         "memory": min(memory, limits.MAX_CONVERSION_BYTES),
@@ -57,29 +59,32 @@ def _convert(raw: bytes, kind: str, noun: str, memory: int, **options: Any) -> t
     }
     command = [sys.executable, "-P", str(Path(__file__).with_name("converter.py")), json.dumps(request)]
     try:
-        output = subprocess.run(command, input=raw, capture_output=True, timeout=_SECONDS, check=True).stdout
+        output = subprocess.run(
+            command, input=raw, capture_output=True, timeout=_TIMEOUT_SECONDS, check=True
+        ).stdout
     except (subprocess.CalledProcessError, subprocess.TimeoutExpired):
         raise DataError(
             f"The {noun} is damaged, or unpacks to far more than the limit of {limits.MAX_SHEET_CELLS:,} "
             "cells, as with a stray cell far from the table. Save the table alone as CSV."
         ) from None
     line, _, text = output.partition(b"\n")
-    facts = json.loads(line)
-    match facts.get("problem"):
+    info = json.loads(line)
+    match info.get("problem"):
         case "password":
             raise DataError("The workbook has a password. Save a copy without one.")
         case "sheet":
-            raise DataError(
-                f"There is no sheet {quoted(options['sheet'])}. The sheets are {listed(facts['sheets'])}."
+            message = (
+                f"There is no sheet {quoted(options['sheet'])}. The sheets are {listed(info['sheets'])}."
             )
+            raise Question(message, "sheet", "Which sheet holds the data?", {x: x for x in info["sheets"]})
         case "shape":
-            limits.check_shape(*facts["shape"])
+            limits.check_shape(*info["shape"])
             raise DataError(
                 f"The {noun} spans more than {limits.MAX_SHEET_CELLS:,} cells, which is the limit. "
                 "Save the table as CSV, for which the limit is higher."
             )
     limits.check_size(len(text), f"The {noun} unpacks to")
-    return facts, text
+    return info, text
 
 
 def read_parquet(raw: bytes) -> Table:
@@ -88,16 +93,16 @@ def read_parquet(raw: bytes) -> Table:
 
     try:
         file = parquet.ParquetFile(io.BytesIO(raw))
-        about, schema = file.metadata, file.schema_arrow
-        limits.check_shape(about.num_rows, len(schema))
-        unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        metadata, schema = file.metadata, file.schema_arrow
+        limits.check_shape(metadata.num_rows, len(schema))
+        unpacked = sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
         limits.check_size(unpacked, "The Parquet file unpacks to")
         plain = [field.name for field in schema if not pa.types.is_nested(field.type)]
-        # A long text that every row repeats is stored once, so it is measured before it is spelled out.
+        # A long text that every row repeats is stored once, so it is measured before it is decoded.
         texts = [field.name for field in schema if str(field.type).endswith(("string", "binary"))]
         cells = parquet.ParquetFile(io.BytesIO(raw), read_dictionary=texts).read(plain, use_threads=False)
         cells.validate(full=True)
-        limits.check_size(sum(_spelled_size(cells[name]) for name in texts), "The Parquet file unpacks to")
+        limits.check_size(sum(_decoded_size(cells[name]) for name in texts), "The Parquet file unpacks to")
         columns = [
             column.cast(schema.field(name).type) if name in texts else column
             for name, column in zip(cells.column_names, cells.columns, strict=True)
@@ -107,12 +112,13 @@ def read_parquet(raw: bytes) -> Table:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, OverflowError):
         raise DataError("The Parquet file is damaged or cut short. Export it again.") from None
-    nested = [name for name in schema.names if name not in plain]
-    notes = (f"Left out {listed(nested)}, whose cells hold lists or records.",) if nested else ()
-    return replace(table_of(frame.set_axis(cells.column_names, axis=1)), notes=notes)
+    notes = NoteList()
+    if nested := [name for name in schema.names if name not in plain]:
+        notes.add("nested-columns", f"Left out {listed(nested)}, whose cells hold lists or records.")
+    return replace(table_of(frame.set_axis(cells.column_names, axis=1)), notes=tuple(notes))
 
 
-def _spelled_size(column: pa.ChunkedArray) -> int:
+def _decoded_size(column: pa.ChunkedArray) -> int:
     from pyarrow import compute
 
     if not pa.types.is_dictionary(column.type):

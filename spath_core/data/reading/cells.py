@@ -1,4 +1,4 @@
-"""What the text of a cell can stand for: nothing, a number, or one of a few levels."""
+"""Classify the text of cells as missing values, numbers or levels."""
 
 import re
 import unicodedata
@@ -13,7 +13,7 @@ from spath_core.data.wording import listed
 BLANKS = frozenset(["", "na", "n/a", "n.a.", "<na>", "#n/a", "nan", "nat", "null", ".", "-", "–", "—", "\\n"])
 MISSING = BLANKS | {"?", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#nv"}
 NO_NUMBER = MISSING | {"none", "missing"}
-""""None" is a fine name for a level, but among numbers it is a gap."""
+""""None" is a fine name for a level, but among numbers it is a missing value."""
 
 
 def _number_pattern(mark: str, grouped: str) -> str:
@@ -48,7 +48,14 @@ def is_text(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.StringDtype)
 
 
-def among(cells: pd.Series, words: frozenset[str]) -> Bools:
+def as_text(column: pd.Series) -> pd.Series:
+    """A column of any type as text, with "" for a missing value."""
+    if is_text(column):
+        return column
+    return column.astype(object).map(level_label, na_action="ignore").astype(str).fillna("")
+
+
+def is_one_of(cells: pd.Series, words: frozenset[str]) -> Bools:
     """Which cells of a text column are one of the lower-case `words`."""
     return cells.str.lower().isin(words).to_numpy()
 
@@ -58,13 +65,13 @@ def tidy(text: str) -> str:
     return " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", text)).split())
 
 
-def key_of(text: str) -> str:
-    """What two spellings of one name or code have in common."""
+def match_key(text: str) -> str:
+    """Normalise a name or a code, so that spellings which differ in case or spacing compare equal."""
     return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 def levels_of(column: pd.Series) -> tuple[pd.Series, list[str]]:
-    """The column as categories, one for all spellings of a level, and a phrase for each that were merged."""
+    """Convert a column to categories, merging the spellings of a level. Also lists each merged group."""
     if not is_text(column) and not isinstance(column.dtype, pd.CategoricalDtype):
         return as_levels(column), []
     raw = pd.Categorical(column)
@@ -89,18 +96,18 @@ def levels_of(column: pd.Series) -> tuple[pd.Series, list[str]]:
 
 
 def _missing_among(spellings: list[str]) -> frozenset[str]:
-    """Beside a plus, a minus is a level. Beside other regions, NA is North America."""
+    """The markers of a missing value here. "-" is a level beside "+", and so is "NA" beside regions."""
     present = {spelling.lower() for spelling in spellings}
     signs = {"-", "–"} if "+" in present else set()
     return MISSING - signs - ({"na"} if present & {"eu", "emea", "apac", "latam"} else set())
 
 
 def _level_key(spelling: str) -> str:
-    return re.sub(r"(?<=[^\W\d]{2})\.$", "", key_of(spelling))
+    return re.sub(r"(?<=[^\W\d]{2})\.$", "", match_key(spelling))
 
 
 def _genotypes(spellings: list[str]) -> set[str]:
-    """Levels such as AA, Aa and aa, where the letter case is the whole meaning. II and ii are a numeral."""
+    """Find levels such as AA, Aa and aa, whose case matters. II and ii are left out, as a Roman numeral."""
     pairs = {x for x in spellings if len(x) == 2 and x[0].lower() == x[1].lower() != "i"}
     mixed = {x.lower() for x in pairs if x[0] != x[1]}
     return {x for x in pairs if x.lower() in mixed}

@@ -1,19 +1,10 @@
-"""The user's choice of what a table's columns mean, and the question raised when it leaves a doubt."""
+"""The user's choice of what a table's columns mean."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
 from spath_core.errors import DataError
-
-
-class Ambiguous(DataError):
-    """The data can be read in several ways. Setting `option` to one of the `choices`' values settles it."""
-
-    def __init__(self, message: str, option: str = "", choices: Mapping[str, Any] | None = None) -> None:
-        super().__init__(message)
-        self.option = option
-        self.choices = dict(choices or {})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,5 +62,5 @@ def _is_many(value: Any) -> bool:
 
 
 def as_tuple(value: Any) -> tuple[Any, ...]:
-    """None, one value or several as a tuple."""
+    """Convert None, a single value or an iterable to a tuple."""
     return () if value is None else tuple(value) if _is_many(value) else (value,)

@@ -1,11 +1,11 @@
 """A script that turns a workbook or a statistics file into CSV, in a process of its own.
 
-Their parsers are native code that lays out whatever a file declares. A stray cell in the far corner of a
+Their parsers are native code that allocates any size a file declares. A stray cell in the far corner of a
 sheet, or a damaged file, would take the whole server down. Here it ends only this process, whose memory
 is capped on Linux. The script imports nothing from spath, so it starts at once.
 
 It takes a JSON request as its argument and the file on standard input. It prints a line of JSON with
-"problem" or with facts about the file, and then the CSV.
+"problem" or with details of the file, and then the CSV.
 """
 
 import contextlib
@@ -18,11 +18,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-Facts = dict[str, Any]
+Info = dict[str, Any]
 
 
-class Refusal(Exception):
-    """Carries the facts that explain why the file is not converted."""
+class ConversionError(Exception):
+    """The file is not converted. The argument is a dictionary that names the problem."""
 
 
 def cap_memory(allowance: int) -> None:
@@ -46,13 +46,13 @@ def cell_text(cell: Any) -> str:
     return "" if cell is None else " ".join(str(cell).replace("\0", "").splitlines())
 
 
-def check_shape(rows: int, columns: int, request: Facts) -> None:
-    """Refuse before the cells become Python objects."""
+def check_shape(rows: int, columns: int, request: Info) -> None:
+    """Refuse a table that is too large, before its cells become Python objects."""
     if rows > request["rows"] or columns > request["columns"] or rows * columns > request["cells"]:
-        raise Refusal({"problem": "shape", "shape": [rows, columns]})
+        raise ConversionError({"problem": "shape", "shape": [rows, columns]})
 
 
-def read_workbook(raw: bytes, request: Facts) -> tuple[Facts, Iterable[Sequence[Any]]]:
+def read_workbook(raw: bytes, request: Info) -> tuple[Info, Iterable[Sequence[Any]]]:
     """The wanted sheet, or else the first visible one that has numbers or dates in several rows."""
     from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
@@ -60,7 +60,7 @@ def read_workbook(raw: bytes, request: Facts) -> tuple[Facts, Iterable[Sequence[
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
     except PasswordError:
-        raise Refusal({"problem": "password"}) from None
+        raise ConversionError({"problem": "password"}) from None
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names, wanted = [sheet.name for sheet in sheets], request["sheet"]
 
@@ -84,22 +84,22 @@ def read_workbook(raw: bytes, request: Facts) -> tuple[Facts, Iterable[Sequence[
         if isinstance(wanted, int):
             matches = names[wanted : wanted + 1] if wanted >= 0 else []
         if not matches:
-            raise Refusal({"problem": "sheet", "sheets": names})
+            raise ConversionError({"problem": "sheet", "sheets": names})
         chosen = load(matches[0])
     return {"sheets": names, "sheet": chosen.name}, chosen.to_python(skip_empty_area=False)
 
 
-def read_statistics(raw: bytes, request: Facts) -> tuple[Facts, Iterable[Sequence[Any]]]:
+def read_statistics(raw: bytes, request: Info) -> tuple[Info, Iterable[Sequence[Any]]]:
     """An SPSS, Stata or SAS file. A column whose every code has a label gets the labels."""
     import pyreadstat
 
     cap_memory(request["memory"])
     read = getattr(pyreadstat, f"read_{request['format']}")
-    _, about = read(io.BytesIO(raw), metadataonly=True, output_format="dict")
-    check_shape(about.number_rows or 0, about.number_columns, request)
-    columns, about = read(io.BytesIO(raw), output_format="dict")
+    _, metadata = read(io.BytesIO(raw), metadataonly=True, output_format="dict")
+    check_shape(metadata.number_rows or 0, metadata.number_columns, request)
+    columns, metadata = read(io.BytesIO(raw), output_format="dict")
     labelled = {}
-    for name, meanings in about.variable_value_labels.items():
+    for name, meanings in metadata.variable_value_labels.items():
         labels = {cell_text(code): cell_text(label) for code, label in meanings.items()}
         codes = [cell_text(code) for code in columns[name]]
         if set(codes) - {""} <= labels.keys():
@@ -108,17 +108,17 @@ def read_statistics(raw: bytes, request: Facts) -> tuple[Facts, Iterable[Sequenc
 
 
 def main() -> None:
-    """Answer one request."""
+    """Convert the file on standard input, as the request in the first argument says."""
     request, text = json.loads(sys.argv[1]), io.StringIO()
     read = read_workbook if request["format"] == "workbook" else read_statistics
     try:
-        facts, rows = read(sys.stdin.buffer.read(), request)
+        info, rows = read(sys.stdin.buffer.read(), request)
         writer = csv.writer(text, lineterminator="\n")
         for row in rows:
             writer.writerow(map(cell_text, row))
-    except Refusal as refusal:
-        facts = refusal.args[0]
-    sys.stdout.buffer.write(f"{json.dumps(facts)}\n{text.getvalue()}".encode(errors="replace"))
+    except ConversionError as refusal:
+        info = refusal.args[0]
+    sys.stdout.buffer.write(f"{json.dumps(info)}\n{text.getvalue()}".encode(errors="replace"))
 
 
 if __name__ == "__main__":

@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Bools, Floats, Ints
-from spath_core.data.covariates import level_label
-from spath_core.data.reading.cells import BLANKS, among, is_text
-from spath_core.data.reading.columns import Ambiguous
-from spath_core.data.wording import Rows, quoted
-from spath_core.errors import DataError
+from spath_core.data.reading.cells import BLANKS, as_text, is_one_of
+from spath_core.data.wording import NoteList, Rows, quoted
+from spath_core.errors import DataError, Question
 
 DAY = 86_400.0
 TIME_UNITS = {
@@ -42,11 +40,11 @@ _SERIAL_1970 = 25_569
 
 @dataclass(frozen=True, eq=False)
 class Dates:
-    """A column's distinct cells, read both ways round.
+    """A column's distinct cells, parsed with the day first and with the month first.
 
     Attributes:
         texts: the distinct cells, of which row i holds number `codes[i]`.
-        seconds: their dates under day_first True and False. NaN is a blank, or no date that way round.
+        seconds: their dates under day_first True and False. NaN is a blank, or invalid in that order.
         blank: which of them are blank.
         notes: what had to be guessed.
     """
@@ -55,27 +53,26 @@ class Dates:
     codes: Ints
     seconds: dict[bool, Floats]
     blank: Bools
-    notes: list[str]
+    notes: NoteList
 
-    def fails(self, day_first: bool) -> Bools:
-        """Which distinct cells are no date that way round."""
+    def invalid(self, day_first: bool) -> Bools:
+        """Which distinct cells are neither blank nor a valid date in this order of day and month."""
         return np.isnan(self.seconds[day_first]) & ~self.blank
 
 
 def parse_dates(cells: pd.Series, name: str) -> Dates:
     """Read typed dates, ISO and other written dates, numbers such as 20240131, and spreadsheet serials."""
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    texts, notes = pd.Series(distinct), list[str]()
+    texts, notes = pd.Series(distinct), NoteList()
     if texts.dtype.kind == "M":
         seconds = _seconds(texts)
         return Dates(texts, codes, {True: seconds, False: seconds}, np.isnan(seconds), notes)
-    if not is_text(texts):
-        texts = texts.astype(object).map(level_label, na_action="ignore").astype(str).fillna("")
-    blank = among(texts, BLANKS | {"none", "0000-00-00"})
+    texts = as_text(texts)
+    blank = is_one_of(texts, BLANKS | {"none", "0000-00-00"})
 
     if ((months := texts.str.fullmatch(r"\d{4}-\d\d").to_numpy(dtype=bool)) | blank).all() and months.any():
         texts = texts.where(blank, texts + "-01")
-        notes.append(f"The months in {quoted(name)} were taken at their first day.")
+        notes.add("months-as-dates", f"The months in {quoted(name)} were taken at their first day.")
 
     iso = texts.str.fullmatch(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::[\d.]+)?(?:Z|[+-]\d\d:?\d\d)?)?|[12]\d{7}")
     seconds = _seconds(pd.to_datetime(texts.where(iso), format="ISO8601", errors="coerce", utc=True))
@@ -84,7 +81,10 @@ def parse_dates(cells: pd.Series, name: str) -> Dates:
         days = texts[serial].str.replace(",", ".").astype(np.float64).to_numpy()
         seconds[serial] = np.round((days - _SERIAL_1970) * DAY)
         first = date_label(seconds[serial][0])
-        notes.append(f"{quoted(name)} was read as spreadsheet dates: {texts[serial].iloc[0]} is {first}.")
+        notes.add(
+            "spreadsheet-dates",
+            f"{quoted(name)} was read as spreadsheet dates: {texts[serial].iloc[0]} is {first}.",
+        )
 
     both = {True: seconds, False: seconds.copy()}
     if (written := np.isnan(seconds) & ~blank).any():
@@ -92,8 +92,9 @@ def parse_dates(cells: pd.Series, name: str) -> Dates:
         for day_first in (True, False):
             both[day_first][written] = _from_parts(parts, day_first)
         if (parts[:, 2] < 100).any():
-            notes.append(
-                f"In {quoted(name)}, years of two digits were read as 1969 to 2068, and as coming last."
+            notes.add(
+                "two-digit-years",
+                f"In {quoted(name)}, a two-digit year was read from the end of each date, as 1969 to 2068.",
             )
         _check_not_half_converted(texts[iso], texts[written][parts[:, 3] == 1], name)
     return Dates(texts, codes, both, blank, notes)
@@ -106,38 +107,48 @@ def _seconds(moments: pd.Series) -> Floats:
 
 def _parts(text: str) -> tuple[float, float, float, float, float]:
     """Day, month, year, whether day and month may be the other way round, and seconds after midnight."""
-    nothing = (np.nan, np.nan, np.nan, 0, np.nan)
+    no_date = (np.nan, np.nan, np.nan, 0, np.nan)
     if len(text) > 60 or not (match := _PARTS.fullmatch(text.lower())):
-        return nothing
-    day, month, year, hour, minute, second, half, zone_hours, zone_minutes = match.groups()
-    either = day.isdigit() and month.isdigit() and len(day) < 3
+        return no_date
+    day, month, year, hour, minute, second, am_pm, zone_hours, zone_minutes = match.groups()
+    swappable = day.isdigit() and month.isdigit() and len(day) < 3
     if day.isalpha():
         day, month = month, day
     elif len(day) == 4:
         day, year = year, day
     if not day.isdigit() or len(year) not in (2, 4) or int(hour or 0) > 24 or int(minute or 0) > 59:
-        return nothing
-    hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour or 0)
+        return no_date
+    hours = int(hour) % 12 + 12 * (am_pm == "pm") if am_pm else int(hour or 0)
     zone = (
         int(zone_hours[0] + "1") * (abs(int(zone_hours)) * 60 + int(zone_minutes or 0)) if zone_hours else 0
     )
     clock = (hours * 60 + int(minute or 0) - zone) * 60 + float(second or 0)
-    return int(day), int(month) if month.isdigit() else _MONTH_OF.get(month, np.nan), int(year), either, clock
+    return (
+        int(day),
+        int(month) if month.isdigit() else _MONTH_OF.get(month, np.nan),
+        int(year),
+        swappable,
+        clock,
+    )
 
 
 def _from_parts(parts: Floats, day_first: bool) -> Floats:
-    day, month, year, either, clock = np.nan_to_num(parts).T
+    day, month, year, swappable, clock = np.nan_to_num(parts).T
     if not day_first:
-        day, month = np.where(either, month, day), np.where(either, day, month)
+        day, month = np.where(swappable, month, day), np.where(swappable, day, month)
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
     months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
     first, after = (x.astype("datetime64[D]").astype(np.int64) for x in (months, months + 1))
-    real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= after - first)
-    return np.where(real, (first + day - 1) * DAY + clock, np.nan)
+    valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= after - first)
+    return np.where(valid, (first + day - 1) * DAY + clock, np.nan)
 
 
 def _check_not_half_converted(iso: pd.Series, written: pd.Series, name: str) -> None:
-    """A spreadsheet set to the other order converts just the dates that it can swap, and leaves the rest."""
+    """Refuse a column in which a spreadsheet may have swapped day and month in some of the dates.
+
+    A spreadsheet that expects the other order converts only the dates whose day is at most 12, wrongly,
+    and leaves the rest as text.
+    """
     iso = iso[iso.str.contains("-")]
     if len(iso) and len(written) and (iso.str[8:10] <= "12").all():
         raise DataError(
@@ -147,16 +158,16 @@ def _check_not_half_converted(iso: pd.Series, written: pd.Series, name: str) -> 
 
 
 def resolve_dates(
-    columns: dict[str, Dates], rows: Rows, day_first: bool | None, notes: list[str]
+    columns: dict[str, Dates], rows: Rows, day_first: bool | None, notes: NoteList
 ) -> list[Floats]:
-    """Each column's dates, with one order of day and month for all. Raises `Ambiguous` if both orders fit."""
+    """Each column's dates, with one order of day and month for all. Raises `Question` if both orders fit."""
     orders = [True, False] if day_first is None else [bool(day_first)]
-    order = min(orders, key=lambda x: sum(int(dates.fails(x).sum()) for dates in columns.values()))
+    order = min(orders, key=lambda x: sum(int(dates.invalid(x).sum()) for dates in columns.values()))
     words = "the day first" if order else "the month first"
     for name, dates in columns.items():
-        if (bad := dates.fails(order)[dates.codes]).any():
+        if (bad := dates.invalid(order)[dates.codes]).any():
             code = dates.codes[bad][0]
-            how = "" if dates.fails(not order)[code] else f" with {words}"
+            how = "" if dates.invalid(not order)[code] else f" with {words}"
             raise DataError(
                 f"{quoted(name)} is not a date{how} in {rows.name(bad)}: {quoted(dates.texts[code])}. "
                 "Write dates as year-month-day. "
@@ -164,25 +175,26 @@ def resolve_dates(
             )
         notes += dates.notes
 
-    proven = any(dates.fails(not order).any() for dates in columns.values())
+    proven = any(dates.invalid(not order).any() for dates in columns.values())
     if day_first is None and proven:
-        notes.append(f"Dates were read with {words}, the only order that fits them all.")
+        notes.add("date-order", f"Dates were read with {words}, the only order that fits them all.")
     elif day_first is None:
         for name, dates in columns.items():
             if len(differ := np.flatnonzero((dates.seconds[True] != dates.seconds[False]) & ~dates.blank)):
                 one, other = (date_label(dates.seconds[x][differ[0]]) for x in (True, False))
                 text = dates.texts[differ[0]]
-                raise Ambiguous(
+                raise Question(
                     f"In {quoted(name)}, {quoted(text)} could be {one} or {other}. "
                     "Say whether the day comes first: day_first=True or day_first=False.",
                     "day_first",
+                    "Which comes first in a date?",
                     {f"{text} is {one} (day first)": True, f"{text} is {other} (month first)": False},
                 )
     return [dates.seconds[order][dates.codes] for dates in columns.values()]
 
 
 def date_label(seconds: float) -> str:
-    """A date that nobody can misread: "31 January 2024"."""
+    """Format a date with its month in words: "31 January 2024"."""
     year, month, day = str(np.datetime64(int(seconds // DAY), "D")).rsplit("-", 2)
     return f"{int(day)} {_MONTHS[int(month) - 1].title()} {year}"
 

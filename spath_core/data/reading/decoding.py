@@ -1,12 +1,12 @@
-"""From a text file's bytes to UTF-8 with one kind of line end."""
+"""Convert a text file's bytes to UTF-8 with Unix line ends."""
 
 import codecs
 import re
 
-from spath_core.data.wording import quoted
-from spath_core.errors import DataError
+from spath_core.data.wording import NoteList, quoted
+from spath_core.errors import DataError, Question
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -15,28 +15,30 @@ _MARKS = (
 _CODE_PAGES = [f"cp{n}" for n in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _CONTROLS = bytes([*range(9), *range(14, 27), *range(28, 32)])
-_SAMPLE = 1 << 16
+_SAMPLE_BYTES = 1 << 16
 
 
-def to_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    """The text in `raw`. An encoding that had to be guessed is added to `notes`."""
+def to_utf8(raw: bytes, encoding: str | None, notes: NoteList) -> bytes:
+    """Convert `raw` to UTF-8. If the encoding had to be guessed, a note is added to `notes`."""
     encoding = encoding or _marked_encoding(raw)
     if encoding is not None:
         try:
             raw = raw.decode(encoding).encode()
         except LookupError:
-            raise DataError(f'There is no text encoding {quoted(encoding)}. Try "cp1252".') from None
+            message = f'There is no text encoding {quoted(encoding)}. Try "cp1252".'
+            raise Question(message, "encoding", "Which encoding does the file use?") from None
         except ValueError:
-            raise DataError(
+            message = (
                 f"The file is not valid {encoding} text. Save it again as CSV in UTF-8, or set encoding."
-            ) from None
+            )
+            raise Question(message, "encoding", "Which encoding does the file use?") from None
     # Old exporters end a file with Ctrl-Z, and pad fixed-width fields with NUL.
     raw = raw.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
     if b"\r" in raw:
         raw = raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in raw:
         raw = re.sub(rb'(?<!\0)\0++(?=[,;|\t\n"]|\Z)', b"", raw)
-    sample = raw[:_SAMPLE]
+    sample = raw[:_SAMPLE_BYTES]
     if b"\0" in raw or len(sample.translate(None, _CONTROLS)) < 0.99 * len(sample):
         raise DataError("This file is damaged, or is not a table. Save the data as CSV, Excel or Parquet.")
     if not raw.isascii():
@@ -44,13 +46,15 @@ def to_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
             raw.decode()
         except UnicodeDecodeError as error:
             first = raw.rfind(b"\n", 0, error.start) + 1
-            return _from_code_page(raw, raw[max(first - 1000, 0) : error.start + _SAMPLE], notes).encode()
+            return _from_code_page(
+                raw, raw[max(first - 1000, 0) : error.start + _SAMPLE_BYTES], notes
+            ).encode()
     return raw
 
 
 def _marked_encoding(raw: bytes) -> str | None:
     """The encoding that a byte-order mark gives, or the zeros in every other byte of UTF-16."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if raw.startswith(mark):
             return encoding
     even, odd = raw[:2000:2].count(0), raw[1:2000:2].count(0)
@@ -59,14 +63,17 @@ def _marked_encoding(raw: bytes) -> str | None:
     return None
 
 
-def _from_code_page(raw: bytes, sample: bytes, notes: list[str]) -> str:
+def _from_code_page(raw: bytes, sample: bytes, notes: NoteList) -> str:
     escaped = sample.decode(errors="surrogateescape")
     strays = len(re.findall("[\udc80-\udcff]", escaped))
     if len(re.findall("[^\0-\x7f]", escaped)) >= 2 * strays:
-        notes.append("The file is UTF-8 with some stray bytes, which were read as Windows-1252.")
+        notes.add("stray-bytes", "The file is UTF-8 with some stray bytes, which were read as Windows-1252.")
         return raw.decode(errors="surrogateescape").translate({0xDC00 + b: c for b, c in _WESTERN.items()})
     encoding = _code_page(sample)
-    notes.append(f"The file is not UTF-8 and was read as {encoding}. If its text looks wrong, set encoding.")
+    notes.add(
+        "encoding-guessed",
+        f"The file is not UTF-8 and was read as {encoding}. If its text looks wrong, set encoding.",
+    )
     try:
         return raw.decode(encoding)
     except UnicodeDecodeError:
@@ -74,7 +81,7 @@ def _from_code_page(raw: bytes, sample: bytes, notes: list[str]) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    """Western text has its accented letters one by one. Other scripts are left to a detector."""
+    """Guess the code page: Western if accented letters mostly stand alone, and otherwise by a detector."""
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)) / 4:
         return "cp1252"

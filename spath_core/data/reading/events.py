@@ -1,7 +1,7 @@
 """Which values of a status column mean an event. A column is never cast to a boolean."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,35 +9,33 @@ from numpy.typing import NDArray
 from spath_core.arrays import Bools
 from spath_core.data import names
 from spath_core.data.covariates import level_label
-from spath_core.data.reading.cells import is_number, key_of
-from spath_core.data.reading.columns import Ambiguous, Columns, as_tuple
+from spath_core.data.reading.cells import is_number, match_key
+from spath_core.data.reading.columns import Columns, as_tuple
 from spath_core.data.reading.table import Table
-from spath_core.data.wording import listed, number_label, quoted
-from spath_core.errors import DataError
+from spath_core.data.wording import NoteList, counted, listed, number_label, quoted
+from spath_core.errors import DataError, Question
 
 MAX_CODES = 30
-INTERVALS = (
+INTERVALS_UNSUPPORTED = (
     "Interval-censored and left-censored data are not supported. If all units were inspected at the same "
     'times, give the inspection that found each failure as its time, and fit with resolution="inspections".'
 )
 
 _YES = frozenset(["1", "true", "t", "yes", "y", "ja", "wahr", "oui", "vrai", "si", "sí", "sim"])
 _NO = frozenset(["0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "não"])
-_EVENT = names.HAPPENED | {"f", "d", "e", "exact", "death", "relapse", "progressed", "progression", "ausfall"}
-_CENSORED = (names.NOT_HAPPENED - names.NEGATIONS) | frozenset(
-    [
-        "c",
-        "s",
-        "a",
-        "right",
-        "right censored",
-        "ok",
-        "in service",
-        "operating",
-        "runout",
-        "run out",
-    ]
-)
+_EVENT = names.EVENT_WORDS | {
+    "f",
+    "d",
+    "e",
+    "exact",
+    "death",
+    "relapse",
+    "progressed",
+    "progression",
+    "ausfall",
+}
+_CENSORED_CODES = {"right", "right censored", "ok", "in service", "operating", "runout", "run out"}
+_CENSORED = (names.CENSORED_WORDS - names.NEGATIONS) | _CENSORED_CODES | {"c", "s", "a"}
 _INTERVAL = re.compile(r"(interval|left)( censored| censoring)|interval")
 
 
@@ -49,21 +47,23 @@ class EventValues:
         labels: each value, with all its spellings as one.
         counts: the rows that hold each.
         guess: the labels that probably mean an event.
-        sure: whether the guess is safe to use without asking.
+        certain: whether the guess is safe to use without asking.
+        keys: the normalised form of each label, by which codes are compared.
         codes: each row's position in `labels`, or -1 where it is missing.
     """
 
     labels: tuple[str, ...]
     counts: tuple[int, ...]
     guess: tuple[str, ...]
-    sure: bool
+    certain: bool
+    keys: list[str]
     codes: NDArray[np.int8]
 
 
 def event_values(table: Table, column: str) -> EventValues:
     """What a status column holds, and which of it probably means an event."""
     name = table.find(column)
-    return table.remember(("events", name), lambda: _event_values(table, name))
+    return table.cached(("events", name), lambda: _event_values(table, name))
 
 
 def _event_values(table: Table, name: str) -> EventValues:
@@ -71,16 +71,16 @@ def _event_values(table: Table, name: str) -> EventValues:
         raise _too_many_codes(name)
     levels = table.levels(name).cat
     keys = [_code_key(level) for level in levels.categories]
-    spelled = dict(reversed(list(zip(keys, levels.categories, strict=True))))
-    distinct = sorted(spelled)
+    spellings = dict(reversed(list(zip(keys, levels.categories, strict=True))))
+    distinct = sorted(spellings)
     if len(distinct) > MAX_CODES:
         raise _too_many_codes(name)
     codes = np.array([*map(distinct.index, keys), -1], dtype=np.int8)[levels.codes]
-    labels = tuple(key if is_number(key) else spelled[key] for key in distinct)
-    events, sure = _guess(distinct, name)
+    labels = tuple(key if is_number(key) else spellings[key] for key in distinct)
+    events, certain = _guess(distinct, name)
     counts = np.bincount(codes[codes >= 0], minlength=len(labels))
     guess = tuple(label for label, key in zip(labels, distinct, strict=True) if key in events)
-    return EventValues(labels, tuple(counts.tolist()), guess, sure, codes)
+    return EventValues(labels, tuple(counts.tolist()), guess, certain, distinct, codes)
 
 
 def _too_many_codes(name: str) -> DataError:
@@ -91,8 +91,8 @@ def _too_many_codes(name: str) -> DataError:
 
 
 def _code_key(value: object) -> str:
-    """One form for "1", "1.0" and 1, or for "Right-censored" and "right censored"."""
-    text = key_of(level_label(value))
+    """Normalise a code, so that "1", "1.0" and 1 are equal, as are "Run-out" and "run out"."""
+    text = match_key(level_label(value))
     if re.fullmatch(r"[+-]?\d{1,20}([.,]\d+)?(e[+-]?\d{1,2})?", text):
         return number_label(float(text.replace(",", ".")))
     return re.sub(r"(?<=\w)[-_](?=\w)", " ", text).rstrip(".") or text
@@ -113,9 +113,10 @@ def _is_flag(keys: list[str]) -> bool:
 
 
 def _guess(keys: list[str], name: str) -> tuple[set[str], bool]:
-    one_is_event, clear = names.meaning_of_one(name)
+    """The codes that probably mean an event, and whether that is certain enough to use without asking."""
+    one_is_event, unambiguous = names.meaning_of_one(name)
     if _is_flag(keys):
-        return set(keys) & (_YES if one_is_event else _NO), clear and len(keys) <= 2
+        return set(keys) & (_YES if one_is_event else _NO), unambiguous and len(keys) <= 2
     if keys == ["1", "2"]:
         return {"2"}, False
     if all(map(is_number, keys)):
@@ -126,8 +127,8 @@ def _guess(keys: list[str], name: str) -> tuple[set[str], bool]:
         events = {key for key, meaning in meanings.items() if meaning is None}
     # Single letters are safe only in their usual pairs: A and D, or A and C, may be anything.
     letters = "".join(key for key in keys if len(key) == 1)
-    usual = letters in ("", "cf", "fs", "ce", "cd") or (letters == "ad" and names.names_a_status(name))
-    known = None not in meanings.values() and (usual or (letters == "f" and clear))
+    usual = letters in ("", "cf", "fs", "ce", "cd") or (letters == "ad" and names.is_status_name(name))
+    known = None not in meanings.values() and (usual or (letters == "f" and unambiguous))
     return events, known and (len(keys) == 1 or (len(keys) == 2 and len(events) == 1))
 
 
@@ -137,7 +138,7 @@ def chosen_labels(table: Table, columns: Columns) -> tuple[str, ...]:
     values = event_values(table, name)
     if columns.event_value is None:
         return values.guess
-    keys, chosen = [_code_key(label) for label in values.labels], set()
+    keys, chosen = values.keys, set()
     for value in as_tuple(columns.event_value):
         key = _code_key(value)
         if key not in keys and key in table.value_labels.get(name, {}):
@@ -155,62 +156,49 @@ def chosen_labels(table: Table, columns: Columns) -> tuple[str, ...]:
 
 
 def _is_other_code(present: str, wanted: str) -> bool:
-    """Whether a column that holds only `present` can be data without events, and `wanted` no typing slip."""
+    """Whether `wanted` is a plausible event code, and not a typo, for a column that holds only `present`."""
     return (is_number(present) and is_number(wanted)) or (
         _meaning(present) is False and bool(_meaning(wanted))
     )
 
 
-def flip_event(table: Table, columns: Columns) -> Columns:
-    """The same choice with events and censored units the other way round."""
-    if columns.event is None:
-        return columns
-    chosen = chosen_labels(table, columns)
-    others = tuple(label for label in event_values(table, columns.event).labels if label not in chosen)
-    return replace(columns, event_value=others[0] if len(others) == 1 else others)
-
-
-def event_reading(table: Table, columns: Columns) -> str:
-    """The reading in words: 'In "status", "2" is an event (165 rows) and "1" is censored (63 rows).'"""
+def describe_event_coding(table: Table, columns: Columns) -> str:
+    """Say in words which values are events: 'In "status", "2" is an event (165 rows) and ...'."""
     name = table.find(columns.event)
     values, chosen = event_values(table, name), chosen_labels(table, columns)
     parts = []
     for is_event, meaning in ((True, "an event"), (False, "censored")):
         side = {x: n for x, n in zip(values.labels, values.counts, strict=True) if (x in chosen) == is_event}
-        n = sum(side.values())
-        parts.append(
-            f"{listed(side, last='or')} is {meaning} ({n:,} row{'s' * (n != 1)})"
-            if n
-            else f"no row is {meaning}"
-        )
+        subject, n = listed(side, last="or"), sum(side.values())
+        parts.append(f"{subject} is {meaning} ({counted(n, 'row')})" if n else f"no row is {meaning}")
     return f"In {quoted(name)}, {parts[0]} and {parts[1]}."
 
 
-def read_events(table: Table, columns: Columns, notes: list[str]) -> Bools:
-    """Which rows are events. Raises `Ambiguous` unless `event_value` is given or the codes leave no doubt."""
+def read_events(table: Table, columns: Columns, notes: NoteList) -> Bools:
+    """Which rows are events. Raises `Question` if the codes are ambiguous and `event_value` is not given."""
     name = table.find(columns.event)
     values = event_values(table, name)
-    keys = [_code_key(label) for label in values.labels]
+    keys = values.keys
     paired = table.lookup("time2") is not None  # as in R's Surv(time, time2, event), where 3 is an interval
-    # "Left" alone is how staff and customers go. Beside "right" it is a kind of censoring.
+    # Alone, "left" means that an employee or a customer left. Beside "right", it means left-censored.
     for label, key in zip(values.labels, keys, strict=True):
         if _INTERVAL.fullmatch(key) or (key == "left" and "right" in keys) or (key == "3" and paired):
-            raise DataError(f"{quoted(name)} has rows marked {quoted(label)}. {INTERVALS}")
+            raise DataError(f"{quoted(name)} has rows marked {quoted(label)}. {INTERVALS_UNSUPPORTED}")
     if (missing := values.codes < 0).any():
         raise DataError(
             f"The event in {quoted(name)} is missing in {table.rows.name(missing)}. "
             "Mark each row as an event or as censored, or remove those rows."
         )
-    if columns.event_value is None and not values.sure:
+    if columns.event_value is None and not values.certain:
         raise _question(name, values, keys)
     chosen = chosen_labels(table, columns)
     obvious = tuple(label for label, key in zip(values.labels, keys, strict=True) if key in ("1", "true"))
     if chosen != obvious or not set(keys) <= {"0", "1", "false", "true"}:
-        notes.append(event_reading(table, columns))
+        notes.add("event-coding", describe_event_coding(table, columns))
     return np.array([label in chosen for label in values.labels])[values.codes]
 
 
-def _question(name: str, values: EventValues, keys: list[str]) -> Ambiguous:
+def _question(name: str, values: EventValues, keys: list[str]) -> Question:
     choices: dict[str, object] = {label: label for label in values.labels}
     advice = "Set event_value to the value that means an event."
     if len(keys) == 1:
@@ -222,29 +210,28 @@ def _question(name: str, values: EventValues, keys: list[str]) -> Ambiguous:
         )
     if {"0", "3"} <= set(keys) <= {"0", "1", "2", "3"}:
         advice += " If 2 and 3 mean left and interval censoring, as in R, such data are not supported."
-    doubt = "its name suggests that it marks the units with no event"
+    reason = "its name suggests that it marks the units with no event"
     if not _is_flag(keys) or names.meaning_of_one(name)[1]:
-        doubt = "such codes are used in more than one way"
-    return Ambiguous(
-        f"{quoted(name)} holds {listed(values.labels)}, and {doubt}. {advice}", "event_value", choices
-    )
+        reason = "such codes are used in more than one way"
+    message = f"{quoted(name)} holds {listed(values.labels)}, and {reason}. {advice}"
+    return Question(message, "event_value", "Which values mean an event?", choices)
 
 
 def status_score(table: Table, name: str) -> int:
-    """How much a column looks like a status: 0 not at all, 1 as a bare yes/no, more by its name or words."""
+    """Score a column as a status: 0 if it is none, 1 for any yes/no, more if its name or values say so."""
     if table.kind(name) == "date" or not 0 < table.sample(name).nunique() <= 12:
         return 0
     try:
         values = event_values(table, name)
     except DataError:
         return 0
-    keys = [_code_key(label) for label in values.labels]
+    keys = values.keys
     words = sum(len(key) > 2 and _meaning(key) is not None for key in keys)
     coded = _is_flag(keys) or keys == ["1", "2"]
     measured = table.kind(name) == "number" and not set(keys) <= {"-1", "0", "1", "2", "3", "4", "9"}
-    named = names.names_a_status(name) and len(keys) <= 6 and not measured
+    named = names.is_status_name(name) and len(keys) <= 6 and not measured
     if named and (coded or words or not names.has_word(name, frozenset(["state"]))):
-        return 3 + (coded or values.sure) + (len(names.words_of(name)) == 1)
-    if words >= len(keys) / 2 or (values.sure and len(keys) == 2 and not coded):
+        return 3 + (coded or values.certain) + (len(names.words_of(name)) == 1)
+    if words >= len(keys) / 2 or (values.certain and len(keys) == 2 and not coded):
         return 2
     return int(_is_flag(keys) and len(keys) == 2 and not names.has_word(name, names.TRAITS))

@@ -16,7 +16,9 @@ _UNIT_WORDS = frozenset().union(*UNITS.values()) | {"h", "d", "s", "min", "%", "
 _TOTAL = re.compile(r"(grand |sub)?totals?( \(.*\))?|sum|summe|gesamt", re.IGNORECASE)
 _AVERAGES = {"mean", "average", "median", "mittelwert", "moyenne"}
 _SPREADS = {"sd", "std", "stdev", "std dev", "min", "max", "minimum", "maximum", "count", "n"}
-_LOOSE_VALUE = re.compile(r"[+-]?inf(inity)?|unknown|(about|approx|ca|over|under)\.? ?[\d.,]+", re.IGNORECASE)
+_INFORMAL_VALUE = re.compile(
+    r"[+-]?inf(inity)?|unknown|(about|approx|ca|over|under)\.? ?[\d.,]+", re.IGNORECASE
+)
 _FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?)\b", re.IGNORECASE)
 _ROW_COUNT = re.compile(r"\(\d+ rows?\b", re.IGNORECASE)
 
@@ -30,42 +32,46 @@ class Layout:
 
 
 def find_layout(rows: list[Row]) -> Layout:
-    """The header is the fullest row above the first that has values where the later rows have them."""
+    """Find the header and the first row of data.
+
+    The data start at the first row with numbers or dates in the columns where later rows have them. The
+    header is the row above it with the most names.
+    """
     filled = [i for i, row in enumerate(rows) if any(row)]
     later = [rows[i] for i in filled[len(filled) // 2 :]]
     used = [j for j in range(max(map(len, later))) if any(_cell(row, j) for row in later)]
-    measured = [j for j in used if _mostly_values([_cell(row, j) for row in later])]
-    if not measured:
+    numeric = [j for j in used if _mostly_values([_cell(row, j) for row in later])]
+    if not numeric:
         best = max(filled[:20], key=lambda i: sum(bool(_cell(rows[i], j)) for j in used))
         return Layout(best, best + 1)
 
     def is_data(row: Row) -> bool:
-        return _mostly_values([_cell(row, j) for j in measured])
+        return _mostly_values([_cell(row, j) for j in numeric])
 
     def is_header(row: Row) -> bool:
-        cells = [_cell(row, j) for j in measured if j or len(measured) == 1]
+        cells = [_cell(row, j) for j in numeric if j or len(numeric) == 1]
         return all(cell.lower() not in NO_NUMBER and not is_value(cell) for cell in cells)
 
-    def is_detail(i: int) -> bool:
+    def is_metadata(i: int) -> bool:
         """A line such as "Rows, 137" above the header, which only looks like data."""
         cells = [cell for cell in rows[i] if cell]
         below = next((k for k in filled if i < k < i + 20 and is_header(rows[k]) and len(rows[k]) > 1), None)
         if below is None or len(cells) > 2 or (len(cells) == 2 and is_value(cells[0])):
             return False
         apart = not all(map(any, rows[i:below]))
-        return len(cells) < len(used) or apart or cells[0].endswith(":") or used[0] in measured
+        return len(cells) < len(used) or apart or cells[0].endswith(":") or used[0] in numeric
 
-    first = next((i for i in filled if is_data(rows[i]) and not is_detail(i)), filled[-1])
-    above = [i for i in filled if i < first and not _is_rule(rows[i])]
+    first = next((i for i in filled if is_data(rows[i]) and not is_metadata(i)), filled[-1])
+    above = [i for i in filled if i < first and not _is_ruled_line(rows[i])]
     if len(above) > 1 and _is_units(rows[above[-1]], rows[above[-2]], used):
         return Layout(above[-2], above[-1] + 1)
-    above = [i for i in above if not _is_gap(rows[i], measured)]
-    header = max(reversed(above), key=lambda i: _merit(rows[i], used), default=None)
+    above = [i for i in above if not _all_missing(rows[i], numeric)]
+    header = max(reversed(above), key=lambda i: _header_score(rows[i], used), default=None)
     if header is None:
         return Layout(None, filled[0])
-    if len(used) > 2 and not _fill(rows[header], used):
+    if len(used) > 2 and not _count_names(rows[header], used):
         return Layout(None, above[-1] + 1)
-    return Layout(header, header + 1 + (header + 1 < len(rows) and _is_rule(rows[header + 1])))
+    return Layout(header, header + 1 + (header + 1 < len(rows) and _is_ruled_line(rows[header + 1])))
 
 
 def _cell(row: Row, j: int) -> str:
@@ -77,25 +83,25 @@ def _mostly_values(cells: list[str]) -> bool:
     return bool(present) and sum(map(is_value, present)) >= len(present) / 2
 
 
-def _fill(row: Row, used: list[int]) -> int:
-    """The different names in a row. The first column is left out: a title has it, and a header may not."""
+def _count_names(row: Row, used: list[int]) -> int:
+    """Count a row's distinct names, without the first column, which a title fills and a header may not."""
     return len({_cell(row, j) for j in used[len(used) > 1 :]} - {""})
 
 
-def _is_rule(row: Row) -> bool:
+def _is_ruled_line(row: Row) -> bool:
     return any(row) and all(re.fullmatch(r"[-=:+]{3,}", cell) for cell in row if cell)
 
 
-def _is_gap(row: Row, measured: list[int]) -> bool:
-    """A row of data whose values are all missing."""
-    return all(_cell(row, j).lower() in NO_NUMBER for j in measured)
+def _all_missing(row: Row, numeric: list[int]) -> bool:
+    """Whether the row has a missing value in every numeric column."""
+    return all(_cell(row, j).lower() in NO_NUMBER for j in numeric)
 
 
-def _merit(row: Row, used: list[int]) -> tuple[int, bool, bool]:
-    """How good a header a row makes. A first row of data typed loosely, as "about 12" or "lost", is worse."""
-    loose = any(_LOOSE_VALUE.fullmatch(cell[:40]) for cell in row)
-    telling = len(used) > 1 and any(has_word(cell[:80], TIME | STATUS | _UNIT_WORDS) for cell in row)
-    return _fill(row, used), not loose, telling
+def _header_score(row: Row, used: list[int]) -> tuple[int, bool, bool]:
+    """Score a row as a header. An informal value such as "about 12" suggests a row of data instead."""
+    informal = any(_INFORMAL_VALUE.fullmatch(cell[:40]) for cell in row)
+    has_known_name = len(used) > 1 and any(has_word(cell[:80], TIME | STATUS | _UNIT_WORDS) for cell in row)
+    return _count_names(row, used), not informal, has_known_name
 
 
 def _is_units(row: Row, header: Row, used: list[int]) -> bool:
@@ -103,7 +109,7 @@ def _is_units(row: Row, header: Row, used: list[int]) -> bool:
     cells = [cell.lower() for cell in row if cell]
     if set(cells) == {"-"}:
         return True
-    if _fill(header, used) < max(len(used) - 2, 1) or (len(used) == 1 and cells[0][0] not in "(["):
+    if _count_names(header, used) < max(len(used) - 2, 1) or (len(used) == 1 and cells[0][0] not in "(["):
         return False
     units = [cell in _UNIT_WORDS or (cell[0] in "([" and cell[-1] in ")]") for cell in cells]
     short = [unit or len(cell) <= 3 or "/" in cell for unit, cell in zip(units, cells, strict=True)]

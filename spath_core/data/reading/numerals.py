@@ -8,13 +8,11 @@ import pandas as pd
 import pyarrow as pa
 
 from spath_core.arrays import Bools, Floats
-from spath_core.data.covariates import level_label
 from spath_core.data.names import UNITS
-from spath_core.data.reading.cells import NO_NUMBER, NUMBER, among, is_text
-from spath_core.data.reading.columns import Ambiguous
+from spath_core.data.reading.cells import NO_NUMBER, NUMBER, as_text, is_one_of, is_text
 from spath_core.data.reading.table import Table
-from spath_core.data.wording import number_label, quoted
-from spath_core.errors import DataError
+from spath_core.data.wording import NoteList, number_label, quoted
+from spath_core.errors import DataError, Question
 
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAME = {".": "point", ",": "comma"}
@@ -43,36 +41,38 @@ class Numbers:
     plus: Bools
     unit: str | None = None
     is_duration: bool = False
-    notes: list[str] = field(default_factory=list)
+    notes: NoteList = field(default_factory=NoteList)
 
 
 def numbers_in(table: Table, name: str, decimal: str | None) -> Numbers:
-    """The column `name` as numbers. Raises `Ambiguous` if "1,234" could be either of two."""
-    return table.remember(("numbers", name, decimal), lambda: _read(table, name, decimal))
+    """Read the column `name` as numbers. Raises `Question` if the decimal mark of "1,234" is ambiguous."""
+    return table.cached(("numbers", name, decimal), lambda: _read(table, name, decimal))
 
 
 def _read(table: Table, name: str, decimal: str | None) -> Numbers:
     cells, none = table.frame[name], np.zeros(table.n_rows, dtype=bool)
     if cells.dtype.kind == "m":
-        return Numbers(
-            cells.dt.total_seconds().to_numpy(np.float64, na_value=np.nan), none, none, "seconds", True
-        )
+        seconds = cells.dt.total_seconds().to_numpy(np.float64, na_value=np.nan)
+        return Numbers(seconds, none, none, "seconds", True)
     if cells.dtype.kind == "f":
         return Numbers(cells.to_numpy(), none, none)
-    if not is_text(cells):
-        cells = cells.astype(object).map(level_label, na_action="ignore").astype(str).fillna("")
-    missing, notes = among(cells, NO_NUMBER), list[str]()
+    cells = as_text(cells)
+    missing, notes = is_one_of(cells, NO_NUMBER), NoteList()
     cells = cells.mask(missing) if missing.any() else cells
 
     plain = _floats(cells)
-    if plain is not None and decimal != "," and (decimal or table.separator == "," or not _may_group(cells)):
+    if (
+        plain is not None
+        and decimal != ","
+        and (decimal or table.separator == "," or not _may_be_thousands(cells))
+    ):
         return Numbers(plain, none, none)
     if cells.dropna().head(100).str.fullmatch(_CLOCK).any():
         parts = cells.str.extract(f"^{_CLOCK}$").astype(np.float64).to_numpy()
         seconds = parts @ [3600.0, 60.0, 1.0]
         return Numbers(seconds, np.isnan(seconds) & ~missing, none, "seconds", True)
 
-    cells, plus, unit = _undressed(cells)
+    cells, plus, unit = _strip_symbols(cells)
     fits = {mark: cells.str.fullmatch(NUMBER[mark]).to_numpy(dtype=bool) for mark in ".,"}
     mark = decimal or _decimal_mark(table, name, cells, fits, notes)
     digits = cells.where(fits[mark]).str.replace(f"[ '{_OTHER_MARK[mark]}]", "", regex=True)
@@ -88,14 +88,16 @@ def _floats(cells: pd.Series) -> Floats | None:
         return None
 
 
-def _may_group(cells: pd.Series) -> bool:
+def _may_be_thousands(cells: pd.Series) -> bool:
     """Whether every point in a column of plain numbers could be a thousands separator."""
-    pointed = cells[cells.str.contains(".", regex=False)]
-    return len(pointed) > 0 and all(x.str.fullmatch(NUMBER[","]).all() for x in (pointed.head(100), pointed))
+    with_point = cells[cells.str.contains(".", regex=False)]
+    return len(with_point) > 0 and all(
+        x.str.fullmatch(NUMBER[","]).all() for x in (with_point.head(100), with_point)
+    )
 
 
-def _undressed(cells: pd.Series) -> tuple[pd.Series, Bools, str | None]:
-    """The cells without what people write around a number, where a plus was, and the unit that all share."""
+def _strip_symbols(cells: pd.Series) -> tuple[pd.Series, Bools, str | None]:
+    """Strip units, currency signs and censoring marks. Returns the cells, which had a mark, and the unit."""
     if not cells.str.contains("[^0-9.,' eE+-]|[0-9] ?[+]$").any():
         return cells, np.zeros(len(cells), dtype=bool), None
     if cells.str.contains("[^ -~]").any():
@@ -103,8 +105,8 @@ def _undressed(cells: pd.Series) -> tuple[pd.Series, Bools, str | None]:
             cells = cells.str.replace(look_alike, sign)
     plus = (cells.str.endswith("+") | cells.str.startswith(">")).to_numpy(dtype=bool)
     cells = cells.str.removeprefix(">").str.removesuffix("+").str.strip()
-    if (owed := cells.str.fullmatch(r"\([0-9]+(?:\.[0-9]+)?\)")).any():  # an accountant's minus
-        cells = cells.mask(owed, "-" + cells.str.strip("()"))
+    if (negative := cells.str.fullmatch(r"\([0-9]+(?:\.[0-9]+)?\)")).any():  # accounts write -5 as (5)
+        cells = cells.mask(negative, "-" + cells.str.strip("()"))
     present = cells.dropna()
     first = str(present.iloc[0]).lower()
     for suffix in (first.lstrip("0123456789.,' +-"), first[:1]):
@@ -115,14 +117,14 @@ def _undressed(cells: pd.Series) -> tuple[pd.Series, Bools, str | None]:
     return cells, plus, None
 
 
-def _decimal_mark(table: Table, name: str, cells: pd.Series, fits: dict[str, Bools], notes: list[str]) -> str:
-    """The mark that the column's own cells prove, or else the other columns, or else the file's kind."""
+def _decimal_mark(table: Table, name: str, cells: pd.Series, fits: dict[str, Bools], notes: NoteList) -> str:
+    """Infer the decimal mark from the column's cells, or else other columns, or else the field separator."""
     only = {mark: fits[mark] & ~fits[_OTHER_MARK[mark]] for mark in ".,"}
     if only["."].any() and only[","].any():
         first, second = (f"{quoted(cells[only[m]].iloc[0])} ({table.rows.name(only[m])})" for m in ".,")
         raise DataError(f"{quoted(name)} mixes decimal marks: {first} and {second}. Use one throughout.")
     if only[","].any():
-        notes.append(f"{quoted(name)} was read with a decimal comma.")
+        notes.add("decimal-comma", f"{quoted(name)} was read with a decimal comma.")
         return ","
     marked = cells[fits["."] & cells.str.contains("[.,]").to_numpy(dtype=bool)]
     if only["."].any() or marked.empty:
@@ -141,14 +143,18 @@ def _decimal_mark(table: Table, name: str, cells: pd.Series, fits: dict[str, Boo
         m: number_label(float(re.sub(f"[ '{_OTHER_MARK[m]}]", "", example).replace(",", "."))) for m in ".,"
     }
     if mark is None:
-        raise Ambiguous(
+        raise Question(
             f"In {quoted(name)}, {quoted(example)} could be {readings['.']} or {readings[',']}. "
             'Say which is the decimal mark: decimal="." or decimal=",".',
             "decimal",
+            "Which is the decimal mark?",
             {f"{example} is {readings[m]} (decimal {_MARK_NAME[m]})": m for m in ".,"},
         )
     role = "the decimal mark" if mark == seen else "a thousands separator"
-    notes.append(f"In {quoted(name)}, the {_MARK_NAME[seen]} of {quoted(example)} was read as {role}.")
+    notes.add(
+        "decimal-mark-guessed",
+        f"In {quoted(name)}, the {_MARK_NAME[seen]} of {quoted(example)} was read as {role}.",
+    )
     return mark
 
 

@@ -1,11 +1,11 @@
-"""Propose what a table's columns mean, and say a choice in words."""
+"""Propose what a table's columns mean, and describe a choice of columns in words."""
 
 import numpy as np
 
 from spath_core.data import names
 from spath_core.data.reading.columns import Columns
 from spath_core.data.reading.dates import parse_dates
-from spath_core.data.reading.events import event_reading, event_values, status_score
+from spath_core.data.reading.events import describe_event_coding, event_values, status_score
 from spath_core.data.reading.numerals import numbers_in
 from spath_core.data.reading.table import Table
 from spath_core.data.wording import listed, quoted
@@ -13,18 +13,19 @@ from spath_core.errors import DataError
 
 
 def propose_columns(table: Table, *, time: str | None = None) -> Columns:
-    """A likely choice, to show and not to trust. Given `time`, the choice that goes with that column.
+    """Guess what the columns mean, for the user to check. Given `time`, guess the other columns.
 
-    Where the event codes leave a doubt, `event_value` is the likelier reading. `event_values` tells.
+    If the event codes are ambiguous, `event_value` is the likelier one, and `event_values(...).certain` is
+    False.
     """
     scores = {name: status_score(table, name) for name in table.names if name != time}
     event = max(scores, key=scores.__getitem__, default=None)
     if event is not None and (not scores[event] or (scores[event] == 1 and sum(scores.values()) > 1)):
         event = None
     numeric = [
-        x for x in table.names if table.kind(x) == "number" and x != event and not _counts_rows(table, x)
+        x for x in table.names if table.kind(x) == "number" and x != event and not _is_row_number(table, x)
     ]
-    count = next((name for name in numeric if names.names_a_count(name) and name != time), None)
+    count = next((name for name in numeric if names.is_count_name(name) and name != time), None)
     numeric = [name for name in numeric if name != count]
 
     start = end = None
@@ -35,7 +36,7 @@ def propose_columns(table: Table, *, time: str | None = None) -> Columns:
     if start is not None:
         time, event = None, event if event is not None and scores[event] > 1 else None
     value = None
-    if event is not None and not (values := event_values(table, event)).sure and values.guess:
+    if event is not None and not (values := event_values(table, event)).certain and values.guess:
         value = values.guess[0] if len(values.guess) == 1 else values.guess
     return Columns(
         time=time,
@@ -52,22 +53,22 @@ def propose_columns(table: Table, *, time: str | None = None) -> Columns:
 def _time_score(name: str) -> float:
     """How much a name sounds like the time to an event. "age_years" has a unit, but is mostly a covariate."""
     exits = names.has_word(name, names.EXIT)
-    timed = names.has_word(name, names.TIME) or name.lower().endswith("time") or name.lower() == "t"
-    aged = names.has_word(name, frozenset(["age", "since", "year"]))
+    is_time = names.has_word(name, names.TIME) or name.lower().endswith("time") or name.lower() == "t"
+    is_age = names.has_word(name, frozenset(["age", "since", "year"]))
     return (
-        3 * timed
+        3 * is_time
         + 2 * (names.unit_in(name) is not None)
         + 2.5 * exits
-        + 1.5 * names.has_word(name, names.HAPPENED | names.NOT_HAPPENED - names.NEGATIONS)
-        - 1.5 * (aged and not exits)
+        + 1.5 * names.has_word(name, names.EVENT_WORDS | names.CENSORED_WORDS - names.NEGATIONS)
+        - 1.5 * (is_age and not exits)
         + 0.1 * (name.lower() == "time2")
         - 4 * names.has_word(name, names.ENTRY)
-        - 4 * names.names_an_identifier(name)
+        - 4 * names.is_identifier_name(name)
     )
 
 
-def _counts_rows(table: Table, name: str) -> bool:
-    """Whether a column with no telling name only numbers the rows, as R's and pandas' exports do."""
+def _is_row_number(table: Table, name: str) -> bool:
+    """Whether a column with a default name only numbers the rows, as in exports from R and pandas."""
     if len(table.names) == 1 or name not in ("column 1", "row names", "X", "Unnamed: 0"):
         return False
     cells = table.frame[name].head(20).astype(str).str.removesuffix(".0").tolist()
@@ -76,7 +77,7 @@ def _counts_rows(table: Table, name: str) -> bool:
 
 
 def _is_entry(table: Table, name: str, time: str) -> bool:
-    """An entry is named so, is on the clock of the time, and comes before it in nearly every row."""
+    """Whether a column is named like an entry, has the unit of `time`, and is nearly always before it."""
     if name == time or not (names.has_word(name, names.ENTRY) or (name, time) == ("time1", "time2")):
         return False
     units = {names.unit_in(name), names.unit_in(time)} - {None}
@@ -96,24 +97,24 @@ def _date_pair(table: Table) -> tuple[str, str] | tuple[None, None]:
     if len(dated) < 2:
         return None, None
 
-    def middle(name: str) -> float:
+    def median_date(name: str) -> float:
         seconds = parse_dates(table.sample(name).head(1000), name).seconds
         known = np.fmin(seconds[True], seconds[False])
         return float(np.median(known[np.isfinite(known)])) if np.isfinite(known).any() else np.inf
 
-    def lateness(name: str) -> float:
+    def end_score(name: str) -> float:
         birth = names.has_word(name, frozenset(["birth", "born", "dob"]))
         return names.has_word(name, names.END) - (0.5 if birth else names.has_word(name, names.START))
 
     try:
-        dated.sort(key=lambda name: (lateness(name), middle(name)))
+        dated.sort(key=lambda name: (end_score(name), median_date(name)))
     except DataError:
-        dated.sort(key=lateness)
+        dated.sort(key=end_score)
     return dated[0], dated[-1]
 
 
 def explain_columns(table: Table, columns: Columns) -> tuple[str, ...]:
-    """The reading in plain sentences, to show before fitting. They quote the user's own text."""
+    """Describe the choice of columns in sentences. They quote the user's text, which is not escaped."""
     sentences = []
     if columns.uses_dates:
         span = f"from {quoted(columns.start)} to {quoted(columns.end)}"
@@ -136,7 +137,7 @@ def explain_columns(table: Table, columns: Columns) -> tuple[str, ...]:
 
 def _censoring(table: Table, columns: Columns) -> str:
     if columns.event is not None:
-        return event_reading(table, columns)
+        return describe_event_coding(table, columns)
     if columns.uses_dates:
         return "A row with an end date is an event, and a row without one is censored at the study end."
     if columns.time is not None and numbers_in(table, table.find(columns.time), columns.decimal).plus.any():

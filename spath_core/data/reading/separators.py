@@ -14,7 +14,7 @@ from spath_core.errors import DataError
 
 NO_SEPARATOR = "\x1f"
 """Stands in as the separator of a text with one column."""
-_LONGEST_PRINTOUT = 20_000_000
+_MAX_ALIGNED_BYTES = 20_000_000
 
 
 def records(lines: Iterable[str], separator: str, *, strict: bool = False) -> Iterator[list[str]]:
@@ -25,7 +25,7 @@ def records(lines: Iterable[str], separator: str, *, strict: bool = False) -> It
 
 
 def find_separator(lines: list[str]) -> str:
-    """The separator that cuts a header and the rows alike. Of two that do, the rarer one in prose."""
+    """Find the separator that splits the header and the rows alike. Ties go to the one rarer in prose."""
     lines = [line for line in lines if line.strip()]
     scores: dict[str, tuple[bool, bool, bool]] = {}
     for separator in "\t;|, ":
@@ -35,7 +35,7 @@ def find_separator(lines: list[str]) -> str:
             continue
         body = rows[len(rows) // 2 :]
         width, n = Counter(map(len, reversed(body))).most_common(1)[0]
-        headers = [row for row in rows[:30] if row in cut and _is_words(row)]
+        headers = [row for row in rows[:30] if row in cut and _could_be_header(row)]
         if separator in ", " and _one_number_a_line(lines, rows, headers, separator):
             continue
         if width < 2 and (not headers or separator == " " or max(map(len, body)) < 2):
@@ -49,7 +49,7 @@ def find_separator(lines: list[str]) -> str:
     return max(scores, key=scores.__getitem__)
 
 
-def _is_words(row: list[str]) -> bool:
+def _could_be_header(row: list[str]) -> bool:
     """Whether a row could be a header: no cell of it starts like a number."""
     return not any(re.match(r"\s*[+-]?[.,]?\d+(?![\w-])", cell) for cell in row)
 
@@ -86,13 +86,13 @@ def aligned_as_tabs(text: bytes, lines: list[str]) -> bytes | None:
     A column ends where every line has a space. So a cell may hold spaces, or be blank.
     """
     widths = {len(line.split()) for line in lines if line.strip()}
-    if len(widths) < 2 or len(text) > _LONGEST_PRINTOUT or b"  " not in text or re.search(rb'["\t]', text):
+    if len(widths) < 2 or len(text) > _MAX_ALIGNED_BYTES or b"  " not in text or re.search(rb'["\t]', text):
         return None
     rows = text.decode().split("\n")
-    if len(rows) * max(map(len, rows)) > _LONGEST_PRINTOUT:
+    if len(rows) * max(map(len, rows)) > _MAX_ALIGNED_BYTES:
         return None
-    inked = np.array(rows).view(np.uint32).reshape(len(rows), -1).max(axis=0) > ord(" ")
-    cuts = [*np.flatnonzero(inked & ~np.append(False, inked[:-1])).tolist(), None]
+    occupied = np.array(rows).view(np.uint32).reshape(len(rows), -1).max(axis=0) > ord(" ")
+    cuts = [*np.flatnonzero(occupied & ~np.append(False, occupied[:-1])).tolist(), None]
     if not max(min(widths) - 1, 2) <= len(cuts) - 1 <= limits.MAX_COLUMNS:
         return None
     cells = [[row[a:b].strip() for a, b in pairwise(cuts)] for row in rows]
@@ -100,7 +100,7 @@ def aligned_as_tabs(text: bytes, lines: list[str]) -> bytes | None:
     return tabbed.encode() if all(cells[0][1:]) and not re.search(r"\d +-?\d", tabbed) else None
 
 
-def bare_list(text: bytes) -> tuple[str, list[str]] | None:
+def number_list(text: bytes) -> tuple[str, list[str]] | None:
     """The label and the numbers of "weeks: 3, 5, 8+, 13", on one line or wrapped. None if it is a table."""
     label = re.match(rb"[^\d\n,;|\t:=<]{1,80}(?::|=|<-|\n)", text)
     name = label[0].decode().strip(":=<-\n ") if label else ""
@@ -115,15 +115,15 @@ def bare_list(text: bytes) -> tuple[str, list[str]] | None:
     if label and label[0].endswith(b"\n") and len(rows[0]) <= max(len(name.split()) + 1, 2):
         return None
     continued = all(line.endswith(",") for line in lines[:-1]) and not text.endswith(b",")
-    if not (wrapped or len(lines) == 1 or continued or _is_block(rows, text)):
+    if not (wrapped or len(lines) == 1 or continued or _is_wrapped_list(rows, text)):
         return None
     limits.check_shape(max(text.count(mark) for mark in (b",", b";", b" ", b"\t")))
     items = _items(text.decode())
     return (name, items) if items and all(map(is_number, items[:1000])) else None
 
 
-def _is_block(rows: list[list[str]], text: bytes) -> bool:
-    """Whether long lines are a list set as in a book: of unequal length, or sorted from first to last."""
+def _is_wrapped_list(rows: list[list[str]], text: bytes) -> bool:
+    """Whether long lines are one list wrapped over lines: they differ in length, or are sorted throughout."""
     if min(map(len, rows[:-1])) < 5:
         return False
     if len(set(map(len, rows))) > 1 and not re.search(rb"[\t;]|,,", text):

@@ -1,4 +1,4 @@
-"""From a path, an upload, pasted text or a DataFrame to a table. The content tells the format."""
+"""Read a path, an upload, pasted text or a DataFrame as a table. The format is detected from the content."""
 
 import bz2
 import gzip
@@ -19,7 +19,7 @@ from spath_core.data.reading import binary
 from spath_core.data.reading.decoding import to_utf8
 from spath_core.data.reading.delimited import read_delimited
 from spath_core.data.reading.table import Table, table_of
-from spath_core.data.wording import quoted
+from spath_core.data.wording import NoteList, quoted
 from spath_core.errors import DataError
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | pd.DataFrame
@@ -67,7 +67,7 @@ def read_table(
         if isinstance(content, str):
             content, encoding = content.encode(errors="replace"), "utf-8"
         limits.check_size(len(content))
-        table = _parsed(_unpacked(content), sheet, encoding)
+        table = _parse(_decompress(content), sheet, encoding)
     if sheet is not None and not table.sheets:
         raise DataError(
             f"The sheet {quoted(sheet)} was asked for, but this is not a workbook. Leave sheet out."
@@ -116,14 +116,14 @@ def _read_up_to_limit(file: IO[Any], what: str = "The file is", packed: int | No
 
 def _check_unpacked(size: int, packed: int, what: str) -> None:
     limits.check_size(size, what)
-    if size > limits.ANY_RATIO_BYTES and size > limits.MAX_UNPACKING_RATIO * packed:
+    if size > limits.RATIO_EXEMPT_BYTES and size > limits.MAX_UNPACKING_RATIO * packed:
         raise DataError(
             f"{what} more than {limits.MAX_UNPACKING_RATIO} times its size, which is the limit. "
             "If it is a real table, save it as plain CSV."
         )
 
 
-def _unpacked(raw: bytes) -> bytes:
+def _decompress(raw: bytes) -> bytes:
     """The file inside a compressed file, or `raw` itself."""
     try:
         for signature, opener in _COMPRESSED.items():
@@ -149,7 +149,7 @@ def _unpacked(raw: bytes) -> bytes:
 def _workbook_size(raw: bytes) -> int:
     """The bytes that a workbook unpacks to, or 0 for any other file."""
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        return 4 * len(raw)  # the old Excel format is not compressed, but its cells are terse
+        return 4 * len(raw)  # the old Excel format is not compressed, but stores cells compactly
     if not raw.startswith(b"PK\x03\x04"):
         return 0
     try:
@@ -163,7 +163,7 @@ def _workbook_size(raw: bytes) -> int:
     return sum(parts.values())
 
 
-def _parsed(raw: bytes, sheet: str | int | None, encoding: str | None) -> Table:
+def _parse(raw: bytes, sheet: str | int | None, encoding: str | None) -> Table:
     if size := _workbook_size(raw):
         return binary.read_workbook(raw, size, sheet)
     if re.match(rb"PAR1[^ -~]", raw):
@@ -171,5 +171,5 @@ def _parsed(raw: bytes, sheet: str | int | None, encoding: str | None) -> Table:
     for signature, extension in _STATISTICS.items():
         if re.match(signature, raw):
             return binary.read_statistics(raw, extension)
-    notes: list[str] = []
+    notes = NoteList()
     return read_delimited(to_utf8(raw, encoding, notes), notes)

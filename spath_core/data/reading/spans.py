@@ -7,18 +7,16 @@ from spath_core.arrays import Bools, Floats
 from spath_core.data.reading.columns import Columns
 from spath_core.data.reading.dates import DAY, Dates, date_label, parse_dates, resolve_dates, seconds_in
 from spath_core.data.reading.table import Table
-from spath_core.data.wording import counted, quoted
-from spath_core.errors import DataError
+from spath_core.data.wording import NoteList, counted, quoted
+from spath_core.errors import DataError, Question
 
-_NEVER = 1_000 * 365.0 * DAY
+_FAR_FUTURE = 1_000 * 365.0 * DAY
 """Databases write "not yet" as a date far off, such as 9999-12-31."""
-_PLACEHOLDERS = np.array(["2099-01-01", "2099-12-31", "2100-01-01", "2199-12-31"], "datetime64[D]").astype(
-    int
-)
+_PLACEHOLDERS = np.array(["2099-01-01", "2099-12-31", "2100-01-01", "2199-12-31"], "datetime64[D]")
 
 
 def read_spans(
-    table: Table, columns: Columns, event: Bools | None, notes: list[str]
+    table: Table, columns: Columns, event: Bools | None, notes: NoteList
 ) -> tuple[Floats, Bools, Floats | None]:
     """Time, event and entry, counted from each row's start. Without `event`, an end date is an event."""
     unit, rows = seconds_in(columns.time_unit or "days"), table.rows
@@ -28,56 +26,63 @@ def read_spans(
             raise DataError(
                 f"{quoted(name)} has no date in {rows.name(blank)}. Fill it in or remove those rows."
             )
-    placeholder = np.isin(end // DAY, _PLACEHOLDERS)
-    usual = end[~placeholder & (end < _NEVER)].max(initial=start.max())
-    if (never := (end > _NEVER) | (placeholder & (end > usual + 3650 * DAY))).any():
-        notes.append(f"An end date of {date_label(end[never][0])} was read as blank ({rows.name(never)}).")
+    placeholder = np.isin(end // DAY, _PLACEHOLDERS.astype(int))
+    usual = end[~placeholder & (end < _FAR_FUTURE)].max(initial=start.max())
+    if (never := (end > _FAR_FUTURE) | (placeholder & (end > usual + 3650 * DAY))).any():
+        notes.add(
+            "placeholder-dates",
+            f"An end date of {date_label(end[never][0])} was read as blank ({rows.name(never)}).",
+        )
     running = np.isnan(end) | never
     if event is None:
         event = ~running
     elif (undated := event & running).any():
         raise DataError(
             f"{quoted(columns.event)} shows an event in {rows.name(undated)}, but {quoted(columns.end)} "
-            "has no "
-            "date there. Fill it in, or check which value means an event."
+            "has no date there. Fill it in, or check which value means an event."
         )
 
     if running.any():
         end = np.where(running, last_seen, end)
         if (unknown := np.isnan(end)).any():
-            raise DataError(
-                f"{quoted(columns.end)} has no date in {rows.name(unknown)}, so those units are censored, "
-                "but "
-                "when? Give the study end (study_end): the date on which they were last known to be running."
+            raise Question(
+                f"{quoted(columns.end)} has no date in {rows.name(unknown)}, so those units are censored. "
+                "Give the study end (study_end): the date on which they were last known to be running.",
+                "study_end",
+                "When did the study end?",
             )
         when = f"their date in {quoted(columns.study_end)}" if cutoff is None else date_label(cutoff)
-        notes.append(f"{counted(int(running.sum()), 'row')} with no end date: censored at {when}.")
+        notes.add(
+            "censored-no-end-date",
+            f"{counted(int(running.sum()), 'row')} with no end date: censored at {when}.",
+        )
     if cutoff is not None:
         if (late := start > cutoff).any():
             raise DataError(
                 f"{quoted(columns.start)} is after the study end, {date_label(cutoff)}, in "
-                f"{rows.name(late)}. "
-                "Give a later study end, or remove those rows."
+                f"{rows.name(late)}. Give a later study end, or remove those rows."
             )
         if (after := end > cutoff).any():
-            notes.append(f"{counted(int(after.sum()), 'row')} ending after the study end: censored there.")
+            notes.add(
+                "censored-at-study-end",
+                f"{counted(int(after.sum()), 'row')} ending after the study end: censored there.",
+            )
             end, event = np.minimum(end, cutoff), event & ~after
     if (backwards := end < start).any():
         raise DataError(
-            f"The end is before the start in {rows.name(backwards)}: "
-            f"from {date_label(start[backwards][0])} to "
-            f"{date_label(end[backwards][0])}. Correct those rows, or check the choice of columns."
+            f"The end is before the start in {rows.name(backwards)}: from {date_label(start[backwards][0])} "
+            f"to {date_label(end[backwards][0])}. Correct those rows, or check the choice of columns."
         )
     return (end - start) / unit, event, None if entry is None else np.maximum(entry - start, 0) / unit
 
 
 def _read_dates(
-    table: Table, columns: Columns, notes: list[str]
+    table: Table, columns: Columns, notes: NoteList
 ) -> tuple[Floats, Floats, Floats | None, Floats | float, float | None]:
-    """Start, end, entry, when units without an end were last seen, and the study's end date if given."""
+    """Read the start, end, entry and last-seen dates, and the study's end date if one was given."""
 
     def column(name: str) -> Dates:
-        return table.remember(("dates", name), lambda: parse_dates(table.frame[name], name))
+        return table.cached(("dates", name), lambda: parse_dates(table.frame[name], name))
 
     study_end = columns.study_end
     seen_column = None if study_end is None else table.lookup(study_end)
@@ -93,7 +98,11 @@ def _read_dates(
         cutoff = float(resolve_dates({"study_end": given}, table.rows, columns.day_first, notes)[0][0])
     dates = dict(zip(parsed, resolve_dates(parsed, table.rows, columns.day_first, notes), strict=True))
     start, end = (dates[name] for name in names[:2])
-    if cutoff is not None and cutoff % DAY == 0 and (np.append(start, end[end < _NEVER]) % DAY > 0).any():
-        cutoff += DAY - 1  # beside times of day, a bare date includes its whole day
+    if (
+        cutoff is not None
+        and cutoff % DAY == 0
+        and (np.append(start, end[end < _FAR_FUTURE]) % DAY > 0).any()
+    ):
+        cutoff += DAY - 1  # the data have times of day, so the study's last day counts in full
     last_seen = dates[seen_column] if seen_column else np.nan if cutoff is None else cutoff
     return start, end, dates[columns.entry] if columns.entry else None, last_seen, cutoff

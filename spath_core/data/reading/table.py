@@ -1,4 +1,4 @@
-"""A table of cells with named columns, before anyone has said what they mean."""
+"""A table of cells with named columns, whose roles have not been chosen yet."""
 
 import re
 from collections import Counter
@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from spath_core.data import limits
-from spath_core.data.reading.cells import NO_NUMBER, among, is_text, is_value, key_of, levels_of, tidy
-from spath_core.data.wording import Rows, joined, listed, quoted
+from spath_core.data.reading.cells import NO_NUMBER, is_one_of, is_text, is_value, levels_of, match_key, tidy
+from spath_core.data.wording import NoteList, Rows, joined, listed, quoted
 from spath_core.errors import DataError
+from spath_core.notes import Note
 
 T = TypeVar("T")
 Kind = Literal["number", "date", "text"]
@@ -30,7 +31,7 @@ class Table:
     Attributes:
         frame: the cells.
         rows: each row's number in the file, for messages.
-        notes: what was skipped or guessed on the way here.
+        notes: what was skipped or guessed while the file was read.
         separator: the field separator of a text file, which hints at its decimal mark.
         name: the file's name.
         sheets: a workbook's sheets, of which `sheet` was read.
@@ -39,13 +40,13 @@ class Table:
 
     frame: pd.DataFrame
     rows: Rows = field(default_factory=Rows)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     separator: str | None = None
     name: str | None = None
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
-    _memory: dict[Hashable, Any] = field(default_factory=dict, init=False)
+    _cache: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
         return f"<Table: {self.n_rows:,} rows of {listed(self.names)}>"
@@ -70,15 +71,15 @@ class Table:
         """The column called `name`, whatever its letter case and stray spaces."""
         if (found := self.lookup(name)) is None:
             raise DataError(
-                f"There is no column {quoted(name)}. The columns are {listed(self.names, most=40)}."
+                f"There is no column {quoted(name)}. The columns are {listed(self.names, limit=40)}."
             )
         return found
 
     def lookup(self, name: object) -> str | None:
-        """Like `find`, but None if no single column matches."""
+        """The column called `name`, ignoring letter case and stray spaces. None unless exactly one matches."""
         if str(name) in self.frame.columns:
             return str(name)
-        for key in (key_of, _words_key):
+        for key in (match_key, _words_key):
             if len(matches := [other for other in self.names if key(other) == key(str(name))]) == 1:
                 return matches[0]
         return None
@@ -91,35 +92,36 @@ class Table:
             cells = column.iloc[::step].dropna()
             if not is_text(cells):
                 return cells
-            cells = cells[~among(cells, NO_NUMBER)]
-            return cells if len(cells) or step == 1 else column[~among(column, NO_NUMBER)].head(500)
+            cells = cells[~is_one_of(cells, NO_NUMBER)]
+            return cells if len(cells) or step == 1 else column[~is_one_of(column, NO_NUMBER)].head(500)
 
-        return self.remember(("sample", name), draw)
+        return self.cached(("sample", name), draw)
 
     def kind(self, name: str) -> Kind:
-        """What most of a column's cells are."""
-        return self.remember(("kind", name), lambda: _kind_of(self.sample(self.find(name))))
+        """The type of most of a column's cells: "number", "date" or "text"."""
+        return self.cached(("kind", name), lambda: _kind_of(self.sample(self.find(name))))
 
-    def levels(self, name: str, notes: list[str] | None = None) -> pd.Series:
+    def levels(self, name: str, notes: NoteList | None = None) -> pd.Series:
         """A column as categories. Spellings that were merged are added to `notes`."""
         name = self.find(name)
-        column, merged = self.remember(("levels", name), lambda: levels_of(self.frame[name]))
+        column, merged = self.cached(("levels", name), lambda: levels_of(self.frame[name]))
         if merged and notes is not None:
-            notes.append(
-                f"In {quoted(name)}, spellings were merged: {joined(merged, most=4, last='and also')}."
+            notes.add(
+                "spellings-merged",
+                f"In {quoted(name)}, spellings were merged: {joined(merged, limit=4, last='and also')}.",
             )
         return column
 
-    def remember(self, key: Hashable, work: Callable[[], T]) -> T:
-        """The result of `work`, done once for this table, so that a new choice of columns is quick."""
-        if key not in self._memory:
-            self._memory[key] = work()
-        return self._memory[key]
+    def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Call `compute` once for this table and `key`, so that a new choice of columns is quick."""
+        if key not in self._cache:
+            self._cache[key] = compute()
+        return self._cache[key]
 
 
 def _words_key(name: str) -> str:
-    """One form for "Survival Days", "survival_days" and R's "survival.days"."""
-    return re.sub(r"[ _.]+", " ", key_of(name))
+    """Normalise a name, so that "Survival Days", "survival_days" and "survival.days" are equal."""
+    return re.sub(r"[ _.]+", " ", match_key(name))
 
 
 def _kind_of(cells: pd.Series) -> Kind:
@@ -131,7 +133,7 @@ def _kind_of(cells: pd.Series) -> Kind:
 
 
 def distinct_names(names: Iterable[object]) -> list[str]:
-    """Tidy names. A blank one is called by its position, and repeated ones are numbered."""
+    """Make column names tidy and unique: name a blank one by its position, and number repeated ones."""
     result = [tidy(_encodable(str(name))) or f"column {i}" for i, name in enumerate(names, 1)]
     while repeated := {name for name, n in Counter(result).items() if n > 1}:
         seen: Counter[str] = Counter()
@@ -143,7 +145,7 @@ def distinct_names(names: Iterable[object]) -> list[str]:
 
 
 def frame_of(names: Sequence[object], columns: Sequence[pd.Series]) -> pd.DataFrame:
-    """The columns under distinct names."""
+    """Build a DataFrame from the columns, with unique names. A table with no rows is refused."""
     if not columns or not len(columns[0]):
         raise DataError("The table has no rows of data. It needs a row for each unit, below the header.")
     return pd.DataFrame(
