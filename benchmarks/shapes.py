@@ -5,7 +5,7 @@ import pandas as pd
 import spath_core as sp
 from benchmarks.harness import Report, on_all_cores
 from benchmarks.truths import BATHTUB, HUMP
-from spath_core.analysis.shapes import CANDIDATES
+from spath_core.models.shapes import CANDIDATES
 
 RUNS = 200
 CASES = {  # the hazard, its shape, the step that times are rounded up to, and the target

@@ -10,7 +10,7 @@ from pages.shell.navigation import link_to, open_page
 from pages.shell.text import show_error, show_notes
 from pages.shell.widgets import KEPT, choose_curve, require_dataset
 from pages.shell.workspace import workspace
-from spath_core.plots.prior import prior_plot
+from spath_core.plots.prior import PRIOR_LEVEL, prior_plot
 
 open_page(
     "Prior", "What could the hazard look like? The defaults adapt to your data, so this page is optional."
@@ -50,6 +50,8 @@ with view:
         lambda: sp.draw_prior(data, shape=shape, prior=prior, turning_point=turning_point),
         keep=8,
     )
-    figure = prior_plot(curves, curve, unit=data.time_unit, log=log)
+    figure = prior_plot(
+        curve.of(curves, level=PRIOR_LEVEL), curves.hazard_draws, curve, unit=data.time_unit, log=log
+    )
     chart(figure, "prior", title="What the prior expects", view=data.fingerprint)
     show_notes(curves.notes)

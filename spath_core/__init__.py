@@ -17,7 +17,7 @@ from spath_core.export.netcdf import save_draws
 from spath_core.export.report import save_report
 from spath_core.models.settings import Settings
 from spath_core.models.spaths.priors import Gamma, GeneralizedGamma, InverseGaussian, Stable
-from spath_core.models.spaths.steps import Steps, Uniform
+from spath_core.models.steps import Steps, Uniform
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
 from spath_core.work import Progress

@@ -8,7 +8,18 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["data", "model", "engines", "posterior", "analysis", "teaching", "plots", "export", "cli"]
+LAYERS = [
+    "data",
+    "likelihood",
+    "models",
+    "plots",
+    "posterior",
+    "analysis",
+    "experiments",
+    "teaching",
+    "export",
+    "cli",
+]
 SOURCES = sorted(path.relative_to(ROOT) for path in (ROOT / "spath_core").rglob("*.py"))
 
 
@@ -48,7 +59,7 @@ def test_no_module_imports_a_later_layer_or_the_app():
     "line",
     [
         "from spath_core.posterior import curves",
-        "from ..engines import exact",
+        "from ..plots import theme",
         "from spath_core import fit",
         "import spath_core",
         "def f():\n    import streamlit",
@@ -56,7 +67,20 @@ def test_no_module_imports_a_later_layer_or_the_app():
     ],
 )
 def test_a_forward_import_is_caught(line):
-    assert forbidden_imports(Path("spath_core/model/arms.py"), line)
+    assert forbidden_imports(Path("spath_core/models/shapes.py"), line)
+
+
+def test_what_reads_a_fit_knows_no_model_but_through_the_protocol():
+    readers = [path for path in SOURCES if path.parts[1] in ("plots", "posterior", "export")]
+    assert len(readers) > 20
+    found = {
+        name
+        for path in readers
+        for name in imported_by(path, (ROOT / path).read_text("utf-8"))
+        if name.startswith("spath_core.models.")
+        and (ROOT / "spath_core/models" / name.split(".")[2]).is_dir()
+    }
+    assert found == set()
 
 
 def test_importing_the_library_or_the_command_loads_nothing_heavy():

@@ -17,10 +17,10 @@ from pages.tabs import TABS
 from spath_core import cli
 from spath_core.analysis.prior_curves import PriorCurves
 from spath_core.data.examples import EXAMPLES
+from spath_core.models.comparison import ShapeComparison
 from spath_core.models.shapes import SHAPES
 from spath_core.models.spaths.methods import METHODS
-from spath_core.models.spaths.priors import FAMILIES
-from spath_core.posterior.shapes import ShapeComparison
+from spath_core.models.table import prior_families
 
 RECORD = Path(__file__).with_name("public_interface.txt")
 ONLY_RETURNED = (sp.Posterior, sp.Groups, PriorCurves, ShapeComparison)
@@ -59,7 +59,7 @@ def promises():
     tables = {
         "shape ": SHAPES,
         "method ": METHODS,
-        "prior ": FAMILIES,
+        "prior ": prior_families(),
         "example ": EXAMPLES,
         "/": PAGES,
         "/compare?view=": CONTESTS,

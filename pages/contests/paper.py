@@ -13,8 +13,8 @@ from pages.shell.waiting import in_background, start_job, wait_for
 from pages.shell.widgets import KEPT, LARGEST_SEED, show_table
 from pages.shell.workspace import workspace
 from spath_core.experiments import paper
+from spath_core.experiments.plots import figure_1_plot, table_1_plot
 from spath_core.experiments.target import short_name
-from spath_core.plots.race import figure_1_plot, table_1_plot
 from spath_core.work import Monitor, Stopped
 
 _QUICK = 20

@@ -16,9 +16,9 @@ from pages.shell.text import show_error, show_notes
 from pages.shell.waiting import show_progress, start_job, watch
 from pages.shell.widgets import KEPT, LARGEST_SEED, require_dataset
 from pages.shell.workspace import workspace
+from spath_core.experiments.plots import lane_hazards, lane_traces, running_means
 from spath_core.experiments.race import Race, Snapshot, check_race
 from spath_core.experiments.target import SAMPLERS, short_name, target_posterior
-from spath_core.plots.race import lane_hazards, lane_traces, running_means
 from spath_core.posterior.curves import trace_names
 from spath_core.work import Monitor, Stopped
 

@@ -6,10 +6,10 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.shell.chart import chart
 from pages.shell.text import plain
 from pages.shell.widgets import KEPT, show_table
+from spath_core.experiments.plots import autocorrelations, error_plot, path_picture, speed_plot
 from spath_core.experiments.race import PICTURED_CYCLES, Snapshot
 from spath_core.experiments.standings import standings, verdict
 from spath_core.experiments.target import short_name
-from spath_core.plots.race import autocorrelations, error_plot, path_picture, speed_plot
 
 
 def show_standings(race: Snapshot, column: int, top: DeltaGenerator) -> None:

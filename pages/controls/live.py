@@ -11,12 +11,13 @@ import streamlit as st
 import spath_core as sp
 from pages.shell.chart import chart
 from pages.shell.fitting import Fit
-from pages.shell.summaries import describe_draws, describe_model, show_diagnostics
+from pages.shell.summaries import describe_model, show_diagnostics
 from pages.shell.text import plain, show_error, show_warnings
 from pages.shell.waiting import show_progress, watch
 from pages.shell.widgets import KEPT
 from pages.shell.workspace import Dataset, workspace
 from spath_core.arrays import Floats
+from spath_core.export.answers import describe_draws
 from spath_core.plots.chains import trace_plot
 from spath_core.plots.curves import CURVES, band_name, curve_plot
 from spath_core.plots.lifetimes import add_truth

@@ -10,22 +10,23 @@ from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import forget, number_list, optional_number, showing
 from pages.shell.workspace import workspace
-from spath_core.models.spaths.priors import FAMILIES
+from spath_core.models.protocol import Prior
+from spath_core.models.spaths.priors import FAMILIES, measure_prior
 
 _FROM_DATA = "From the data"
 _PAPER = sp.Gamma(scale=1, mass=1, base=sp.Uniform(0, 6))
 
 
-def choose_prior(current: sp.GeneralizedGamma | None, data: sp.LifetimeData) -> sp.GeneralizedGamma | None:
+def choose_prior(chosen: Prior | None, data: sp.LifetimeData) -> Prior | None:
     """The prior that the widgets describe, or None for the default."""
-    current = current or sp.Gamma()
+    current, families = measure_prior(chosen), {family.family: family for family in FAMILIES}
     name = st.selectbox(
         "Family",
-        list(FAMILIES),
-        format_func=lambda name: FAMILIES[name].label,
+        list(families),
+        format_func=lambda name: families[name].label,
         key=showing("prior-family", current.family),
     )
-    family = FAMILIES[name]
+    family = families[name]
     st.caption(plain(family.summary))
     free = {field.name for field in fields(family) if field.init}
     values: dict[str, Any] = {}

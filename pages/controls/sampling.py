@@ -33,7 +33,7 @@ def choose_sampling(settings: sp.Settings) -> dict[str, Any]:
             key=showing("sampler-method", settings.method),
             width=340,
         )
-        independent = method != "auto" and METHODS[method].chains is None
+        independent = method != "auto" and METHODS[method].independent
         chosen = {
             "method": method,
             "draws": whole_number(

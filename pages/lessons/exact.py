@@ -4,8 +4,8 @@ import streamlit as st
 
 from pages.shell.chart import chart
 from pages.shell.scene import Scene
-from spath_core.plots.lessons.paths import lattice_plot
 from spath_core.teaching.counting import count_paths
+from spath_core.teaching.plots.paths import lattice_plot
 from spath_core.teaching.recursion import (
     count_terms,
     log_weights_reaching,

@@ -5,7 +5,7 @@ import streamlit as st
 import spath_core as sp
 from pages.shell.chart import chart
 from pages.shell.scene import Scene
-from spath_core.plots.lessons.curves import hazard_plot
+from spath_core.teaching.plots.curves import hazard_plot
 
 _FIRST = (0.6, 0.1, 0.1, 0.3, 1.0)
 _UNITS = 40

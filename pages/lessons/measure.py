@@ -7,8 +7,8 @@ import streamlit as st
 from pages.shell.chart import chart
 from pages.shell.glossary import define
 from pages.shell.scene import Scene
-from spath_core.plots.lessons.curves import measure_plot
 from spath_core.teaching.atoms import Intensity, draw_atoms
+from spath_core.teaching.plots.curves import measure_plot
 
 
 def show(scene: Scene) -> None:

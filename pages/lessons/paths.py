@@ -6,9 +6,9 @@ from pages.shell.chart import chart
 from pages.shell.scene import Scene
 from pages.shell.workspace import workspace
 from spath_core.data.wording import counted
-from spath_core.plots.lessons.paths import averages_plot, growth_plot, staircase_plot
 from spath_core.teaching.averaging import REPEATS, TERMS, hazard_averages, larger_cell_averages
 from spath_core.teaching.counting import count_partitions, growth_table, partitions_of
+from spath_core.teaching.plots.paths import averages_plot, growth_plot, staircase_plot
 from spath_core.teaching.sample import first_events
 from spath_core.teaching.weights import path_probabilities
 

@@ -7,7 +7,7 @@ from pages.shell.chart import chart
 from pages.shell.scene import Scene
 from pages.shell.workspace import workspace
 from spath_core.data.wording import counted
-from spath_core.plots.lessons.curves import belief_plot
+from spath_core.teaching.plots.curves import belief_plot
 from spath_core.teaching.sample import END
 from spath_core.teaching.updating import band_width, belief, watch
 

@@ -6,8 +6,8 @@ from pages.shell.chart import chart
 from pages.shell.scene import Scene
 from spath_core.data.wording import counted
 from spath_core.experiments.target import short_name
-from spath_core.plots.lessons.paths import move_plot, visits_plot
 from spath_core.teaching.moves import SAMPLERS, SlowChain, largest_gap, path_visits
+from spath_core.teaching.plots.paths import move_plot, visits_plot
 from spath_core.teaching.sample import first_events
 
 _MAX_MOVES = 100_000

@@ -5,9 +5,9 @@ import streamlit as st
 import spath_core as sp
 from pages.shell.chart import chart
 from pages.shell.scene import Scene
-from spath_core.plots.lessons.curves import construction_plot
-from spath_core.plots.lessons.paths import staircase_plot
 from spath_core.teaching.construction import construct, share_of_rest
+from spath_core.teaching.plots.curves import construction_plot
+from spath_core.teaching.plots.paths import staircase_plot
 from spath_core.teaching.sample import BASE, PRIOR, first_events
 
 _PRIORS = {

@@ -24,14 +24,8 @@ def describe_model(dataset: Dataset, settings: sp.Settings) -> str:
     if settings.turning_point is not None:
         shape += f", turning at {settings.turning_point:g}"
     prior = settings.prior or sp.Gamma()
-    from_data = repr(prior).endswith("()")
     parts = [f"{dataset.name}: {dataset.data.describe()}", shape]
-    return plain(" · ".join([*parts, f"{prior.label} prior from the data" if from_data else repr(prior)]))
-
-
-def describe_draws(posterior: sp.Posterior) -> str:
-    """The method that was used, and how much it drew."""
-    return METHODS[posterior.method].describe(posterior.n_chains, posterior.n_draws)
+    return plain(" · ".join([*parts, repr(prior) if prior.given() else f"{prior.label} prior from the data"]))
 
 
 def warn_if_stale() -> bool:

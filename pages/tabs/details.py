@@ -6,8 +6,7 @@ from pages.shell.glossary import define
 from pages.shell.summaries import show_diagnostics
 from pages.shell.text import show_notes
 from pages.tabs.result import Result
-from spath_core.export.answers import assumptions
-from spath_core.models.spaths.methods import METHODS
+from spath_core.export.answers import assumptions, has_independent_draws
 
 TITLE = "Notes"
 
@@ -29,6 +28,6 @@ def show(result: Result) -> None:
                 help=define("evidence"),
             )
     with diagnostics:
-        independent = METHODS[posterior.method].chains is None
+        independent = has_independent_draws(posterior)
         st.markdown("**The draws are independent**" if independent else "**How well the chains did**")
         show_diagnostics(result.remember("diagnostics", None, posterior.diagnostics))

@@ -9,7 +9,7 @@ from pages.shell.text import plain, show_notes, show_warnings
 from pages.shell.waiting import in_background
 from pages.shell.widgets import KEPT, choose_curve, show_table
 from pages.tabs.result import Result
-from spath_core.analysis.groups import UNADJUSTED, run_groups
+from spath_core.analysis.groups import run_groups
 from spath_core.plots.curves import band_name, overlay_plot, percent
 from spath_core.plots.groups import contrast_plot
 from spath_core.plots.theme import SERIES, time_title
@@ -47,7 +47,7 @@ def show(result: Result) -> None:
         reference = st.selectbox("Compare with", list(groups), key=key, width=250, **KEPT)
         curve = choose_curve("groups-curve")
     show_warnings(groups.warnings)
-    unadjusted = [note for note in groups.notes if note.startswith(UNADJUSTED)]
+    unadjusted = [note for note in groups.notes if note.code == "groups-unadjusted"]
     show_notes([*unadjusted, *(f"{x}: {fit.shapes.verdict}" for x, fit in groups.items() if fit.shapes)])
     level, unit, view = result.level, result.unit, (id(groups), reference)
     tables = result.remember(

@@ -73,7 +73,7 @@ def _fit_each(job: Job, posterior: sp.Posterior) -> tuple[dict[str, sp.Posterior
             job.report(stage, (index + progress.fraction) / len(_PRIORS))
 
         fit: sp.Posterior | None = posterior
-        if (prior := replace(family, base=own.base)) != own:
+        if (prior := replace(family, base=own.given().get("base"))) != own:
             try:
                 run = sp.Run(posterior.data, replace(posterior.settings, prior=prior))
                 run.sample(stop=job.stop, progress=report)

@@ -5,11 +5,11 @@ import streamlit as st
 import spath_core as sp
 from pages.shell.chart import chart
 from pages.shell.glossary import define
-from pages.shell.summaries import describe_draws, describe_model
+from pages.shell.summaries import describe_model
 from pages.shell.text import plain, show_warnings
 from pages.shell.widgets import KEPT
 from pages.shell.workspace import Dataset
-from spath_core.export.answers import doubts
+from spath_core.export.answers import describe_draws, doubts
 from spath_core.models.shapes import SHAPES
 from spath_core.plots.curves import percent
 from spath_core.plots.shapes import shape_plot

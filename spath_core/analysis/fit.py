@@ -11,10 +11,10 @@ from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import FitWarning
 from spath_core.likelihood.prepare import check_data
 from spath_core.likelihood.resolution import Resolution
+from spath_core.models.protocol import Fitting, Prior
 from spath_core.models.settings import Settings
-from spath_core.models.spaths.methods import METHODS
-from spath_core.models.spaths.plan import Plan, check_request, make_plan
-from spath_core.models.spaths.priors import GeneralizedGamma
+from spath_core.models.table import model_for
+from spath_core.notes import with_severity
 from spath_core.posterior.diagnostics import prior_conflict
 from spath_core.posterior.result import Posterior
 from spath_core.work import Monitor, Progress, Stopped
@@ -24,7 +24,7 @@ def fit(
     data: LifetimeData,
     *,
     shape: str = "auto",
-    prior: GeneralizedGamma | None = None,
+    prior: Prior | None = None,
     method: str = "auto",
     draws: int = 1000,
     chains: int = 4,
@@ -86,18 +86,18 @@ class Run:
         self.data, self.settings = data, settings
         self.progress = Progress("Waiting")
         self.seconds = 0.0
-        self._plan: Plan | None = None
+        self._fitting: Fitting | None = None
         self._posterior: Posterior | None = None
 
     @property
     def method(self) -> str | None:
         """The method that runs, once it is chosen."""
-        return None if self._plan is None else self._plan.method
+        return None if self._fitting is None else self._fitting.method
 
     @property
     def draws(self) -> int:
         """The draws of each chain so far."""
-        return 0 if self._plan is None else self._plan.engine.done
+        return 0 if self._fitting is None else self._fitting.done
 
     def sample(
         self,
@@ -120,25 +120,24 @@ class Run:
         monitor = Monitor(stop or threading.Event(), listen)
         with suppress(Stopped):
             monitor.check()
-            if self._plan is None:
-                self._plan = make_plan(self.data, wanted, monitor)
-            check_request(self.data, wanted, METHODS[self._plan.method])
+            if self._fitting is None:
+                self._fitting = model_for(wanted.prior).start(self.data, wanted, monitor)
             began = time.perf_counter()
             try:
-                self._plan.engine.sample(wanted.draws, monitor)
+                self._fitting.sample(wanted, monitor)
             finally:
                 self.seconds += time.perf_counter() - began
 
     def posterior(self) -> Posterior | None:
         """The posterior of the draws so far, or None before the first."""
-        plan, known = self._plan, self._posterior
+        fitting, known = self._fitting, self._posterior
         if known is not None and known.n_draws == self.draws:
             return known
-        if plan is None or (draws := plan.engine.result()) is None:
+        if fitting is None or (fitted := fitting.result()) is None:
             return None
-        doubts, prior = plan.warnings, self.settings.prior
-        if prior is not None and prior.given() and (conflict := prior_conflict(plan.model, draws.curves)):
-            doubts += (conflict,)
-        told = (plan.method, plan.engine.log_evidence, plan.shapes, plan.notes, doubts)
-        self._posterior = known = Posterior(self.data, self.settings, *told, plan.model, draws)
+        notes, prior = fitting.notes, self.settings.prior
+        if prior is not None and prior.given() and (conflict := prior_conflict(fitted)):
+            notes += (conflict,)
+        by_severity = with_severity(notes, "info"), with_severity(notes, "warning")
+        self._posterior = known = Posterior(self.data, self.settings, *by_severity, fitted)
         return known

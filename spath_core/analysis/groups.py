@@ -15,11 +15,10 @@ from spath_core.data.wording import joined, listed, quoted
 from spath_core.errors import DataError, FitWarning, ModelError
 from spath_core.likelihood.prepare import check_data
 from spath_core.models.settings import MAX_DRAWS, Settings
+from spath_core.notes import Note
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
 from spath_core.work import Progress
-
-UNADJUSTED = "The groups are not adjusted for"
 
 
 def fit_groups(
@@ -79,22 +78,23 @@ def run_groups(
     return Groups(by, _notes(data, by, posteriors), _warnings(posteriors), posteriors)
 
 
-def _notes(data: LifetimeData, by: str, posteriors: dict[str, Posterior]) -> tuple[str, ...]:
+def _notes(data: LifetimeData, by: str, posteriors: dict[str, Posterior]) -> tuple[Note, ...]:
     notes = []
     if data.covariates is not None and (others := [name for name in data.covariates if name != by]):
-        notes.append(f"{UNADJUSTED} {listed(others)}.")
-    said_of: dict[str, list[str]] = {}
+        notes.append(Note(f"The groups are not adjusted for {listed(others)}.", "groups-unadjusted"))
+    said_of: dict[Note, list[str]] = {}
     for label, posterior in posteriors.items():
         for note in posterior.notes:
             said_of.setdefault(note, []).append(label)
     for note, labels in said_of.items():
-        notes.append(f"{'Every group' if len(labels) == len(posteriors) else listed(labels)}: {note}")
+        whom = "Every group" if len(labels) == len(posteriors) else listed(labels)
+        notes.append(note.reworded(f"{whom}: {note}"))
     return tuple(notes)
 
 
-def _warnings(posteriors: dict[str, Posterior]) -> tuple[str, ...]:
+def _warnings(posteriors: dict[str, Posterior]) -> tuple[Note, ...]:
     doubts = [
-        f"Group {quoted(label)}: {warning}"
+        warning.reworded(f"Group {quoted(label)}: {warning}")
         for label, posterior in posteriors.items()
         for warning in filter(None, (*posterior.warnings, posterior.convergence_note))
     ]
@@ -105,5 +105,6 @@ def _warnings(posteriors: dict[str, Posterior]) -> tuple[str, ...]:
         if max(spans[a][0], spans[b][0]) >= min(spans[a][1], spans[b][1])
     ]
     if apart:
-        doubts.append(f"Groups that were never observed at the same time are not compared: {joined(apart)}.")
+        text = f"Groups that were never observed at the same time are not compared: {joined(apart)}."
+        doubts.append(Note(text, "groups-apart", "warning"))
     return tuple(doubts)

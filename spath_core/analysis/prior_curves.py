@@ -5,18 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spath_core.analysis.shapes import CANDIDATES
 from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
+from spath_core.errors import ModelError
 from spath_core.likelihood.prepare import check_data, prepare
+from spath_core.models.protocol import Prior
 from spath_core.models.settings import Settings
-from spath_core.models.spaths.cells import Cells
-from spath_core.models.spaths.draws import Curves
-from spath_core.models.spaths.measure import draw_curves
-from spath_core.models.spaths.model import build_model
-from spath_core.models.spaths.priors import Gamma, GeneralizedGamma
+from spath_core.models.table import model_for
+from spath_core.notes import Note
 from spath_core.posterior import curves
-from spath_core.work import Purpose, choose, stream
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +23,7 @@ class PriorCurves:
     times: Floats
     hazard_draws: Floats
     survival_draws: Floats
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def hazard(self, *, level: float = 0.95) -> pd.DataFrame:
         """time, median, lower and upper of the hazard."""
@@ -47,7 +44,7 @@ def draw_prior(
     data: LifetimeData,
     *,
     shape: str = "auto",
-    prior: GeneralizedGamma | None = None,
+    prior: Prior | None = None,
     turning_point: float | None = None,
     draws: int = 400,
     seed: int = 0,
@@ -57,23 +54,9 @@ def draw_prior(
     settings = Settings(
         shape=shape, prior=prior, turning_point=turning_point, draws=draws, chains=1, seed=seed
     )
-    timeline, prior = prepare(data.without_covariates(), settings).timeline, prior or Gamma()
-    model = build_model(timeline, CANDIDATES if shape == "auto" else [shape], prior, turning_point)
-    rng = stream(seed, Purpose.CURVES)
-    chosen = choose(np.exp([option.log_prior for option in model.options]), rng.random(draws))
-    steps = []
-    for option in np.unique(chosen):
-        own, no_cells = np.flatnonzero(chosen == option), (np.empty(0, np.int64), np.empty(0), np.empty(0))
-        for arm in model.options[option].arms:
-            components = rng.integers(model.arms[arm].n_components, size=len(own))
-            no_exposure = np.zeros((1, len(model.mesh(arm).x)))
-            steps.append(
-                draw_curves(model, Cells(arm, own, components, own * 0, *no_cells, None, no_exposure), rng)
-            )
-
-    drawn, start = Curves.of(steps), float(data.entry.min())
-    times = curves.default_times(model, start, float(data.time.max()))
-    left_out = [name for name in ("scale", "mass", "base") if getattr(prior, name) is None]
-    notes = (f"Set from the data: {', '.join(left_out)}.",) if left_out and shape != "constant" else ()
-    survival = np.exp(-curves.cumulative_hazards_at(drawn, times, start))
-    return PriorCurves(times, curves.hazards_at(drawn, times), survival, notes)
+    if (draw := model_for(prior).draw_prior) is None:
+        raise ModelError(f"No curves can be drawn from the prior {prior!r}. Choose another prior.")
+    timeline, start = prepare(data.without_covariates(), "auto").timeline, float(data.entry.min())
+    drawn, notes, unbounded = draw(timeline, settings)
+    times = curves.default_times(timeline, start, float(data.time.max()), without_ends=unbounded)
+    return PriorCurves(times, drawn.hazard(times), np.exp(-drawn.cumulative_hazard(times, start)), notes)

@@ -1,51 +1,22 @@
-"""Which shape is my hazard? The shapes' probabilities, from their exact evidences."""
+"""Which shape is my hazard? The shapes' probabilities, from their evidences."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
-from scipy.special import logsumexp, softmax
 
-from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.likelihood.prepare import Prepared, prepare
+from spath_core.errors import ModelError
 from spath_core.likelihood.resolution import Resolution
-from spath_core.likelihood.timeline import Timeline
+from spath_core.models.protocol import Prior
 from spath_core.models.settings import Settings
-from spath_core.models.shapes import SHAPES
-from spath_core.models.spaths.evidence import Evidence, compute_evidence
-from spath_core.models.spaths.model import ShapeHypothesis, SPathModel, build_model, turning_grid
-from spath_core.models.spaths.priors import Gamma, GeneralizedGamma
-from spath_core.models.spaths.screening import best_fits
-from spath_core.posterior.shapes import ShapeComparison
-from spath_core.work import Monitor, Progress, Purpose, stream
-
-CANDIDATES = [shape.name for shape in SHAPES.values() if shape.compared]
-MAX_EVENTS = 2_000  # beyond this, shapes are compared on a subsample
-# By chance alone, the best shape fits a constant hazard this much better in under 1% of samples.
-CONTRADICTING_NATS = 8.0
-
-
-@dataclass(frozen=True, eq=False)
-class Compared:
-    """A comparison, the evidence behind it, and each option's log weight in it."""
-
-    comparison: ShapeComparison
-    evidence: Evidence
-    log_weights: Floats
-
-    @property
-    def best_option(self) -> ShapeHypothesis:
-        """The most probable shape, at its most probable turning point."""
-        options = self.evidence.model.options_of(self.comparison.best)
-        return self.evidence.model.options[options[int(np.argmax(self.log_weights[options]))]]
+from spath_core.models.table import model_for
+from spath_core.work import Monitor, Progress
 
 
 def compare_shapes(
     data: LifetimeData,
     *,
-    prior: GeneralizedGamma | None = None,
+    prior: Prior | None = None,
     resolution: Resolution = "auto",
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
@@ -56,93 +27,9 @@ def compare_shapes(
     `notes` on what was assumed, such as a subsample above 2,000 events, which `seed` chooses.
     """
     settings = Settings(prior=prior, resolution=resolution, seed=seed)
-    prepared = prepare(data, settings)
-    comparison = compare(prepared, settings, Monitor(listener=progress)).comparison
+    if (compare := model_for(prior).compare_shapes) is None:
+        raise ModelError(f"The prior {prior!r} has one shape only. Leave the prior out to compare shapes.")
+    comparison = compare(data, settings, Monitor(listener=progress))
     table = comparison.table
-    table.attrs = {
-        "verdict": comparison.verdict,
-        "notes": prepared.warnings + prepared.notes + comparison.notes,
-    }
+    table.attrs = {"verdict": comparison.verdict, "notes": comparison.notes}
     return table
-
-
-def compare(
-    prepared: Prepared, settings: Settings, monitor: Monitor, model: SPathModel | None = None
-) -> Compared:
-    """Compare the candidates on `model`, or by default on as much of the data as is quick."""
-    full, notes = prepared.timeline, []
-    if model is None:
-        timeline = _affordable(full, settings.seed)
-        model = build_model(timeline, CANDIDATES, settings.prior or Gamma(), settings.turning_point)
-    fits, wanted = None, None
-    if model.timeline.n_events < full.n_events:
-        # A turning point that the full data rule out is not worth a pass, unless it is its shape's best.
-        fits = best_fits(full, model.options)
-        best = np.array([fits[model.options_of(option.shape)].max() for option in model.options])
-        wanted = (fits > fits.max() - CONTRADICTING_NATS) | (fits == best)
-    evidence = compute_evidence(model, monitor, "Comparing shapes", wanted)
-    failures = {shape: reason for shape in model.shapes if (reason := evidence.failure_of(shape))}
-    shapes = [shape for shape in model.shapes if shape not in failures]
-    notes += [
-        f"The shape {shape} could not be computed, and is left out. {why}" for shape, why in failures.items()
-    ]
-    if prepared.regression is not None:
-        notes.append("Shapes were compared with the coefficients held at their fitted values.")
-
-    logs = np.where([option.shape in shapes for option in model.options], evidence.by_option, -np.inf)
-    weights = logs
-    if fits is not None:
-        fits = np.where(logs > -np.inf, fits, -np.inf)
-        weights = np.where(fits > fits.max() - CONTRADICTING_NATS, logs, -np.inf)
-        ruled_out = [shape for shape in shapes if weights[model.options_of(shape)].max() == -np.inf]
-        notes.append(
-            f"Shapes were compared on a subsample of {MAX_EVENTS:,} of the {full.n_events:,} events."
-            + (
-                f" The full data rule out {', '.join(ruled_out)}, whatever the subsample says."
-                if ruled_out
-                else ""
-            )
-        )
-
-    def by_shape(values: Floats) -> list[float]:
-        return [float(logsumexp(values[model.options_of(shape)])) for shape in shapes]
-
-    probability = tuple(softmax(by_shape(weights)).tolist())
-    return Compared(
-        ShapeComparison(tuple(shapes), tuple(by_shape(logs)), probability, tuple(notes)), evidence, weights
-    )
-
-
-def _affordable(timeline: Timeline, seed: int) -> Timeline:
-    if timeline.n_events > MAX_EVENTS:
-        return timeline.subsample(MAX_EVENTS, stream(seed, Purpose.SUBSAMPLE).random())
-    if len(timeline.knots) > 3 * timeline.n_events + 2000:
-        return timeline.subsample(timeline.n_events, 0.5)
-    return timeline
-
-
-def contradiction(model: SPathModel) -> str | None:
-    """A warning if another shape fits far better than the one that `model` forces."""
-    grid = turning_grid(model.timeline).tolist()
-    rivals = [
-        ShapeHypothesis(name, point, (), 0.0)
-        for name in CANDIDATES
-        for point in (grid if SHAPES[name].turns else [None])
-    ]
-    fits = best_fits(model.timeline, [*rivals, *model.options])
-    own = fits[len(rivals) :].max()
-    if own > fits.max() - CONTRADICTING_NATS:
-        return None
-    # The simplest rival that is clearly better, and is not contradicted itself.
-    enough = max(fits.max() - CONTRADICTING_NATS, own + CONTRADICTING_NATS / 2)
-    better = rivals[int(np.argmax(fits[: len(rivals)] > enough))].shape
-    forced = model.options[0]
-    if better == forced.shape:
-        return (
-            f"The data contradict a turning point at {forced.turning_point:.6g}, so the curves and bands "
-            "mislead. Leave the turning point out to have it estimated."
-        )
-    return (
-        f'The data contradict the shape "{forced.shape}": "{better}", for one, fits far better, so the '
-        'curves and bands mislead. Allow any shape ("auto") to let the data choose.'
-    )

@@ -23,12 +23,21 @@ from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import quoted
 from spath_core.errors import DataError, ModelError
 from spath_core.export import archive
-from spath_core.export.answers import TITLES, Questions, answers, assumptions, comparisons, telling_times
+from spath_core.export.answers import (
+    TITLES,
+    Questions,
+    answers,
+    assumptions,
+    comparisons,
+    describe_draws,
+    telling_times,
+)
 from spath_core.export.document import settings_node
 from spath_core.export.netcdf import save_draws
 from spath_core.export.recipe import Origin
 from spath_core.export.report import write_report
 from spath_core.models.spaths.methods import METHODS
+from spath_core.notes import with_severity
 from spath_core.posterior.curves import as_times, check_level
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
@@ -150,13 +159,14 @@ def _of_fit(posterior: Posterior, asked: Questions) -> dict[str, Any]:
         **totals(posterior.data),
         "settings": settings_node(posterior.settings),
         "method": posterior.method,
+        "draws": describe_draws(posterior),
         "converged": posterior.converged,
         "log_evidence": posterior.log_evidence,
         "verdict": posterior.shapes and posterior.shapes.verdict,
         "level": asked.level,
         "start": posterior.start,
         **answers(posterior, asked),
-        "notes": assumptions(posterior),
+        "notes": list(assumptions(posterior)),
     }
 
 
@@ -171,16 +181,14 @@ def _of_groups(groups: Groups, data: LifetimeData, asked: Questions) -> dict[str
         "reference": next(iter(groups)),
         "groups": {label: _of_fit(posterior, asked) for label, posterior in groups.items()},
         **comparisons(groups, asked),
-        "notes": [*data.notes, *groups.notes],
+        "notes": [*with_severity(data.notes, "info"), *groups.notes],
     }
 
 
 def _say_fit(result: dict[str, Any], asked: Questions) -> None:
     if "method" in result:
-        settings = result["settings"]
-        draws = METHODS[result["method"]].describe(settings["chains"], settings["draws"])
-        say(result["verdict"] or f"The shape is {settings['shape']}, as asked.")
-        say(f"{draws}. Intervals are {100 * asked.level:g}% credible.")
+        say(result["verdict"] or f"The shape is {result['settings']['shape']}, as asked.")
+        say(f"{result['draws']}. Intervals are {100 * asked.level:g}% credible.")
         if "coefficients" in result:
             whom = "the profile, with the other" if asked.profile else "a unit with all"
             say(f"Curves are for {whom} covariates at their means.")

@@ -17,9 +17,13 @@ from spath_core.errors import DataError, ModelError
 from spath_core.export.archive import SUFFIX, load
 from spath_core.export.recipe import Origin
 from spath_core.likelihood.resolution import Resolution
+from spath_core.models.protocol import Prior
 from spath_core.models.shapes import SHAPES
-from spath_core.models.spaths.priors import FAMILIES, GeneralizedGamma
-from spath_core.models.spaths.steps import Steps, Uniform
+from spath_core.models.spaths.priors import GeneralizedGamma
+from spath_core.models.steps import Steps, Uniform
+from spath_core.models.table import prior_families
+
+FAMILIES = prior_families()
 
 
 def flag(help: str, metavar: str | None = None) -> Any:
@@ -149,7 +153,7 @@ class ModelFlags:
         resolution: Resolution = self.resolution if named else _number(self.resolution, "--resolution")  # type: ignore[assignment]
         return {"prior": self._prior(), "resolution": resolution, "seed": self.seed}
 
-    def _prior(self) -> GeneralizedGamma | None:
+    def _prior(self) -> Prior | None:
         given: dict[str, Any] = {"alpha": self.alpha, "mass": self.mass}
         if self.scale is not None:
             given["scale"] = (

@@ -7,14 +7,15 @@ from contextlib import contextmanager
 import numpy as np
 
 from spath_core.experiments.target import TargetPosterior
+from spath_core.models.curves import StepCurves
 from spath_core.models.spaths.cells import Cells, by_arm
-from spath_core.models.spaths.draws import Curves, Draws
+from spath_core.models.spaths.draws import Draws
 from spath_core.models.spaths.methods import METHODS
 from spath_core.work import Monitor
 
 _CHUNK_SECONDS = 0.1
 MAX_CYCLES_AT_ONCE = 2_000
-_NO_CURVES = Curves(np.zeros(1, np.int64), np.empty(0), np.empty(0))
+_NO_CURVES = StepCurves(np.zeros(1, np.int64), np.empty(0), np.empty(0))
 
 
 class Stopwatch:
@@ -41,9 +42,7 @@ class TimedChain:
     def __init__(
         self, course: TargetPosterior, method: str, cycles: int, seed: int, monitor: Monitor
     ) -> None:
-        chains = METHODS[method].chains
-        assert chains is not None
-        start = chains(course.model, course.shape, seed)
+        start = METHODS[method].start_chains(course.model, course.shape, seed)
         start(0).run(1)  # loads the kernels off the clock
         self._walker, self._model, self._monitor = start(0), course.model, monitor
         cycle = METHODS[method].cycle_seconds(course.n_events)

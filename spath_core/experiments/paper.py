@@ -16,7 +16,7 @@ from spath_core.experiments.target import PAPER_SAMPLERS, short_name, target_pos
 from spath_core.models.settings import Settings
 from spath_core.models.spaths.means import mean_hazard
 from spath_core.models.spaths.priors import Gamma
-from spath_core.models.spaths.steps import Uniform
+from spath_core.models.steps import Uniform
 from spath_core.paths import ASSETS
 from spath_core.work import Monitor
 

@@ -73,7 +73,8 @@ def check_race(methods: Iterable[str], n_events: int, cycles: int, burn_in: int 
     """The samplers, unless their race is impossible or would take hours."""
     names = check_methods(methods, SAMPLERS, n_events)
     seconds = {
-        name: METHODS[name].cycle_seconds(n_events) * (cycles + _burn_in(name, burn_in)) for name in names
+        name: METHODS[name].cycle_seconds(n_events) * (cycles + METHODS[name].burn_in(burn_in))
+        for name in names
     }
     if sum(seconds.values()) > MAX_SECONDS:
         raise ModelError(
@@ -81,10 +82,6 @@ def check_race(methods: Iterable[str], n_events: int, cycles: int, burn_in: int 
             f"leave out {short_name(max(names, key=seconds.__getitem__))}, the slowest."
         )
     return names
-
-
-def _burn_in(method: str, burn_in: int | None) -> int:
-    return METHODS[method].burn_in if burn_in is None else burn_in
 
 
 class Race:
@@ -109,7 +106,7 @@ class Race:
         names, model = check_race(methods, course.n_events, cycles, burn_in), course.model
         self._model, self._places = model, _Places(course)
         times = trace_times(model.timeline) if times is None else times
-        grid = default_times(model, *model.timeline.knots[[0, -1]])
+        grid = default_times(model.timeline, *model.timeline.knots[[0, -1]], without_ends=model.unbounded)
         exact = exact_curve = None
         if course.has_exact:
             exact, exact_curve = np.split(course.exact(np.append(times, grid), monitor), [len(times)])
@@ -117,7 +114,7 @@ class Race:
         for done, name in enumerate(names):
             monitor.report(f"Burning in {short_name(name)}", done, len(names))
             self._chains.append(TimedChain(course, name, cycles, seed, monitor))
-            self._chains[-1].burn(_burn_in(name, burn_in))
+            self._chains[-1].burn(METHODS[name].burn_in(burn_in))
         no_cells = pd.DataFrame(np.empty((0, 3), np.int64), columns=["cycle", "event", "size"])
         lanes = tuple(
             SamplerTrace(name, np.empty((0, len(times))), 0 * grid, no_cells, 0.0) for name in names

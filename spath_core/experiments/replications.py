@@ -143,7 +143,7 @@ class _Experiment:
         entropy = np.random.SeedSequence(self.settings.seed, spawn_key=(number, *method.encode()))
         seed = int(entropy.generate_state(1, np.uint64)[0])
         chain = TimedChain(self.course, method, draws, seed, self.monitor or Monitor())
-        chain.burn(_burn_in(method, self.settings))
+        chain.burn(METHODS[method].burn_in(self.settings.burn_in))
         total = np.zeros(len(self.times))
         for done in range(0, draws, MAX_CYCLES_AT_ONCE):
             count = min(MAX_CYCLES_AT_ONCE, draws - done)
@@ -167,12 +167,8 @@ class _Experiment:
             )
 
 
-def _burn_in(method: str, settings: Settings) -> int:
-    return METHODS[method].burn_in if settings.burn_in is None else settings.burn_in
-
-
 def _seconds_of_one(method: str, settings: Settings, n_events: int) -> float:
-    cycles = _burn_in(method, settings) + settings.draws
+    cycles = METHODS[method].burn_in(settings.burn_in) + settings.draws
     return _START_SECONDS + METHODS[method].cycle_seconds(n_events) * cycles
 
 

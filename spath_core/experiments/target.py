@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spath_core.analysis.shapes import compare, contradiction
 from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import counted
@@ -14,16 +13,17 @@ from spath_core.likelihood.prepare import prepare
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.settings import Settings
 from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.comparison import compare, contradiction
 from spath_core.models.spaths.evidence import compute_evidence, seconds_for_evidence
 from spath_core.models.spaths.exact import ExactEngine
 from spath_core.models.spaths.means import mean_hazard
 from spath_core.models.spaths.methods import METHODS
 from spath_core.models.spaths.model import ShapeHypothesis, SPathModel, build_model, check_arm, turning_grid
-from spath_core.models.spaths.priors import Gamma
+from spath_core.models.spaths.priors import measure_prior
 from spath_core.models.spaths.screening import best_fits
 from spath_core.work import Monitor
 
-SAMPLERS = tuple(name for name, method in METHODS.items() if method.chains is not None)
+SAMPLERS = tuple(name for name, method in METHODS.items() if not method.independent)
 PAPER_SAMPLERS = ("ap", "gibbs", "gwcr")
 MAX_SECONDS = 3_600
 _MAX_EXACT_SECONDS = 120
@@ -107,8 +107,9 @@ def target_posterior(
             "to do. Compare them on data with more events."
         )
     monitor.report("Preparing the data")
-    prepared = prepare(data, settings)
-    timeline, notes = prepared.timeline, [*prepared.warnings, *prepared.notes]
+    prepared = prepare(data, settings.resolution, settings.coefficient_sd)
+    timeline = prepared.timeline
+    notes: list[str] = list(prepared.notes)
     if prepared.regression is not None:
         notes.append(
             "The coefficients are held at their fitted values, so the samplers are compared on the baseline "
@@ -132,7 +133,7 @@ def target_posterior(
         point = _best_turning_point(timeline, shape)
         notes.append(f"The turning point is held at {point:.6g}, where it fits best.")
 
-    model = build_model(timeline, [shape], settings.prior or Gamma(), point)
+    model = build_model(timeline, [shape], measure_prior(settings.prior), point)
     for arm in model.arms:
         check_arm(arm, arm.outline(timeline))
     if settings.shape != "auto" and (warning := contradiction(model)):

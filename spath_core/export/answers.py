@@ -11,6 +11,7 @@ from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import rounded
 from spath_core.errors import ModelError
+from spath_core.notes import Note, with_severity
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
 
@@ -118,11 +119,21 @@ def _cell(value: Any, digits: int) -> str:
     return rounded(value, digits) if np.isfinite(value) else "–"
 
 
-def doubts(posterior: Posterior) -> list[str]:
+def doubts(posterior: Posterior) -> tuple[Note, ...]:
     """Every reason to doubt a result."""
-    return list(dict.fromkeys(filter(None, (posterior.convergence_note, *posterior.warnings))))
+    return with_severity(filter(None, (posterior.convergence_note, *posterior.warnings)), "warning")
 
 
-def assumptions(posterior: Posterior) -> list[str]:
-    """Every note on the data and on the fit."""
-    return list(dict.fromkeys((*posterior.data.notes, *posterior.notes)))
+def assumptions(posterior: Posterior) -> tuple[Note, ...]:
+    """Every note on the data and on the fit, other than the warnings."""
+    return with_severity((*posterior.data.notes, *posterior.notes), "info")
+
+
+def describe_draws(posterior: Posterior) -> str:
+    """The method that ran and how much it drew, such as "Exact, 4,000 independent draws"."""
+    return posterior._fitted.describe_draws()
+
+
+def has_independent_draws(posterior: Posterior) -> bool:
+    """Whether the draws are independent, so that there are no chains whose mixing matters."""
+    return posterior._fitted.independent

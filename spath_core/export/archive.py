@@ -14,11 +14,11 @@ from spath_core.data.wording import quoted
 from spath_core.errors import DataError
 from spath_core.export.document import from_document, to_document
 from spath_core.export.files import File, check_posterior, writing
-from spath_core.models.spaths.soundness import check_soundness
+from spath_core.export.migrations import MIGRATIONS
 from spath_core.posterior.result import Posterior
 
 FORMAT = "spath analysis"
-VERSION = 1
+VERSION = len(MIGRATIONS) + 1
 SUFFIX = ".spath"
 _DOCUMENT = "analysis.json"
 _MAX_BYTES = 8_000_000_000
@@ -52,10 +52,11 @@ def load(file: File) -> Posterior:
         ) as zipped:
             document = _read_document(zipped)
         try:
-            posterior = from_document(document)
+            for migrate in MIGRATIONS[document["version"] - 1 :]:
+                document = migrate(document)
+            return from_document(document)
         except DataError as error:
             raise ValueError from error
-        check_soundness(posterior)
     except DataError:
         raise
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
@@ -65,7 +66,6 @@ def load(file: File) -> Posterior:
             "This file is damaged, or is not an analysis that spath saved. Use another copy of it, or fit "
             "the data again."
         ) from None
-    return posterior
 
 
 def _read_document(zipped: zipfile.ZipFile) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""A posterior as plain values and arrays: version 1 of the saved format, which docs/results.md describes.
+"""A posterior as plain values and arrays: the current saved format, which docs/results.md describes.
 
 The names here are part of the format. They stay when a class's fields are renamed.
 """
@@ -11,92 +11,42 @@ import pandas as pd
 
 from spath_core.data.covariates import is_categorical
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.likelihood.timeline import Timeline
+from spath_core.models.protocol import Prior
+from spath_core.models.saved import Node, notes_node, read_notes, require, require_numbers, to_node
 from spath_core.models.settings import Settings
-from spath_core.models.spaths.arms import Arm, TimeSegment
-from spath_core.models.spaths.cells import CellProbabilities, Cells
-from spath_core.models.spaths.draws import Curves, Draws
-from spath_core.models.spaths.model import ShapeHypothesis, SPathModel
-from spath_core.models.spaths.priors import FAMILIES, GeneralizedGamma
-from spath_core.models.spaths.steps import Steps, Uniform
+from spath_core.models.steps import Steps, Uniform
+from spath_core.models.table import MODELS, prior_families
+from spath_core.notes import with_severity
 from spath_core.posterior.result import Posterior
-from spath_core.posterior.shapes import ShapeComparison
-
-Node = dict[str, Any]
 
 _ROWS = ("time", "event", "entry", "count")
 _SETTINGS = (
     *("shape", "method", "draws", "chains", "burn_in", "seed"),
     *("resolution", "turning_point", "coefficient_sd"),
 )
-_SHAPES = ("shapes", "log_evidence", "probability", "notes")
-_TIMELINE = ("knots", "at_risk", "exposure", "events")
-_ARM = ("alpha", "edges", "mass", "rate")
-_OPTION = ("shape", "turning_point", "arms", "log_prior")
-_CELLS = ("arm", "draw", "component", "count", "size", "location", "exposure", "event", "mesh_exposure")
-_CHANCES = ("arm", "component", "weight", "event", "size", "probability")
-_CURVES = ("first", "end", "level")
-
-
-def _node(source: object, names: tuple[str, ...]) -> Node:
-    values = {name: getattr(source, name) for name in names}
-    return {name: value.item() if isinstance(value, np.generic) else value for name, value in values.items()}
-
-
-def _values(node: Node, names: tuple[str, ...]) -> list[Any]:
-    return [tuple(node[name]) if isinstance(node[name], list) else node[name] for name in names]
 
 
 def to_document(posterior: Posterior) -> Node:
-    model, draws, shapes = posterior._model, posterior._draws, posterior.shapes
     return {
-        **_node(posterior, ("method", "log_evidence", "notes", "warnings")),
         "data": _data_node(posterior.data),
         "settings": settings_node(posterior.settings),
-        "shapes": shapes and _node(shapes, _SHAPES),
-        "timeline": _node(model.timeline, _TIMELINE),
-        "arms": [{"legs": np.array(arm.legs), **_node(arm, _ARM)} for arm in model.arms],
-        "options": [_node(option, _OPTION) for option in model.options],
-        "draws": {
-            **_node(draws, ("chains", "option", "coefficients", "meshes", "option_probability")),
-            "cells": [_node(cells, _CELLS) for cells in draws.cells],
-            "curves": _node(draws.curves, _CURVES),
-            "chances": draws.chances and [_node(chances, _CHANCES) for chances in draws.chances],
-        },
+        "notes": notes_node(posterior.notes + posterior.warnings),
+        "model": {"name": posterior._fitted.name, **posterior._fitted.saved()},
     }
 
 
 def from_document(node: Node) -> Posterior:
-    drawn, settings = node["draws"], node["settings"]
-    model = SPathModel(
-        Timeline(*_values(node["timeline"], _TIMELINE)),
-        tuple(
-            Arm(tuple(TimeSegment(*leg) for leg in a["legs"].tolist()), *_values(a, _ARM))
-            for a in node["arms"]
-        ),
-        tuple(ShapeHypothesis(*_values(option, _OPTION)) for option in node["options"]),
+    """Rebuild a posterior. Raises a ValueError where the parts do not fit together."""
+    data, asked, notes = read_data_node(node["data"]), node["settings"], read_notes(node["notes"])
+    settings = Settings(prior=_prior(asked["prior"]), **{name: asked[name] for name in _SETTINGS})
+    fitted = MODELS[node["model"]["name"]].restore(node["model"])
+    posterior = Posterior(
+        data, settings, with_severity(notes, "info"), with_severity(notes, "warning"), fitted
     )
-    draws = Draws(
-        drawn["chains"],
-        drawn["option"],
-        drawn["coefficients"],
-        tuple(Cells(*_values(cells, _CELLS)) for cells in drawn["cells"]),
-        tuple(drawn["meshes"]),
-        Curves(*_values(drawn["curves"], _CURVES)),
-        drawn["chances"] and tuple(CellProbabilities(*_values(part, _CHANCES)) for part in drawn["chances"]),
-        drawn["option_probability"],
-    )
-    return Posterior(
-        _data(node["data"]),
-        Settings(prior=_prior(settings["prior"]), **{name: settings[name] for name in _SETTINGS}),
-        node["method"],
-        node["log_evidence"],
-        node["shapes"] and ShapeComparison(*_values(node["shapes"], _SHAPES)),
-        tuple(map(str, node["notes"])),
-        tuple(map(str, node["warnings"])),
-        model,
-        draws,
-    )
+    require(isinstance(fitted.chains, int) and fitted.chains >= 1 and posterior.n_draws >= 1)
+    require_numbers(fitted.coefficients, (fitted.chains * posterior.n_draws, len(posterior._design.terms)))
+    require(fitted.timeline.n_events <= data.n_events)
+    return posterior
 
 
 def _data_node(data: LifetimeData) -> Node:
@@ -106,23 +56,23 @@ def _data_node(data: LifetimeData) -> Node:
         else {"name": name, "levels": None, "values": x.to_numpy()}
         for name, x in (() if data.covariates is None else data.covariates.items())
     ]
-    return _node(data, (*_ROWS, "time_unit", "notes")) | {"covariates": covariates}
+    return to_node(data, (*_ROWS, "time_unit")) | {"notes": notes_node(data.notes), "covariates": covariates}
 
 
-def _data(node: Node) -> LifetimeData:
+def read_data_node(node: Node) -> LifetimeData:
     columns = {
         x["name"]: x["values"] if x["levels"] is None else pd.Categorical.from_codes(x["values"], x["levels"])
         for x in node["covariates"]
     }
-    given = {name: node[name] for name in (*_ROWS, "time_unit", "notes")}
-    return LifetimeData(**given, covariates=pd.DataFrame(columns))
+    given = {name: node[name] for name in (*_ROWS, "time_unit")}
+    return LifetimeData(**given, covariates=pd.DataFrame(columns), notes=read_notes(node["notes"]))
 
 
 def settings_node(settings: Settings) -> Node:
     """The settings as JSON. A prior has only the parameters that were given, and "inf" for no scale."""
     prior = settings.prior
     given = {} if prior is None else {name: _parameter_node(x) for name, x in prior.given().items()}
-    return _node(settings, _SETTINGS) | {"prior": prior and {"family": prior.family, **given}}
+    return to_node(settings, _SETTINGS) | {"prior": prior and {"family": prior.family, **given}}
 
 
 def _parameter_node(value: float | Steps) -> Any:
@@ -131,11 +81,11 @@ def _parameter_node(value: float | Steps) -> Any:
     return "inf" if value == math.inf else value
 
 
-def _prior(node: Node | None) -> GeneralizedGamma | None:
+def _prior(node: Node | None) -> Prior | None:
     if node is None:
         return None
     given: Node = {name: _parameter(value) for name, value in node.items() if name != "family"}
-    return FAMILIES[node["family"]](**given)
+    return prior_families()[node["family"]](**given)
 
 
 def _parameter(node: Any) -> float | Steps:

@@ -8,7 +8,7 @@ from typing import Any
 
 from spath_core.data.hazards import Hazard
 from spath_core.models.settings import Settings
-from spath_core.models.spaths.steps import Steps, Uniform
+from spath_core.models.steps import Steps, Uniform
 
 SAVED = "analysis.spath"
 

@@ -12,7 +12,7 @@ from spath_core.arrays import Floats, Ints
 from spath_core.data import limits
 from spath_core.data.covariates import find_level, is_categorical
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.data.names import names_an_identifier
+from spath_core.data.names import is_identifier_name
 from spath_core.data.wording import listed, quoted
 from spath_core.errors import DataError
 
@@ -117,7 +117,7 @@ def _check_column(name: str, column: pd.Series) -> None:
         low, high = column.min(), column.max()
         constant = high - low <= max(1e-13 * abs(high), 1 / limits.MAX_MAGNITUDE)
         # Distinct numbers are normal for a measurement, so only the name gives an identifier away.
-        distinct = column.nunique() if names_an_identifier(name) and (column % 1 == 0).all() else 0
+        distinct = column.nunique() if is_identifier_name(name) and (column % 1 == 0).all() else 0
     if constant:
         raise DataError(
             f"The covariate {quoted(name)} is constant: every row has the same value, "

@@ -1,13 +1,15 @@
 """From data to the timeline that a model is built on."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from spath_core.arrays import Floats
-from spath_core.data.lifetimes import ROUNDED_DOWN, LifetimeData
+from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import counted, listed, rounded
 from spath_core.errors import DataError
+from spath_core.likelihood.clumps import fits_no_shape
 from spath_core.likelihood.design import design_of
 from spath_core.likelihood.regression import (
     Regression,
@@ -16,9 +18,9 @@ from spath_core.likelihood.regression import (
     separated_terms,
     weigh,
 )
+from spath_core.likelihood.resolution import Resolution
 from spath_core.likelihood.timeline import Timeline, build_timeline
-from spath_core.models.settings import Settings
-from spath_core.models.spaths.screening import fits_no_shape
+from spath_core.notes import Note, warning, with_severity
 
 _FEW_EVENT_TIMES = 5
 _SHARE_UNOBSERVED = 0.02  # of the time from the first entry to the last exit
@@ -26,13 +28,19 @@ _SHARE_UNOBSERVED = 0.02  # of the time from the first entry to the last exit
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """With covariates, the timeline is weighted at the fitted coefficients, `mode`."""
+    """The data as every model sees them.
+
+    Attributes:
+        timeline: the events and the exposure. With covariates, units are weighted at the coefficients' mode.
+        notes: what was assumed, and any reason for doubt that the data give.
+        regression: the covariates, if there are any.
+        mode: the mode of the coefficients' partial likelihood times their prior, and the precision there.
+    """
 
     timeline: Timeline
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
     regression: Regression | None = None
-    mode: tuple[Floats, Floats] | None = None  # and the precision there
+    mode: tuple[Floats, Floats] | None = None
 
 
 def check_data(data: object) -> None:
@@ -43,62 +51,61 @@ def check_data(data: object) -> None:
         )
 
 
-def prepare(data: LifetimeData, settings: Settings) -> Prepared:
+def prepare(data: LifetimeData, resolution: Resolution, coefficient_sd: float | None = None) -> Prepared:
+    """Build the timeline and the regression, and look for reasons to doubt any fit of these data."""
     check_data(data)
-    warnings = _thin_data_warnings(data) + _gap_warnings(data)
-    warnings += (ROUNDED_DOWN,) if ROUNDED_DOWN in data.notes else ()
+    warnings = [*_few_events(data), *_gap_in_risk(data), *with_severity(data.notes, "warning")]
     if data.covariates is None:
-        timeline, _, notes = build_timeline(data, settings.resolution)
-        return Prepared(timeline, notes, warnings + _clump_warnings(timeline))
+        timeline, _, notes = build_timeline(data, resolution)
+        return Prepared(timeline, (*warnings, *_clumps(timeline), *notes))
 
     design = design_of(data)
-    regression, notes = build_regression(data, design, settings.resolution, settings.coefficient_sd)
+    regression, notes = build_regression(data, design, resolution, coefficient_sd)
     mode = partial_mode(regression)
     if separated := separated_terms(regression, mode[0]):
-        warnings += (
+        text = (
             f"The data set no bound on the effect of {listed(design.terms[i] for i in separated)}, as when a "
-            "group has no events or all of the first ones. The size of the estimate comes from the prior.",
+            "group has no events or all of the first ones. The size of the estimate comes from the prior."
         )
+        warnings.append(warning(text, "separation"))
     weighted = weigh(regression, mode[0])
     assert weighted is not None
-    return Prepared(weighted[0], notes, warnings + _clump_warnings(weighted[0]), regression, mode)
+    return Prepared(weighted[0], (*warnings, *_clumps(weighted[0]), *notes), regression, mode)
 
 
-def _thin_data_warnings(data: LifetimeData) -> tuple[str, ...]:
+def _few_events(data: LifetimeData) -> Iterator[Note]:
     times = data.time[data.event]
     distinct = len(np.unique(times[:1000]))
-    if distinct < _FEW_EVENT_TIMES:
-        distinct = len(np.unique(times))
-    if distinct >= _FEW_EVENT_TIMES:
-        return ()
-    seen = counted(data.n_events, "event") if data.n_events else "no events"
-    if distinct < data.n_events:
-        seen += " at " + ("one time" if distinct == 1 else f"only {distinct} different times")
-    remedy = " If times were rounded, check the resolution." if distinct < data.n_events else ""
-    return (f"With {seen}, the prior dominates: the curves show the prior more than the data.{remedy}",)
+    if distinct < _FEW_EVENT_TIMES and (distinct := len(np.unique(times))) < _FEW_EVENT_TIMES:
+        seen, remedy = counted(data.n_events, "event") if data.n_events else "no events", ""
+        if distinct < data.n_events:
+            seen += " at " + ("one time" if distinct == 1 else f"only {distinct} different times")
+            remedy = " If times were rounded, check the resolution."
+        text = f"With {seen}, the prior dominates: the curves show the prior more than the data.{remedy}"
+        yield warning(text, "few-events")
 
 
-def _clump_warnings(timeline: Timeline) -> tuple[str, ...]:
-    if not fits_no_shape(timeline):
-        return ()
-    return (
-        "The events come in clumps that no shape can follow, so the shape and the curves may mislead. If "
-        "times are heaped on round numbers or on visits, round them all up to the coarsest step. Otherwise "
-        "the hazard turns more than once: look at the check of fit.",
-    )
+def _clumps(timeline: Timeline) -> Iterator[Note]:
+    if fits_no_shape(timeline):
+        yield warning(
+            "The events come in clumps that no shape can follow, so the shape and the curves may mislead. If "
+            "times are heaped on round numbers or on visits, round them all up to the coarsest step. "
+            "Otherwise the hazard turns more than once: look at the check of fit.",
+            "heaped-times",
+        )
 
 
-def _gap_warnings(data: LifetimeData) -> tuple[str, ...]:
+def _gap_in_risk(data: LifetimeData) -> Iterator[Note]:
     """With late entry there may be times at which no unit is at risk."""
     if not data.entry.any():
-        return ()
+        return
     left, entered = np.sort(data.time)[:-1], np.sort(data.entry)[1:]
     gaps = np.maximum(entered - left, 0.0)
-    if gaps.sum() <= _SHARE_UNOBSERVED * (data.time.max() - data.entry.min()):
-        return ()
-    longest = int(np.argmax(gaps))
-    return (
-        f"No unit was at risk between {rounded(left[longest], 4)} and {rounded(entered[longest], 4)}. The "
-        "hazard there comes from the prior and the shape, and so do survival and lifetimes across that gap. "
-        "Read them from a start after it.",
-    )
+    if gaps.sum() > _SHARE_UNOBSERVED * (data.time.max() - data.entry.min()):
+        longest = int(np.argmax(gaps))
+        yield warning(
+            f"No unit was at risk between {rounded(left[longest], 4)} and {rounded(entered[longest], 4)}. "
+            "The hazard there comes from the prior and the shape, and so do survival and lifetimes across "
+            "that gap. Read them from a start after it.",
+            "gap-in-risk",
+        )

@@ -13,6 +13,7 @@ from spath_core.data.lifetimes import LifetimeData
 from spath_core.likelihood.design import Design
 from spath_core.likelihood.resolution import Resolution
 from spath_core.likelihood.timeline import RiskSet, Timeline, build_timeline
+from spath_core.notes import Note
 
 COEFFICIENT_SD = 2.5
 _LARGEST_EFFECT = 200.0  # on the log hazard. Beyond it weights would overflow, and no posterior gets there.
@@ -29,11 +30,12 @@ class Regression(NamedTuple):
     terms: Floats  # by term and row: centred and scaled
     event_totals: Floats  # by term: its sum over the events
     prior_sd: float
+    scales: Floats  # by term: what it was divided by
 
 
 def build_regression(
     data: LifetimeData, design: Design, resolution: Resolution, prior_sd: float | None
-) -> tuple[Regression, tuple[str, ...]]:
+) -> tuple[Regression, tuple[Note, ...]]:
     """The regression, and notes on rounding. Rows are sorted, so their order cannot change a digit."""
     # Rounded far below any effect, so that a change of a covariate's units gives the very same chain.
     terms = np.round((design.matrix / design.sds).T * 2**26) / 2**26
@@ -48,7 +50,7 @@ def build_regression(
     timeline, risk_set, notes = build_timeline(rows, resolution)
     terms = np.ascontiguousarray(terms[:, order])
     totals = _times_vector(terms, (rows.count * rows.event).astype(float))
-    return Regression(timeline, risk_set, terms, totals, prior_sd or COEFFICIENT_SD), notes
+    return Regression(timeline, risk_set, terms, totals, prior_sd or COEFFICIENT_SD, design.sds), notes
 
 
 @vector_kernel

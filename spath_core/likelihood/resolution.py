@@ -9,6 +9,7 @@ from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import counted
 from spath_core.likelihood.near_ties import without_jitter, without_noise
 from spath_core.likelihood.ties import PILE, Recording, find_recording
+from spath_core.notes import Note
 
 Resolution = float | Literal["auto", "inspections"]
 
@@ -20,7 +21,7 @@ class EventIntervals(NamedTuple):
 
     earliest: Floats
     latest: Floats
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def event_intervals(data: LifetimeData, resolution: Resolution) -> EventIntervals:
@@ -60,7 +61,9 @@ def event_intervals(data: LifetimeData, resolution: Resolution) -> EventInterval
     earliest[data.event], latest[data.event] = np.maximum(starts[index], entry), recorded
     spread, note = earliest < latest, _in_words(recording, tie_counts, data.time_unit)
     if found and spread.any():
-        note += " The ties suggested this. Set the resolution to 0 to take times as exact."
+        note = note.reworded(
+            f"{note} The ties suggested this. Set the resolution to 0 to take times as exact."
+        )
     return EventIntervals(np.where(spread, earliest, data.time), np.where(spread, latest, data.time), (note,))
 
 
@@ -75,7 +78,7 @@ def _inspections(data: LifetimeData, found: Floats) -> Floats:
     return np.union1d(looks, times[many & apart])
 
 
-def _in_words(recording: Recording, tie_counts: Floats, unit: str | None) -> str:
+def _in_words(recording: Recording, tie_counts: Floats, unit: str | None) -> Note:
     step, rounded, inspected, _ = recording
     if rounded.any():
         size = f"{step:.6g} ({unit})" if unit else f"{step:.6g}"
@@ -85,7 +88,8 @@ def _in_words(recording: Recording, tie_counts: Floats, unit: str | None) -> str
     elif inspected.any():
         note = "Events were taken as found at inspections, and spread back to the previous one"
     else:
-        return "Too few event times differ to tell how they were rounded, so tied times were taken as exact."
+        note = "Too few event times differ to tell how they were rounded, so tied times were taken as exact."
+        return Note(note, "ties-exact")
     if precise := int(tie_counts[~rounded & ~inspected].sum()):
         note += f", but for {counted(precise, 'event')} at more precise times"
-    return note + "."
+    return Note(note + ".", "ties-spread")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from spath_core.arrays import Floats, Ints
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.likelihood.resolution import Resolution, event_intervals
+from spath_core.notes import Note
 
 
 class Timeline(NamedTuple):
@@ -76,7 +77,7 @@ class RiskSet(NamedTuple):
 
 def build_timeline(
     data: LifetimeData, resolution: Resolution = "auto"
-) -> tuple[Timeline, RiskSet, tuple[str, ...]]:
+) -> tuple[Timeline, RiskSet, tuple[Note, ...]]:
     """The data's timeline, its risk set, and notes on how rounded times were treated."""
     earliest, latest, notes = event_intervals(data, resolution)
     spread = earliest < latest

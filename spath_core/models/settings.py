@@ -6,9 +6,9 @@ from numbers import Integral, Real
 
 from spath_core.errors import ModelError
 from spath_core.likelihood.resolution import Resolution
+from spath_core.models.protocol import Prior
 from spath_core.models.shapes import SHAPES
 from spath_core.models.spaths.methods import METHODS
-from spath_core.models.spaths.priors import GeneralizedGamma
 
 MAX_DRAWS = 1_000_000  # over all chains. Each is a whole curve, of one or two kilobytes.
 MAX_CHAINS = 64
@@ -19,7 +19,7 @@ class Settings:
     """The keywords of `fit`, which explains them."""
 
     shape: str = "auto"
-    prior: GeneralizedGamma | None = None
+    prior: Prior | None = None
     method: str = "auto"
     draws: int = 1000
     chains: int = 4
@@ -32,7 +32,7 @@ class Settings:
     def __post_init__(self) -> None:
         _check_name("shape", self.shape, ["auto", *SHAPES])
         _check_name("method", self.method, ["auto", *METHODS])
-        if not (self.prior is None or isinstance(self.prior, GeneralizedGamma)):
+        if not (self.prior is None or isinstance(self.prior, Prior)):
             raise ModelError(f"prior must be one such as Gamma() or Stable(), but it is {self.prior!r}.")
         for name, least in (("draws", 1), ("chains", 1), ("seed", 0), ("burn_in", 0)):
             if name != "burn_in" or self.burn_in is not None:
@@ -53,7 +53,7 @@ class Settings:
                     f"A {self.shape} hazard does not turn. Leave turning_point out, or choose a bathtub "
                     "or a hump."
                 )
-        if self.shape == "auto" and self.prior is not None and self.prior.base is not None:
+        if self.shape == "auto" and self.prior is not None and "base" in self.prior.given():
             raise ModelError(
                 "A prior with a base needs a shape, since the base says where that shape's steps lie. "
                 'Choose one, such as shape="decreasing", or leave the base out.'

@@ -1,69 +1,63 @@
-"""The shapes of a hazard, each as one or two decreasing arms."""
+"""The shapes that a hazard can be given."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
-from spath_core.models.spaths.arms import TimeSegment
-
-Legs = tuple[TimeSegment, ...]
+FALLS, RISES = -1, 1
 
 
 @dataclass(frozen=True)
 class Shape:
-    """`arms` takes the turning point and gives the legs of each arm. All the legs are in order of time."""
+    """A constraint on the hazard.
+
+    Attributes:
+        directions: whether the hazard falls or rises in each of its stretches, in order of time.
+        mirrored: whether its two stretches are mirror images about the turning point.
+    """
 
     name: str
     label: str
     summary: str
-    arms: Callable[[float], tuple[Legs, ...]]
-    turns: bool = False
-    flat: bool = False  # one rate, with an exponential prior whatever the family
-    compared: bool = True  # one of the candidates for "which shape is my hazard?"
+    directions: tuple[int, ...]
+    mirrored: bool = False
+
+    @property
+    def flat(self) -> bool:
+        return not self.directions
+
+    @property
+    def turns(self) -> bool:
+        """Whether the shape has one turning point."""
+        return len(self.directions) == 2
 
 
 SHAPES: dict[str, Shape] = {
     shape.name: shape
     for shape in (
+        Shape("constant", "Constant", "The risk is the same at every age.", ()),
         Shape(
-            "constant",
-            "Constant",
-            "The risk is the same at every age.",
-            lambda _: ((TimeSegment(1.0),),),
-            flat=True,
+            "decreasing", "Decreasing", "The risk falls with age, as when weak units fail first.", (FALLS,)
         ),
-        Shape(
-            "decreasing",
-            "Decreasing",
-            "The risk falls with age, as when weak units fail first.",
-            lambda _: ((TimeSegment(1.0),),),
-        ),
-        Shape(
-            "increasing",
-            "Increasing",
-            "The risk rises with age, as with wear.",
-            lambda _: ((TimeSegment(-1.0),),),
-        ),
+        Shape("increasing", "Increasing", "The risk rises with age, as with wear.", (RISES,)),
         Shape(
             "bathtub",
             "Bathtub",
             "The risk falls and then rises: early failures, and later wear.",
-            lambda a: ((TimeSegment(1.0, end=a),), (TimeSegment(-1.0, start=a),)),
-            turns=True,
+            (FALLS, RISES),
         ),
         Shape(
             "symmetric-bathtub",
             "Symmetric bathtub",
             "A bathtub whose two sides mirror each other, as in the paper's Remark 2.3.",
-            lambda a: ((TimeSegment(1.0, end=a, origin=a), TimeSegment(-1.0, start=a, origin=a)),),
-            turns=True,
-            compared=False,
+            (FALLS, RISES),
+            mirrored=True,
         ),
         Shape(
             "hump",
             "Hump",
             "The risk rises to a peak and then falls, as with relapse after a treatment.",
-            lambda a: ((TimeSegment(-1.0, end=a),), (TimeSegment(1.0, start=a),)),
-            turns=True,
+            (RISES, FALLS),
         ),
     )
 }
+CANDIDATES = [shape.name for shape in SHAPES.values() if not shape.mirrored]
+"""The shapes that are compared when none is given."""

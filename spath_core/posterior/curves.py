@@ -1,4 +1,4 @@
-"""Reading drawn curves at given times, and bands from their values."""
+"""Credible bands from drawn curves, and the times at which curves are read by default."""
 
 from typing import Literal
 
@@ -6,12 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from spath_core.arrays import Floats, Ints
-from spath_core.compiled import kernel
+from spath_core.arrays import Floats
 from spath_core.errors import ModelError
 from spath_core.likelihood.timeline import Timeline
-from spath_core.models.spaths.draws import Curves
-from spath_core.models.spaths.model import SPathModel
 
 Band = Literal["pointwise", "simultaneous"]
 
@@ -24,32 +21,6 @@ def as_times(times: ArrayLike, name: str = "times") -> Floats:
         values = np.array([np.nan])
     if values.ndim > 1 or not (np.isfinite(values) & (values >= 0)).all():
         raise ModelError(f"{name} must be finite and not negative: a number, or a flat list of numbers.")
-    return values
-
-
-def hazards_at(curves: Curves, times: Floats) -> Floats:
-    """The hazard by curve and time."""
-    return _read(curves.first, curves.end, curves.level, times, np.argsort(times), np.nan)
-
-
-def cumulative_hazards_at(curves: Curves, times: Floats, start: float) -> Floats:
-    """The hazard's integral from `start`, by curve and time. It is 0 up to `start`."""
-    return _read(curves.first, curves.end, curves.level, times, np.argsort(times), start)
-
-
-@kernel
-def _read(first: Ints, end: Floats, level: Floats, times: Floats, order: Ints, start: float) -> Floats:
-    values = np.empty((len(first) - 1, len(times)))
-    for curve in range(len(first) - 1):
-        step, area, reached = first[curve], 0.0, start
-        for q in order:
-            while end[step] < times[q]:
-                if end[step] > reached:
-                    area, reached = area + level[step] * (end[step] - reached), end[step]
-                step += 1
-            values[curve, q] = (
-                level[step] if np.isnan(start) else area + level[step] * max(times[q] - reached, 0.0)
-            )
     return values
 
 
@@ -113,9 +84,9 @@ def summarise(
     return pd.DataFrame({"time": times, "mean": mean, "sd": sd, "lower": lower, "upper": upper})
 
 
-def default_times(model: SPathModel, start: float, end: float) -> Floats:
+def default_times(timeline: Timeline, start: float, end: float, *, without_ends: bool = False) -> Floats:
     """About 200 times to plot at: evenly spaced ones, and as many where the events are."""
-    timeline, shares = model.timeline, (np.arange(100) + 0.5) / 100
+    shares = (np.arange(100) + 0.5) / 100
     knots = np.unique(timeline.event_times(np.ceil(shares * timeline.n_events)))
     # Beside the events, never on one: a drawn curve tends to step there.
     among_events = np.interp(
@@ -124,8 +95,7 @@ def default_times(model: SPathModel, start: float, end: float) -> Floats:
     times = np.union1d(
         np.linspace(start, end, 101), among_events[(start < among_events) & (among_events < end)]
     )
-    unbounded = any(arm.rate.min() == 0 for arm in model.arms)  # the hazard has no variance where g is 0
-    return times[1:-1] if unbounded else times
+    return times[1:-1] if without_ends else times
 
 
 def trace_times(timeline: Timeline) -> Floats:

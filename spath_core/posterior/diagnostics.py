@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Floats
 from spath_core.data.wording import rounded
-from spath_core.models.spaths.draws import Curves
-from spath_core.models.spaths.model import SPathModel
-from spath_core.posterior.curves import cumulative_hazards_at
+from spath_core.models.protocol import FittedModel
+from spath_core.notes import Note, warning
 
 MAX_R_HAT = 1.02
 MIN_ESS = 200
@@ -43,24 +41,23 @@ def _diagnose(trace: Floats) -> tuple[float, float, float]:
     return ess, math.inf if math.isnan(r_hat) else r_hat, mcse
 
 
-def prior_conflict(model: SPathModel, curves: Curves) -> str | None:
+def prior_conflict(fitted: FittedModel) -> Note | None:
     """A warning if a prior holds the curves so firmly that they expect quite another number of events."""
-    timeline, n = model.timeline.thinned(512), model.timeline.n_events
-    some = replace(curves, first=curves.first[:201])
-    integrals = cumulative_hazards_at(some, timeline.knots, float(timeline.knots[0]))
+    timeline, n = fitted.timeline.thinned(512), fitted.timeline.n_events
+    integrals = fitted.curves.cumulative_hazard(timeline.knots, float(timeline.knots[0]))[:200]
     expected = float(np.median(np.diff(integrals) @ timeline.at_risk[:-1]))
     if abs(math.sqrt(expected) - math.sqrt(n)) < max(2.0, 0.02 * math.sqrt(n)):  # 4 sd of a Poisson count
         return None
-    return (
+    return warning(
         f"The prior overrules the data: the fitted curves expect {rounded(expected)} events, where {n:,} "
-        "were seen. Check that its mass and scale suit your unit of time, or leave them out."
+        "were seen. Check that its mass and scale suit your unit of time, or leave them out.",
+        "prior-conflict",
     )
 
 
-def convergence_note(table: pd.DataFrame, method: str) -> str | None:
+def convergence_note(table: pd.DataFrame, remedy: str) -> str | None:
     """Why the draws behind a table of `diagnose` cannot be trusted yet, or None."""
     r_hat, ess = table["r_hat"].max(), table["ess"].min()
-    remedy = "Draw more." if method == "jump" else "Draw more, or use the jump method, which mixes faster."
     if r_hat == math.inf:
         return f"The chains have moved too little to tell whether they have converged. {remedy}"
     if r_hat > MAX_R_HAT:

@@ -11,6 +11,7 @@ from spath_core.arrays import Floats
 from spath_core.data.covariates import find_level
 from spath_core.data.wording import quoted
 from spath_core.errors import ModelError
+from spath_core.notes import Note
 from spath_core.posterior import curves
 from spath_core.posterior.curves import Band
 from spath_core.posterior.result import Posterior
@@ -37,7 +38,7 @@ class _Pair:
         if times is not None:
             at = curves.as_times(times)
             return at[(self.start <= at) & (at <= self.end)]
-        at = curves.default_times(self.own._model, self.start, self.end)
+        at = self.own._default_times(self.start, self.end)
         return at[self.start < at]
 
 
@@ -56,8 +57,8 @@ class Groups(Mapping[str, Posterior]):
     """
 
     by: str
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
+    warnings: tuple[Note, ...]
     _posteriors: dict[str, Posterior]
 
     def __getitem__(self, label: str) -> Posterior:

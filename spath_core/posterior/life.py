@@ -1,7 +1,6 @@
 """Quantiles of life, restricted means and the chance of failing soon.
 
-A drawn hazard is a step function, so each of these is exact in every draw. None of them is given for
-times that the data do not cover.
+Each is computed in every draw. None is given for times that the data do not cover.
 """
 
 import math
@@ -11,13 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from spath_core.arrays import Floats, Ints
-from spath_core.compiled import kernel
+from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import rounded
 from spath_core.errors import ModelError
-from spath_core.models.spaths.draws import Curves
-from spath_core.posterior.curves import as_times, check_level, cumulative_hazards_at, summarise
+from spath_core.models.curves import HazardCurves
+from spath_core.posterior.curves import as_times, check_level, summarise
 
 NOT_REACHED = "not reached"
 
@@ -27,7 +25,7 @@ class Life:
     """The drawn life distributions of one kind of unit, whose hazard is each curve times its factor."""
 
     data: LifetimeData
-    curves: Curves
+    curves: HazardCurves
     factors: Floats
 
     def quantiles(self, fractions: ArrayLike, start: float, level: float) -> pd.DataFrame:
@@ -49,8 +47,7 @@ class Life:
                 f"A restricted mean must end after its start, {start:.10g}, and no later than the last "
                 f"observed time, {end:.10g}. Choose a time in between."
             )
-        steps = self.curves
-        return _areas(steps.first, steps.end, steps.level, self.factors, start, times)
+        return self.curves.as_steps().survival_areas(self.factors, start, times)
 
     def failure_chance(self, age: ArrayLike, within: ArrayLike, level: float) -> pd.DataFrame:
         """A row for each age with each span."""
@@ -61,7 +58,7 @@ class Life:
                     f"No unit was observed beyond {end:.10g}, so from age {a:.10g} the data cover only the "
                     f"next {end - a:.10g}. Ask for a shorter span, or an earlier age."
                 )
-            integrals = cumulative_hazards_at(self.curves, a + spans, a) * self.factors[:, None]
+            integrals = self.curves.cumulative_hazard(a + spans, a) * self.factors[:, None]
             table = summarise(spans, -np.expm1(-integrals), level).rename(columns={"time": "within"})
             table.insert(0, "age", a)
             tables.append(table)
@@ -78,8 +75,8 @@ class Life:
 
     def _quantiles(self, fractions: Floats, start: float, level: float, origin: float) -> pd.DataFrame:
         check_level(level)
-        steps, shares = self.curves, [0.5, (1 - level) / 2, (1 + level) / 2]
-        times = _crossings(steps.first, steps.end, steps.level, self.factors, start, -np.log1p(-fractions))
+        shares = [0.5, (1 - level) / 2, (1 + level) / 2]
+        times = self.curves.as_steps().crossing_times(self.factors, start, -np.log1p(-fractions))
         figures = np.quantile(times, shares, axis=0, method="inverted_cdf")
         figures = np.where(figures <= last_event(self.data), figures - origin, np.nan)
         columns = {
@@ -111,38 +108,3 @@ def _as_fractions(fractions: ArrayLike) -> Floats:
     if values.min() <= 0 or values.max() >= 1:
         raise ModelError("fractions must lie between 0 and 1: 0.1 for the B10 life, 0.5 for the median.")
     return values
-
-
-@kernel
-def _crossings(
-    first: Ints, end: Floats, level: Floats, factors: Floats, start: float, targets: Floats
-) -> Floats:
-    """When the hazard's integral from `start` reaches each target, by curve. Infinite if it never does."""
-    times = np.full((len(factors), len(targets)), math.inf)
-    for curve in range(len(factors)):
-        for q in range(len(targets)):
-            left, reached = targets[q], start
-            for step in range(first[curve], first[curve + 1]):
-                if end[step] > reached:
-                    rate = level[step] * factors[curve]
-                    if rate > 0 and left / rate <= end[step] - reached:
-                        times[curve, q] = reached + left / rate
-                        break
-                    left, reached = left - rate * (end[step] - reached), end[step]
-    return times
-
-
-@kernel
-def _areas(first: Ints, end: Floats, level: Floats, factors: Floats, start: float, times: Floats) -> Floats:
-    """The integral of survival from `start`, where it is 1, by curve and time."""
-    areas = np.zeros((len(factors), len(times)))
-    for curve in range(len(factors)):
-        for q in range(len(times)):
-            survival, reached = 1.0, start
-            for step in range(first[curve], first[curve + 1]):
-                length = min(end[step], times[q]) - reached
-                if length > 0:
-                    rise = level[step] * factors[curve] * length
-                    areas[curve, q] += survival * length * (-math.expm1(-rise) / rise if rise > 0 else 1.0)
-                    survival, reached = survival * math.exp(-rise), min(end[step], times[q])
-    return areas

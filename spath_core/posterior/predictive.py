@@ -14,7 +14,7 @@ from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import ModelError
 from spath_core.likelihood.design import Design
 from spath_core.likelihood.resolution import Resolution, event_intervals
-from spath_core.models.spaths.draws import Curves
+from spath_core.models.curves import HazardCurves
 
 MAX_REPLICATIONS = 10_000
 _ROWS_IN_ALL = 10_000_000  # over the default replications
@@ -22,7 +22,7 @@ _ROWS_IN_ALL = 10_000_000  # over the default replications
 
 def fit_check(
     data: LifetimeData,
-    curves: Curves,
+    curves: HazardCurves,
     design: Design,
     coefficients: Floats,
     resolution: Resolution,
@@ -47,7 +47,7 @@ def fit_check(
     draws = rng.choice(len(coefficients), replications, replace=replications > len(coefficients))
     for number, draw in enumerate(draws, start=1):
         ratios = np.exp(np.clip(design.matrix @ coefficients[draw], -300, 300))
-        knots, integrals = _integral(curves, draw, data.entry.min(), data.time.max())
+        knots, integrals = curves.as_steps().corners(draw, data.entry.min(), data.time.max())
         columns[f"simulated_{number}"] = study.kaplan_meier(
             *study.repeat(knots, integrals, ratios, rng), known
         )
@@ -106,13 +106,6 @@ class _Study:
 def _running_total(times: Floats, units: Ints) -> tuple[Floats, Ints]:
     order = np.argsort(times)
     return times[order], np.append(0, np.cumsum(units[order]))
-
-
-def _integral(curves: Curves, draw: int, start: float, end: float) -> tuple[Floats, Floats]:
-    """The corners of one draw's cumulative hazard between two times."""
-    steps = slice(curves.first[draw], curves.first[draw + 1])
-    knots = np.append(start, np.clip(curves.end[steps], start, end))
-    return knots, np.append(0.0, np.cumsum(curves.level[steps] * np.diff(knots)))
 
 
 def _check_times(data: LifetimeData) -> Floats:

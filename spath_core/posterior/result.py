@@ -14,14 +14,15 @@ from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import FitWarning, ModelError
 from spath_core.likelihood.design import Design, design_of
+from spath_core.models.comparison import ShapeComparison
+from spath_core.models.protocol import FittedModel
 from spath_core.models.settings import Settings
-from spath_core.models.spaths.draws import Draws
-from spath_core.models.spaths.model import SPathModel
-from spath_core.posterior import curves, diagnostics, means, predictive
+from spath_core.notes import Note, warning
+from spath_core.posterior import curves, diagnostics, predictive
 from spath_core.posterior.curves import Band
 from spath_core.posterior.life import Life
 from spath_core.posterior.proportionality import effects_by_period
-from spath_core.posterior.shapes import ShapeComparison, summarise_turning_points, turning_points
+from spath_core.posterior.turning_points import summarise_turning_points, turning_point_grid
 
 Profile = Mapping[str, Any] | None
 
@@ -36,34 +37,43 @@ class Posterior:
     Attributes:
         data: the data that were fitted.
         settings: the settings as they were asked for.
-        method: the method that ran.
-        log_evidence: the log marginal likelihood, or None where the method does not compute it.
-        shapes: the comparison of shapes, where the shape was "auto".
         notes: what was assumed or chosen.
         warnings: reasons to doubt the result. `convergence_note` has those about the chains.
     """
 
     data: LifetimeData
     settings: Settings
-    method: str
-    log_evidence: float | None
-    shapes: ShapeComparison | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-    _model: SPathModel
-    _draws: Draws
+    notes: tuple[Note, ...]
+    warnings: tuple[Note, ...]
+    _fitted: FittedModel
 
     def __repr__(self) -> str:
         return f"<Posterior: {self.data.describe()}; {self.method}, {self.n_chains} × {self.n_draws:,} draws>"
 
     @property
+    def method(self) -> str:
+        """The name of the method that ran."""
+        return self._fitted.method
+
+    @property
+    def log_evidence(self) -> float | None:
+        """The log marginal likelihood, or None where the method does not compute it."""
+        return self._fitted.log_evidence
+
+    @property
+    def shapes(self) -> ShapeComparison | None:
+        """The probabilities of the shapes, or None where a shape was given."""
+        return self._fitted.shapes
+
+    @property
     def n_chains(self) -> int:
-        return self._draws.chains
+        """The number of chains."""
+        return self._fitted.chains
 
     @property
     def n_draws(self) -> int:
-        """The draws of each chain."""
-        return self._draws.per_chain
+        """The number of draws in each chain."""
+        return len(self._fitted.coefficients) // self.n_chains
 
     @property
     def start(self) -> float:
@@ -100,7 +110,7 @@ class Posterior:
     ) -> pd.DataFrame:
         """The same for the hazard's integral from `start`, by default the earliest entry."""
         times, start = self._times(times, start), self._start(start)
-        if any(arm.rate.min() == 0 for arm in self._model.arms):
+        if self._fitted.unbounded:
             ends = self._mean(np.append(times, start), None)
             times = times[_finite(times, ends[:-1] + ends[-1])]
         return curves.summarise(
@@ -124,13 +134,13 @@ class Posterior:
 
     def hazard_draws(self, times: ArrayLike, *, profile: Profile = None) -> Floats:
         """The drawn hazards, by chain, draw and time."""
-        return self._draws.by_chain(self._hazards(curves.as_times(times), profile))
+        return self._fitted.by_chain(self._hazards(curves.as_times(times), profile))
 
     def cumulative_hazard_draws(
         self, times: ArrayLike, *, profile: Profile = None, start: float | None = None
     ) -> Floats:
         """The drawn cumulative hazards, by chain, draw and time."""
-        return self._draws.by_chain(self._integrals(curves.as_times(times), profile, start))
+        return self._fitted.by_chain(self._integrals(curves.as_times(times), profile, start))
 
     def survival_draws(
         self, times: ArrayLike, *, profile: Profile = None, start: float | None = None
@@ -182,7 +192,7 @@ class Posterior:
 
         By default there are 50 replications, and fewer for large data.
         """
-        model = (self._draws.curves, self._design, self._coefficients, self.settings.resolution)
+        model = (self._fitted.curves, self._design, self._fitted.coefficients, self.settings.resolution)
         return predictive.fit_check(self.data, *model, replications, seed)
 
     def proportionality(self, *, periods: int | None = None, level: float = 0.95) -> pd.DataFrame:
@@ -191,11 +201,13 @@ class Posterior:
         The periods have about equally many events, and `time` is a period's median event. Under
         proportional hazards a term's estimates differ from its coefficient only by chance.
         """
-        return effects_by_period(self.data, self._design, self._coefficients.mean(axis=0), periods, level)
+        return effects_by_period(
+            self.data, self._design, self._fitted.coefficients.mean(axis=0), periods, level
+        )
 
     def coefficients(self, *, level: float = 0.95) -> pd.DataFrame:
         """term, mean, sd, lower and upper of each log hazard ratio, and hazard_ratio = exp(mean)."""
-        values = self._coefficients
+        values = self._fitted.coefficients
         table = curves.summarise(np.zeros(values.shape[1]), values, level).drop(columns="time")
         table.insert(0, "term", list(self._design.terms))
         with np.errstate(over="ignore"):
@@ -203,14 +215,14 @@ class Posterior:
 
     def coefficient_draws(self) -> Floats:
         """The drawn coefficients, by chain, draw and term."""
-        return self._draws.by_chain(self._coefficients)
+        return self._fitted.by_chain(self._fitted.coefficients)
 
     def turning_points(self) -> pd.DataFrame:
         """The posterior of an unknown turning point, given each shape with a probability of 5% or more.
 
         A row has shape, time, start, end and probability: a point of the grid and the stretch nearest to it.
         """
-        return turning_points(self._model, self._draws)
+        return turning_point_grid(self._fitted)
 
     def turning_point(self, *, level: float = 0.95) -> pd.DataFrame:
         """shape, median, lower and upper of the turning point, for the same shapes."""
@@ -222,26 +234,24 @@ class Posterior:
 
         By default the times are four quantiles of the events.
         """
-        at = curves.trace_times(self._model.timeline) if times is None else curves.as_times(times)
-        values = means.state_means(self._model, self._draws, at)
+        at = curves.trace_times(self._fitted.timeline) if times is None else curves.as_times(times)
+        values = self._fitted.hazard_traces(at)
         kept = _finite(at, values.max(axis=0))
         traces = dict(zip(curves.trace_names(at[kept]), values.T[kept], strict=True))
-        traces |= dict(zip(self._design.terms, self._coefficients.T, strict=True))
-        if len(self._model.shapes) == 1 and len(self._model.options) > 1:
-            traces["turning point"] = np.array([o.turning_point for o in self._model.options])[
-                self._draws.option
-            ]
-        return {name: self._draws.by_chain(trace) for name, trace in traces.items()}
+        traces |= dict(zip(self._design.terms, self._fitted.coefficients.T, strict=True))
+        traces |= self._fitted.other_traces()
+        return {name: self._fitted.by_chain(trace) for name, trace in traces.items()}
 
     def diagnostics(self, times: ArrayLike | None = None) -> pd.DataFrame:
         """quantity, ess, r_hat and mcse of the `traces`."""
         return self._diagnostics.copy() if times is None else diagnostics.diagnose(self.traces(times))
 
     @property
-    def convergence_note(self) -> str | None:
+    def convergence_note(self) -> Note | None:
         """Why the chains cannot be trusted yet, in plain words, or None."""
-        independent = self._draws.chances is not None
-        return None if independent else diagnostics.convergence_note(self._diagnostics, self.method)
+        fitted = self._fitted
+        text = None if fitted.independent else diagnostics.convergence_note(self._diagnostics, fitted.remedy)
+        return None if text is None else warning(text, "not-converged")
 
     @property
     def converged(self) -> bool:
@@ -255,10 +265,6 @@ class Posterior:
     def _design(self) -> Design:
         return design_of(self.data)
 
-    @property
-    def _coefficients(self) -> Floats:
-        return self._draws.coefficients / self._design.sds
-
     def _start(self, start: float | None) -> float:
         return self.start if start is None else float(curves.as_times([start], "start")[0])
 
@@ -269,11 +275,14 @@ class Posterior:
             raise ModelError(
                 f"start must be before the last observed time, {self.end:.6g}, unless times are given."
             )
-        return curves.default_times(self._model, self._start(start), self.end)
+        return self._default_times(self._start(start), self.end)
+
+    def _default_times(self, start: float, end: float) -> Floats:
+        return curves.default_times(self._fitted.timeline, start, end, without_ends=self._fitted.unbounded)
 
     def _factors(self, profile: Profile) -> Floats:
         """Each draw's hazard ratio of `profile` against the covariates' means."""
-        effects = self._coefficients @ self._design.row(profile)
+        effects = self._fitted.coefficients @ self._design.row(profile)
         if np.abs(effects).max() > 300:
             raise ModelError(
                 "The profile is so far from the data that its hazard overflows. Check its units."
@@ -281,16 +290,16 @@ class Posterior:
         return np.exp(effects)
 
     def _life(self, profile: Profile) -> Life:
-        return Life(self.data, self._draws.curves, self._factors(profile))
+        return Life(self.data, self._fitted.curves, self._factors(profile))
 
     def _mean(self, times: Floats, profile: Profile) -> Floats:
-        return means.mean_hazard(self._model, self._draws, times, self._factors(profile))
+        return self._fitted.mean_hazard(times, self._factors(profile))
 
     def _hazards(self, times: Floats, profile: Profile) -> Floats:
-        return curves.hazards_at(self._draws.curves, times) * self._factors(profile)[:, None]
+        return self._fitted.curves.hazard(times) * self._factors(profile)[:, None]
 
     def _integrals(self, times: Floats, profile: Profile, start: float | None) -> Floats:
-        values = curves.cumulative_hazards_at(self._draws.curves, times, self._start(start))
+        values = self._fitted.curves.cumulative_hazard(times, self._start(start))
         return values * self._factors(profile)[:, None]
 
 

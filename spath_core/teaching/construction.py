@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from spath_core.arrays import Floats
+from spath_core.models.curves import StepCurves
 from spath_core.models.spaths.cells import Cells
-from spath_core.models.spaths.draws import Curves
+from spath_core.models.spaths.draws import join_curves
 from spath_core.models.spaths.measure import draw_curves
-from spath_core.posterior.curves import hazards_at
 from spath_core.teaching.counting import Path
 from spath_core.teaching.sample import Sample
 from spath_core.teaching.weights import mean_hazard
@@ -21,13 +21,13 @@ class Construction:
     path: Path
     locations: Floats
     heights: Floats
-    rest: Curves
+    rest: StepCurves
 
     def from_atoms(self, times: Floats) -> Floats:
         return (times[:, None] <= self.locations) @ self.heights
 
     def from_rest(self, times: Floats) -> Floats:
-        return hazards_at(self.rest, times)[0]
+        return self.rest.hazard(times)[0]
 
     def hazard(self, times: Floats) -> Floats:
         return self.from_atoms(times) + self.from_rest(times)
@@ -40,14 +40,16 @@ def construct(sample: Sample, seed: int) -> Construction:
     rates = cells.exposure + sample.arm.rate[0, sample.arm.segments(cells.location)]
     heights = rng.standard_gamma(cells.size - sample.alpha) / rates  # equation (10)
     no_cells = _place(sample, [(0,) * (sample.n + 1)], rng)
-    return Construction(path, cells.location, heights, Curves.of([draw_curves(sample.model, no_cells, rng)]))
+    return Construction(
+        path, cells.location, heights, join_curves([draw_curves(sample.model, no_cells, rng)])
+    )
 
 
 def draw_hazards(sample: Sample, times: Floats, count: int, seed: int) -> Floats:
     """`count` whole curves, by draw and time."""
     rng = np.random.default_rng(seed)
     cells = _place(sample, [sample.draw_path(rng) for _ in range(count)], rng)
-    return hazards_at(Curves.of([draw_curves(sample.model, cells, rng)]), times)
+    return join_curves([draw_curves(sample.model, cells, rng)]).hazard(times)
 
 
 def share_of_rest(sample: Sample) -> float:

@@ -16,7 +16,7 @@ from spath_core.models.spaths.lattice import Lattice, draw_path, sum_paths
 from spath_core.models.spaths.model import build_model
 from spath_core.models.spaths.priors import Gamma, GeneralizedGamma
 from spath_core.models.spaths.samplers.paths import PathTables
-from spath_core.models.spaths.steps import Uniform
+from spath_core.models.steps import Uniform
 from spath_core.teaching.counting import Path, path_from_sizes
 
 END = 3.0

@@ -5,8 +5,8 @@ import pytest
 from scipy.special import logsumexp
 
 import spath_core as sp
-from spath_core.analysis import shapes
 from spath_core.likelihood.timeline import build_timeline
+from spath_core.models.spaths import comparison as shapes
 from spath_core.models.spaths.model import build_model
 
 

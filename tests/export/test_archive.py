@@ -69,8 +69,8 @@ def test_a_file_of_format_version_1_opens_whole(name):
 
 
 def test_a_newer_file_asks_for_an_upgrade():
-    newer = rewritten(saved(fitted("ap")), lambda _, text: text.replace(b'"version": 1', b'"version": 2'))
-    with pytest.raises(sp.DataError, match=r"format version 2.*upgrade"):
+    newer = rewritten(saved(fitted("ap")), lambda _, text: text.replace(b'"version": 2', b'"version": 3'))
+    with pytest.raises(sp.DataError, match=r"format version 3.*upgrade"):
         sp.load(newer)
 
 

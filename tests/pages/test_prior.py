@@ -3,7 +3,7 @@ from scipy.stats import gamma
 
 import spath_core as sp
 from spath_core.models.shapes import SHAPES
-from spath_core.models.spaths.priors import FAMILIES
+from spath_core.models.table import prior_families
 from spath_core.paths import ASSETS
 
 
@@ -24,7 +24,7 @@ def test_every_shape_has_a_picture_and_its_own_prior_curves(app):
 
 
 def test_every_family_draws_finite_curves(app):
-    for family in FAMILIES:
+    for family in prior_families():
         app.set("Family", family)
         assert (app.space.settings.prior or sp.Gamma()).family == family
         assert (app.numbers("prior").query("series == 'Prior median'").iloc[:, 2] >= 0).all()

@@ -74,7 +74,7 @@ def test_single_moves_retrace_the_real_sampler(method):
     for _ in range(5 * 30):
         slow.move()
     settings = {"shape": "decreasing", "prior": PRIOR, "draws": 30, "chains": 1, "burn_in": 0, "seed": 2}
-    (cells,) = sp.fit(SAMPLE.data, method=method, **settings)._draws.cells
+    (cells,) = sp.fit(SAMPLE.data, method=method, **settings)._fitted.draws.cells
     np.testing.assert_array_equal(slow.visited[cells.row, cells.event], cells.size)
     np.testing.assert_array_equal(
         SlowChain(SAMPLE, method, seed=2).advance(3).advance(147).visited, slow.visited

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from spath_core.arrays import Bools, Floats, Ints
 from spath_core.likelihood.timeline import Timeline
+from spath_core.models.shapes import Shape
 
 
 class TimeSegment(NamedTuple):
@@ -29,6 +30,19 @@ class TimeSegment(NamedTuple):
 
     def holds(self, times: Floats) -> Bools:
         return (self.start < times) & (times <= self.end)
+
+
+def arms_of(shape: Shape, turning_point: float | None) -> list[tuple[TimeSegment, ...]]:
+    """The time segments of each arm of `shape`, all in order of time."""
+    signs, point = [-float(direction) for direction in shape.directions] or [1.0], turning_point or 0.0
+    if not shape.turns:
+        return [(TimeSegment(signs[0]),)]
+    origin = point if shape.mirrored else 0.0
+    before, after = (
+        TimeSegment(signs[0], -np.inf, point, origin),
+        TimeSegment(signs[1], point, np.inf, origin),
+    )
+    return [(before, after)] if shape.mirrored else [(before,), (after,)]
 
 
 class ArmExposure(NamedTuple):

@@ -12,7 +12,7 @@ from spath_core.errors import ModelError
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.spaths.arms import Arm, ArmExposure, TimeSegment, outline
 from spath_core.models.spaths.priors import GeneralizedGamma
-from spath_core.models.spaths.steps import Steps
+from spath_core.models.steps import Steps
 
 
 class PriorComponent(NamedTuple):

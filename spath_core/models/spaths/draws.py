@@ -7,30 +7,22 @@ from typing import Protocol
 import numpy as np
 
 from spath_core.arrays import Floats, Ints
+from spath_core.models.curves import StepCurves
 from spath_core.models.spaths.cells import CellProbabilities, Cells
 from spath_core.models.spaths.measure import CurveSteps
 from spath_core.work import Monitor
 
 
-@dataclass(frozen=True, eq=False)
-class Curves:
-    """Whole hazards as step functions. Curve i has the steps from `first[i]` up to `first[i + 1]`."""
-
-    first: Ints
-    end: Floats
-    level: Floats
-
-    @classmethod
-    def of(cls, parts: Iterable[CurveSteps]) -> "Curves":
-        """Put curves together from parts that, within each draw, come in order of time."""
-        parts = list(parts)
-        draw = np.concatenate([part.draw for part in parts])
-        order = np.argsort(draw, kind="stable")
-        return cls(
-            np.append(0, np.cumsum(np.bincount(draw))),
-            np.concatenate([part.end for part in parts])[order],
-            np.concatenate([part.level for part in parts])[order],
-        )
+def join_curves(parts: Iterable[CurveSteps]) -> StepCurves:
+    """Put curves together from parts that, within each draw, come in order of time."""
+    parts = list(parts)
+    draw = np.concatenate([part.draw for part in parts])
+    order = np.argsort(draw, kind="stable")
+    return StepCurves(
+        np.append(0, np.cumsum(np.bincount(draw))),
+        np.concatenate([part.end for part in parts])[order],
+        np.concatenate([part.level for part in parts])[order],
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +34,13 @@ class Draws:
     coefficients: Floats  # by draw and term
     cells: tuple[Cells, ...]  # one for each arm that was visited
     meshes: tuple[Floats, ...]  # for each of `cells`, the x of its mesh
-    curves: Curves
+    curves: StepCurves
     chances: tuple[CellProbabilities, ...] | None = None  # exact, where the method gives them
     option_probability: Floats | None = None  # likewise
 
     @property
     def per_chain(self) -> int:
         return len(self.option) // self.chains
-
-    def by_chain(self, values: np.ndarray) -> np.ndarray:
-        """An array by draw number, as (chain, draw, ...)."""
-        return np.swapaxes(values.reshape(self.per_chain, self.chains, *values.shape[1:]), 0, 1)
 
 
 class Engine(Protocol):

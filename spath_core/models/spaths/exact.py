@@ -7,7 +7,7 @@ from spath_core.arrays import Floats, Ints
 from spath_core.compiled import kernel
 from spath_core.models.spaths.arms import Pieces
 from spath_core.models.spaths.cells import CellProbabilities, Cells, by_arm, draw_locations
-from spath_core.models.spaths.draws import Curves, Draws
+from spath_core.models.spaths.draws import Draws, join_curves
 from spath_core.models.spaths.evidence import Evidence, threads_that_fit
 from spath_core.models.spaths.integrals import event_tails, log_cell_weights
 from spath_core.models.spaths.lattice import Lattice, cell_probabilities, draw_path, sum_paths
@@ -68,7 +68,7 @@ class ExactEngine:
             np.empty((len(options), 0)),
             tuple(cells),
             tuple(model.mesh(part.arm).x for part in cells),
-            Curves.of(steps for by_chain in curves for steps in by_chain),
+            join_curves(steps for by_chain in curves for steps in by_chain),
             tuple(chances for chances, _ in parts),
             self._probability,
         )

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from spath_core.data.wording import counted
 from spath_core.models.spaths.model import SPathModel
 from spath_core.models.spaths.samplers import ap, gibbs, gwcr
 from spath_core.models.spaths.samplers.chain import StartChain
@@ -16,23 +15,38 @@ TABLE_LIMIT = 5_000  # events, for the methods that need an n × n table
 
 @dataclass(frozen=True)
 class Method:
-    """`chains` starts the chains for one shape of a model. The exact method has none."""
+    """A way to compute the posterior of the S-path model.
+
+    Attributes:
+        start_chains: takes a model, a shape and a seed, and gives a function that starts each chain.
+        cycle_seconds: the rough time of one cycle, for a number of events.
+        default_burn_in: the cycles that each chain discards, unless the settings say otherwise.
+        max_events: the most events that the method takes, if there is a limit.
+        independent: whether its draws are independent. They then come from the exact sum over paths.
+        averages: whether it averages over shapes and turning points.
+        takes_covariates: whether it can estimate coefficients.
+        collapsed: whether it draws the coefficients with the heights Q integrated out.
+    """
 
     name: str
     label: str
     summary: str
-    chains: Callable[[SPathModel, str, int], StartChain] | None
-    cycle_seconds: Callable[[int], float]  # roughly, for a number of events
-    burn_in: int = 0
+    start_chains: Callable[[SPathModel, str, int], StartChain]
+    cycle_seconds: Callable[[int], float]
+    default_burn_in: int = 0
     max_events: int | None = TABLE_LIMIT
-    averages: bool = False  # over shapes and turning points
-    collapsed: bool = False  # with covariates, it draws the coefficients with Q integrated out
+    independent: bool = False
+    averages: bool = False
+    takes_covariates: bool = True
+    collapsed: bool = False
 
-    def describe(self, chains: int, draws: int) -> str:
-        """The label and the amount drawn: "Exact, 4,000 independent draws"."""
-        if self.chains is None:
-            return f"{self.label}, {counted(chains * draws, 'independent draw')}"
-        return f"{self.label}, {counted(chains, 'chain')} of {counted(draws, 'draw')}"
+    def burn_in(self, asked: int | None) -> int:
+        """The cycles that each chain discards: the number asked for, or else the method's own."""
+        return self.default_burn_in if asked is None else asked
+
+
+def _no_chains(model: SPathModel, shape: str, seed: int) -> StartChain:
+    raise TypeError("The exact method has no Markov chains.")
 
 
 METHODS: dict[str, Method] = {
@@ -42,9 +56,11 @@ METHODS: dict[str, Method] = {
             "exact",
             "Exact",
             "Sums over every S-path. The mean has no Monte Carlo error, and the draws are independent.",
-            None,
+            _no_chains,
             lambda n: 1e-8 * n,
+            independent=True,
             averages=True,
+            takes_covariates=False,
         ),
         Method(
             "ap",
@@ -52,7 +68,7 @@ METHODS: dict[str, Method] = {
             "The paper's Algorithm 3.1. Each step shares events between one place and the next cell.",
             partial(path_chains, ap.run_cycles),
             lambda n: 1e-9 * n**2,
-            burn_in=1_000,
+            default_burn_in=1_000,
         ),
         Method(
             "gibbs",
@@ -60,7 +76,7 @@ METHODS: dict[str, Method] = {
             "Redraws one coordinate of the path at a time. It sticks, which is why the paper made AP.",
             partial(path_chains, gibbs.run_cycles),
             lambda n: 3e-8 * n,
-            burn_in=5_000,
+            default_burn_in=5_000,
         ),
         Method(
             "gwcr",
@@ -68,7 +84,7 @@ METHODS: dict[str, Method] = {
             "Reseats one event at a time in a partition. The paper's closest rival to AP.",
             partial(path_chains, gwcr.run_cycles),
             lambda n: 2e-7 * n,
-            burn_in=1_000,
+            default_burn_in=1_000,
         ),
         Method(
             "jump",
@@ -76,7 +92,7 @@ METHODS: dict[str, Method] = {
             "Shifts, splits and merges the hazard's steps. It scales to millions of units.",
             jump_chains,
             lambda _: 3e-4,
-            burn_in=250,
+            default_burn_in=250,
             max_events=None,
             averages=True,
             collapsed=True,

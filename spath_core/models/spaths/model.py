@@ -11,7 +11,7 @@ from spath_core.arrays import Floats
 from spath_core.errors import ModelError
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.shapes import SHAPES, Shape
-from spath_core.models.spaths.arms import Arm, ArmExposure
+from spath_core.models.spaths.arms import Arm, ArmExposure, arms_of
 from spath_core.models.spaths.default_prior import flat_arm, make_arm
 from spath_core.models.spaths.mesh import Mesh, make_mesh
 from spath_core.models.spaths.priors import GeneralizedGamma
@@ -52,6 +52,11 @@ class SPathModel:
         return self._meshes[arm]
 
     @property
+    def unbounded(self) -> bool:
+        """Whether a prior without a scale leaves the hazard with no mean where no unit is at risk."""
+        return any(arm.rate.min() == 0 for arm in self.arms)
+
+    @property
     def shapes(self) -> list[str]:
         return list(dict.fromkeys(option.shape for option in self.options))
 
@@ -69,7 +74,7 @@ def build_model(
     for shape in (SHAPES[name] for name in shapes):
         points = _turning_points(shape, timeline, turning_point)
         for point in points:
-            all_legs = shape.arms(point or 0.0)
+            all_legs = arms_of(shape, point)
             indices = tuple(range(len(arms), len(arms) + len(all_legs)))
             options.append(ShapeHypothesis(shape.name, point, indices, -math.log(len(points))))
             arms += [
@@ -87,7 +92,7 @@ def _turning_points(shape: Shape, timeline: Timeline, given: float | None) -> li
     if given is None:
         return turning_grid(timeline).tolist()
     first, last = timeline.knots[[0, -1]]
-    if len(shape.arms(given)) > 1 and not first < given < last:
+    if not shape.mirrored and not first < given < last:
         raise ModelError(
             f"turning_point must lie within the observed times, between {first:.6g} and {last:.6g}, "
             f"but it is {given:.6g}. Choose one in between, or leave it out to have it estimated."

@@ -5,16 +5,17 @@ The random measure μ has the intensity z^(−α−1) exp(−z/β(u)) dz η(du) 
 """
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import ClassVar
 
 from spath_core.errors import ModelError
-from spath_core.models.spaths.steps import Steps
+from spath_core.models.protocol import Prior
+from spath_core.models.steps import Steps
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class GeneralizedGamma:
+class GeneralizedGamma(Prior):
     """Any member of the family: `alpha` is below 1, and `scale` may be `math.inf` when `alpha` > 0."""
 
     family: ClassVar[str] = "generalized-gamma"
@@ -46,15 +47,6 @@ class GeneralizedGamma:
         if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
             raise ModelError(f"{name} must be {wanted}, but it is {value!r}.")
         object.__setattr__(self, name, float(value))
-
-    def given(self) -> dict[str, float | Steps]:
-        """The parameters that are neither fixed by the family nor left to the data."""
-        values = {f.name: getattr(self, f.name) for f in fields(self) if f.init}
-        return {name: value for name, value in values.items() if value is not None}
-
-    def __repr__(self) -> str:
-        shown = {k: 'float("inf")' if v == math.inf else repr(v) for k, v in self.given().items()}
-        return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in shown.items())})"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -95,6 +87,14 @@ class InverseGaussian(GeneralizedGamma):
     alpha: float = field(default=0.5, init=False)
 
 
-FAMILIES: dict[str, type[GeneralizedGamma]] = {
-    prior.family: prior for prior in (Gamma, Stable, InverseGaussian, GeneralizedGamma)
-}
+FAMILIES = (Gamma, Stable, InverseGaussian, GeneralizedGamma)
+
+
+def measure_prior(prior: Prior | None) -> GeneralizedGamma:
+    """The prior on the mixing measure that the S-path model uses: `prior`, or by default `Gamma()`."""
+    return prior if isinstance(prior, GeneralizedGamma) else Gamma()
+
+
+def left_to_data(prior: GeneralizedGamma) -> list[str]:
+    """The names of the parameters that are set from the data."""
+    return [name for name in ("scale", "mass", "base") if getattr(prior, name) is None]

@@ -10,56 +10,25 @@ from scipy.optimize import isotonic_regression
 from scipy.special import xlogy
 
 from spath_core.arrays import Floats
+from spath_core.likelihood.clumps import MAX_BINS, even_edges
 from spath_core.likelihood.timeline import Timeline
-from spath_core.models.shapes import SHAPES, Legs
+from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.arms import TimeSegment, arms_of
 from spath_core.models.spaths.model import ShapeHypothesis
-
-_EVENTS_A_BIN = 4
-_MAX_BINS = 64
-_CLUMPED_NATS = 6.0
-_CLUMPED_NATS_AN_EVENT = 0.01  # large data show faint ripples too, which do not mislead
 
 
 def best_fits(timeline: Timeline, options: Sequence[ShapeHypothesis]) -> Floats:
     """The greatest log likelihood of each option, less 1 for each level that it needs, as in AIC."""
-    n, edges = timeline.n_events, _even_edges(timeline)
-    if n > 16 * _MAX_BINS:  # a short burst of early failures or of wear needs narrow bins at the ends
-        ends = np.geomspace(16, n / _MAX_BINS, 8).astype(int)
+    n, edges = timeline.n_events, even_edges(timeline)
+    if n > 16 * MAX_BINS:  # a short burst of early failures or of wear needs narrow bins at the ends
+        ends = np.geomspace(16, n / MAX_BINS, 8).astype(int)
         edges = np.union1d(edges, timeline.event_times(np.r_[ends, n - ends]))
     fits = []
     for option in options:
         shape = SHAPES[option.shape]
         own = edges[[0, -1]] if shape.flat else _without_nearest(timeline, edges, option.turning_point)
-        fits.append(sum(_best_fit(legs, timeline, own) for legs in shape.arms(option.turning_point or 0.0)))
+        fits.append(sum(_best_fit(legs, timeline, own) for legs in arms_of(shape, option.turning_point)))
     return np.array(fits)
-
-
-def fits_no_shape(timeline: Timeline) -> bool:
-    """Whether a free level for each bin fits much better than any hazard that turns once at most."""
-    n, edges = timeline.n_events, _even_edges(timeline)
-    if n < 4 * _EVENTS_A_BIN:
-        return False
-    events, exposure = np.diff(timeline.events_at(edges)), np.diff(timeline.exposure_at(edges))
-    events, exposure = events[exposure > 0], exposure[exposure > 0]
-    rates = events / exposure
-    enough = xlogy(events, rates).sum() - len(rates) - max(_CLUMPED_NATS, _CLUMPED_NATS_AN_EVENT * n)
-
-    def fit(part: slice, rising: bool) -> float:
-        levels = isotonic_regression(rates[part], weights=exposure[part], increasing=rising).x
-        return float(xlogy(events[part], levels).sum()) if len(levels) else 0.0
-
-    return all(
-        fit(slice(turn), rising) + fit(slice(turn, None), not rising) < enough
-        for turn in range(len(rates))
-        for rising in (True, False)
-    )
-
-
-def _even_edges(timeline: Timeline) -> Floats:
-    """The edges of bins with about equally many events."""
-    n = timeline.n_events
-    bins = int(np.clip(n // _EVENTS_A_BIN, 1, _MAX_BINS))
-    return np.union1d(timeline.knots[[0, -1]], timeline.event_times(np.arange(1, bins) * n // bins))
 
 
 def _without_nearest(timeline: Timeline, edges: Floats, turning_point: float | None) -> Floats:
@@ -70,7 +39,7 @@ def _without_nearest(timeline: Timeline, edges: Floats, turning_point: float | N
     return np.delete(edges, 1 + np.argmin(distance))
 
 
-def _best_fit(legs: Legs, timeline: Timeline, edges: Floats) -> float:
+def _best_fit(legs: tuple[TimeSegment, ...], timeline: Timeline, edges: Floats) -> float:
     columns = []
     for leg in legs:
         cuts = np.clip(edges, leg.start, leg.end)

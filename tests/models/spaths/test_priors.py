@@ -4,7 +4,7 @@ import pytest
 
 from spath_core.errors import ModelError
 from spath_core.models.spaths.priors import Gamma, GeneralizedGamma, InverseGaussian, Stable
-from spath_core.models.spaths.steps import Steps, Uniform
+from spath_core.models.steps import Steps, Uniform
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,7 @@ from spath_core.models.spaths.samplers import ap
 from spath_core.models.spaths.samplers.paths import path_chains
 from tests.support import AWKWARD, FAMILIES, MAX_ERRORS, enumerate_paths, errors_off, normal_score
 
-SAMPLERS = [name for name, method in METHODS.items() if method.chains]
-CYCLES = {"ap": 6000, "gibbs": 20_000, "gwcr": 1500, "jump": 250}  # to forget the start, at 200 events
+SAMPLERS = [name for name, method in METHODS.items() if not method.independent]
 
 
 def frequencies_off(method, prior):
@@ -25,7 +24,7 @@ def frequencies_off(method, prior):
     post = sp.fit(
         AWKWARD, shape="decreasing", prior=prior, method=method, draws=12_000, chains=1, resolution=0
     )
-    (cells,) = post._draws.cells
+    (cells,) = post._fitted.draws.cells
     paths = np.zeros((post.n_draws, AWKWARD.n_events), int)
     place = cells.event
     if place is None:
@@ -47,6 +46,7 @@ def means_off(method, prior):
     """The worst gap, in standard errors, between independent runs and the exact mean."""
     rows = sp.simulate(sp.PAPER_HAZARD, 240, end=3, round_to=0.02, seed=4)
     data = sp.LifetimeData(rows.time, rows.event, entry=np.where(np.arange(240) % 4, 0, rows.time / 3))
+    cycles = 6 * METHODS[method].default_burn_in  # enough to forget the start, at 200 events
     table = sp.compare_samplers(
         data,
         shape="decreasing",
@@ -54,8 +54,8 @@ def means_off(method, prior):
         methods=["exact", method],
         times=[0.11, 0.71, 1.31, 2.51],
         replications=16,
-        draws=CYCLES[method] // 10,
-        burn_in=CYCLES[method],
+        draws=cycles // 10,
+        burn_in=cycles,
         resolution=0,
     )
     exact, own = (table[table["method"] == name].reset_index() for name in ("exact", method))
@@ -79,7 +79,7 @@ def test_the_harness_rejects_a_wrong_sampler(monkeypatch):
     def with_half_again_as_many_cells(walk, count, record, rng):
         ap.run_cycles(walk._replace(log_weights=walk.log_weights + np.log(1.5)), count, record, rng)
 
-    wrong = replace(METHODS["ap"], chains=partial(path_chains, with_half_again_as_many_cells))
+    wrong = replace(METHODS["ap"], start_chains=partial(path_chains, with_half_again_as_many_cells))
     monkeypatch.setitem(METHODS, "ap", wrong)
     assert frequencies_off("ap", FAMILIES["gamma"]) > MAX_ERRORS
     assert means_off("ap", FAMILIES["inverse-gaussian"]) > MAX_ERRORS

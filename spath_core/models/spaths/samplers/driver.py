@@ -9,7 +9,7 @@ import numpy as np
 
 from spath_core.arrays import Floats, Ints
 from spath_core.models.spaths.cells import Cells, by_arm
-from spath_core.models.spaths.draws import Curves, Draws
+from spath_core.models.spaths.draws import Draws, join_curves
 from spath_core.models.spaths.measure import CurveSteps, draw_curves
 from spath_core.models.spaths.model import SPathModel
 from spath_core.models.spaths.samplers.chain import MarkovChain
@@ -133,5 +133,5 @@ class ChainEngine:
             np.concatenate([chunk.coefficients for chunk in chunks])[order],
             tuple(cells),
             tuple(self._model.mesh(part.arm).x for part in cells),
-            Curves.of(steps for chunk in chunks for steps in chunk.steps),
+            join_curves(steps for chunk in chunks for steps in chunk.steps),
         )

@@ -1,0 +1,36 @@
+"""Bringing the documents of earlier format versions up to date."""
+
+from spath_core.export.document import read_data_node
+from spath_core.likelihood.design import design_of
+from spath_core.models.saved import Node
+
+# Version 1 kept notes as bare text. These are how the notes began whose code a program acts on.
+_VERSION_1_NOTES = {
+    "Event times were taken as rounded up": ("ties-spread", "info"),
+    "Events were taken as found at inspections": ("ties-spread", "info"),
+    "Events at time 0 suggest that times were not rounded up": ("rounded-down", "warning"),
+}
+
+
+def _from_version_1(old: Node) -> Node:
+    """Version 1 had only the S-path model, at the top of the document, with coefficients per sd."""
+
+    def classified(texts: list[str], severity: str = "info") -> list[list[str]]:
+        kinds = _VERSION_1_NOTES.items()
+        return [
+            [x, *next((k for start, k in kinds if x.startswith(start)), ("other", severity))] for x in texts
+        ]
+
+    data = old["data"] | {"notes": classified(old["data"]["notes"])}
+    model = {name: old[name] for name in ("method", "log_evidence", "timeline", "arms", "options", "draws")}
+    model["shapes"] = old["shapes"] and old["shapes"] | {"notes": classified(old["shapes"]["notes"])}
+    return {
+        "data": data,
+        "settings": old["settings"],
+        "notes": classified(old["notes"]) + classified(old["warnings"], "warning"),
+        "model": model | {"name": "s-paths", "scales": design_of(read_data_node(data)).sds},
+    }
+
+
+MIGRATIONS = [_from_version_1]
+"""The function at place i takes a document of version i + 1 to the next."""

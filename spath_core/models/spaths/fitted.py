@@ -1,0 +1,118 @@
+"""The paper's model, fitted: the S-path side of the protocol."""
+
+import numpy as np
+
+from spath_core.arrays import Floats
+from spath_core.data.wording import counted, joined
+from spath_core.models.comparison import WORTH_NAMING, ShapeComparison
+from spath_core.models.protocol import FittedModel, TurningPoints
+from spath_core.models.saved import Node, read_shapes, require, require_numbers, shapes_node
+from spath_core.models.settings import Settings
+from spath_core.models.shapes import SHAPES
+from spath_core.models.spaths.draws import Draws
+from spath_core.models.spaths.means import mean_hazard, state_means
+from spath_core.models.spaths.methods import METHODS
+from spath_core.models.spaths.model import SPathModel
+from spath_core.models.spaths.priors import left_to_data, measure_prior
+from spath_core.models.spaths.saved import read_draws, read_model, spaths_node
+
+CITATION = "Man-Wai Ho, “A Bayes method for a monotone hazard rate via S-paths”"
+
+
+class FittedSPaths(FittedModel):
+    """Draws of the S-path model. `scales` are what each term was divided by for the sampler."""
+
+    name = "s-paths"
+
+    def __init__(
+        self,
+        model: SPathModel,
+        draws: Draws,
+        scales: Floats,
+        method: str,
+        log_evidence: float | None,
+        shapes: ShapeComparison | None,
+    ) -> None:
+        self.model, self.draws, self.scales = model, draws, scales
+        self.method, self.log_evidence, self.shapes = method, log_evidence, shapes
+        self.timeline, self.chains, self.curves = model.timeline, draws.chains, draws.curves
+        self.coefficients = draws.coefficients / scales
+        self.independent, self.unbounded = METHODS[method].independent, model.unbounded
+        if METHODS[method].max_events is not None:
+            self.remedy = "Draw more, or use the jump method, which mixes faster."
+
+    def mean_hazard(self, times: Floats, factors: Floats) -> Floats:
+        """Equation (11) for the exact method, and equation (16) for a sampler."""
+        return mean_hazard(self.model, self.draws, times, factors)
+
+    def hazard_traces(self, times: Floats) -> Floats:
+        return state_means(self.model, self.draws, times)
+
+    def other_traces(self) -> dict[str, Floats]:
+        points = np.array([option.turning_point for option in self.model.options])
+        one_shape_turns = len(self.model.shapes) == 1 and len(points) > 1
+        return {"turning point": points[self.draws.option]} if one_shape_turns else {}
+
+    def turning_points(self) -> dict[str, TurningPoints]:
+        model, draws, found = self.model, self.draws, {}
+        probability = draws.option_probability
+        if probability is None:
+            probability = np.bincount(draws.option, minlength=len(model.options)) / len(draws.option)
+        for shape in model.shapes:
+            own = model.options_of(shape)
+            if len(own) > 1 and (total := probability[own].sum()) >= WORTH_NAMING:
+                times = np.array([model.options[option].turning_point for option in own])
+                found[shape] = TurningPoints(times, probability[own] / total)
+        return found
+
+    def describe_draws(self) -> str:
+        if self.independent:
+            return super().describe_draws()
+        amount = f"{counted(self.chains, 'chain')} of {counted(self.draws.per_chain, 'draw')}"
+        return f"{METHODS[self.method].label}, {amount}"
+
+    def describe(self, settings: Settings) -> list[str]:
+        method, shapes = METHODS[self.method], self.shapes
+        sentences = [f"The model was the Bayesian nonparametric one of {CITATION}."]
+        if shapes is None:
+            sentences.append(f"The hazard's shape was taken to be: {SHAPES[settings.shape].label.lower()}.")
+        else:
+            used = "averaged" if method.averages else f"compared, and {shapes.best} was taken,"
+            names = joined(shapes.shapes)
+            sentences += [
+                f"The shapes {names}, equally likely beforehand, were {used} by evidence.",
+                *shapes.notes,
+            ]
+        if self.independent:
+            computed = "The sum over S-paths was computed exactly."
+        else:
+            burn_in = counted(method.burn_in(settings.burn_in), "cycle")
+            computed = f"The posterior was sampled by the method {method.label}, after {burn_in} of burn-in."
+        return [*sentences, _describe_prior(settings), computed]
+
+    def saved(self) -> Node:
+        told = {"method": self.method, "log_evidence": self.log_evidence, "shapes": shapes_node(self.shapes)}
+        return told | {"scales": self.scales} | spaths_node(self.model, self.draws)
+
+
+def restore(node: Node) -> FittedSPaths:
+    """Rebuild what `FittedSPaths.saved` gave."""
+    model, scales = read_model(node), node["scales"]
+    draws = read_draws(node["draws"], model)
+    require_numbers(scales, draws.coefficients.shape[1:])
+    require((scales > 0).all() and isinstance(node["log_evidence"], float | None))
+    return FittedSPaths(
+        model, draws, scales, node["method"], node["log_evidence"], read_shapes(node["shapes"])
+    )
+
+
+def _describe_prior(settings: Settings) -> str:
+    if settings.shape == "constant":
+        return "The rate had an exponential prior whose mean was the crude rate (empirical Bayes)."
+    prior = measure_prior(settings.prior)
+    parameters = [joined(f"{name} {value!r}" for name, value in prior.given().items())]
+    if left_out := left_to_data(prior):
+        parameters.append(f"its {joined(left_out)} set from the data (empirical Bayes)")
+    family = prior.label[0].lower() + prior.label[1:]
+    details = ", and ".join(filter(None, parameters))
+    return f"The prior on the mixing measure was the {family} process, with {details}."
