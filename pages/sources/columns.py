@@ -2,7 +2,6 @@
 
 import datetime
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -89,10 +88,9 @@ class _Form:
                 f"The numbers in {plain(name)} are codes of groups", **self._state(f"codes-{name}", False)
             )
         ]
-        all_events = event is None and bool(proposal.event or answers.get("all_events"))
-        roles = {"event": event, "event_value": event_value, "entry": entry, "count": count} | times
-        columns = Columns(**roles, covariates=tuple(chosen), categorical=tuple(categorical))
-        return replace(columns, **answers | {"all_events": all_events})
+        answers["all_events"] = event is None and bool(proposal.event or answers.get("all_events"))
+        roles: dict[str, Any] = {"event": event, "event_value": event_value, "entry": entry, "count": count}
+        return Columns(**roles | times | answers, covariates=tuple(chosen), categorical=tuple(categorical))
 
     def explain(self, columns: Columns, sentences: Iterable[str]) -> None:
         """Show the choice of columns in words, with a button that swaps events and censored units."""

@@ -185,7 +185,7 @@ class LifetimeData:
         """Drop the covariates.
 
         Returns:
-            Data with the same rows and no covariates. Rows that were dropped for a missing covariate stay out.
+            The same rows without covariates. Rows that were dropped for a missing covariate stay out.
 
         Example:
             >>> sp.example(covariates=True).without_covariates().covariates is None
@@ -331,7 +331,8 @@ def _rows_to_keep(
             by_column = joined((f"{n:,} in {quoted(x)}" for x, n in totals if n), limit=limits.MAX_TERMS)
             notes.add(
                 "dropped-missing-covariate",
-                f"Dropped {amount(incomplete, 'row')} with a missing covariate ({rows.name(incomplete)}): {by_column}.",
+                f"Dropped {amount(incomplete, 'row')} with a missing covariate ({rows.name(incomplete)}): "
+                f"{by_column}.",
             )
             keep &= ~incomplete
     return keep, notes

@@ -244,8 +244,8 @@ def _covariate(table: Table, wanted: str, columns: Columns, notes: NoteList) -> 
     if len(merged := values_by_text[values_by_text.duplicated(keep=False)].sort_values()):
         notes.add(
             "codes-merged",
-            f"In {quoted(name)}, codes that are the same number were merged: {listed(merged.index, limit=6)}. "
-            "To keep them apart, put a letter before each.",
+            f"In {quoted(name)}, codes that are the same number were merged: "
+            f"{listed(merged.index, limit=6)}. To keep them apart, put a letter before each.",
         )
     return as_levels(pd.Series(numbers.values))
 

@@ -215,8 +215,8 @@ def _rows_of_data(
     if (misaligned := (keep & (widths > width)) | (short & (separator == " "))).any():
         raise DataError(
             f"The header has {counted(width, 'name')}, but there are {widths[misaligned][0]} cells in "
-            f"{rows.name(misaligned)}. Give every column a name and every row a cell for each, and put quotes "
-            "around a cell that holds the separator, such as a number with a comma."
+            f"{rows.name(misaligned)}. Give every column a name and every row a cell for each, and put "
+            "quotes around a cell that holds the separator, such as a number with a comma."
         )
     if short.any():
         notes.add("short-rows", f"The last cells of {rows.name(short)} are absent and were read as blank.")

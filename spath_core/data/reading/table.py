@@ -76,7 +76,7 @@ class Table:
         return found
 
     def lookup(self, name: object) -> str | None:
-        """The column called `name`, ignoring letter case and stray spaces. None unless exactly one matches."""
+        """The one column called `name`, ignoring letter case and stray spaces, or else None."""
         if str(name) in self.frame.columns:
             return str(name)
         for key in (match_key, _words_key):
