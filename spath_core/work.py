@@ -47,7 +47,7 @@ class Monitor:
             self.listener(Progress(stage, done, total))
 
     def map(
-        self, stage: str, function: Callable[[Item], Result], items: Sequence[Item], most: int
+        self, stage: str, function: Callable[[Item], Result], items: Sequence[Item], max_threads: int
     ) -> list[Result]:
         """`function` of each item, on at most `most` threads, reporting as they finish."""
 
@@ -57,7 +57,7 @@ class Monitor:
 
         results: list[Result] = []
         self.report(stage, 0, len(items))
-        pool = ThreadPoolExecutor(min(most, n_cores()))
+        pool = ThreadPoolExecutor(min(max_threads, n_cores()))
         try:
             for result in pool.map(unless_stopped, items):
                 results.append(result)

@@ -152,7 +152,7 @@ class _Places:
 
     def __init__(self, course: TargetPosterior) -> None:
         self._arms = course.model.arms
-        outlines = [arm.outline(course.model.timeline) for arm in self._arms]
+        outlines = [arm.exposure(course.model.timeline) for arm in self._arms]
         self._events = [data.x[data.event_pieces] for data in outlines]
         self._width = -(-course.n_events // _PICTURED_PLACES)
         self._n_events = course.n_events
@@ -160,7 +160,7 @@ class _Places:
     def table(self, states: Draws, rows: Ints, cycle: Ints) -> pd.DataFrame:
         parts = []
         for cells in (part.rows(rows) for part in states.cells):
-            events, legs = self._events[cells.arm], self._arms[cells.arm].legs
+            events, legs = self._events[cells.arm], self._arms[cells.arm].segments
             j = np.searchsorted(events, cells.location) - 1 if cells.event is None else cells.event
             j = len(events) - 1 - j if legs[-1].sign < 0 else j
             j = j + sum(map(len, self._events[: cells.arm]))

@@ -30,7 +30,7 @@ from spath_core.experiments.target import (
 from spath_core.likelihood.prepare import check_data
 from spath_core.likelihood.resolution import Resolution
 from spath_core.models.settings import Settings
-from spath_core.models.spaths.evidence import threads_that_fit
+from spath_core.models.spaths.evidence import max_threads
 from spath_core.models.spaths.means import mean_hazard
 from spath_core.models.spaths.methods import METHODS
 from spath_core.models.spaths.priors import GeneralizedGamma
@@ -239,7 +239,7 @@ def _workers(
         yield executor, experiment
         return
     with_tables = any(METHODS[name].max_events is not None for name in samplers)
-    threads = min(n_cores(), 4 * threads_that_fit(experiment.course.model)) if with_tables else n_cores()
+    threads = min(n_cores(), 4 * max_threads(experiment.course.model)) if with_tables else n_cores()
     leaving = Monitor()
     with ThreadPoolExecutor(threads) as pool:
         try:

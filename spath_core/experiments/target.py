@@ -20,7 +20,7 @@ from spath_core.models.spaths.means import mean_hazard
 from spath_core.models.spaths.methods import METHODS
 from spath_core.models.spaths.model import ShapeHypothesis, SPathModel, build_model, check_arm, turning_grid
 from spath_core.models.spaths.priors import measure_prior
-from spath_core.models.spaths.screening import best_fits
+from spath_core.models.spaths.screening import penalized_fits
 from spath_core.work import Monitor
 
 SAMPLERS = tuple(name for name, method in METHODS.items() if not method.independent)
@@ -38,7 +38,7 @@ class TargetPosterior:
 
     @property
     def shape(self) -> str:
-        return self.model.options[0].shape
+        return self.model.hypotheses[0].shape
 
     @property
     def n_events(self) -> int:
@@ -135,7 +135,7 @@ def target_posterior(
 
     model = build_model(timeline, [shape], measure_prior(settings.prior), point)
     for arm in model.arms:
-        check_arm(arm, arm.outline(timeline))
+        check_arm(arm, arm.exposure(timeline))
     if settings.shape != "auto" and (warning := contradiction(model)):
         notes.append(warning)
     return TargetPosterior(model, tuple(notes))
@@ -144,5 +144,5 @@ def target_posterior(
 def _best_turning_point(timeline: Timeline, shape: str) -> float:
     grid = turning_grid(timeline).tolist()
     return grid[
-        int(np.argmax(best_fits(timeline, [ShapeHypothesis(shape, point, (), 0.0) for point in grid])))
+        int(np.argmax(penalized_fits(timeline, [ShapeHypothesis(shape, point, (), 0.0) for point in grid])))
     ]

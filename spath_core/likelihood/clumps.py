@@ -7,21 +7,21 @@ from scipy.special import xlogy
 from spath_core.arrays import Floats
 from spath_core.likelihood.timeline import Timeline
 
-_EVENTS_A_BIN = 4
+_EVENTS_PER_BIN = 4
 MAX_BINS = 64
 _CLUMPED_NATS = 6.0
-_CLUMPED_NATS_AN_EVENT = 0.01  # large data show faint ripples too, which do not mislead
+_CLUMPED_NATS_PER_EVENT = 0.01  # large data show faint ripples too, which do not mislead
 
 
 def fits_no_shape(timeline: Timeline) -> bool:
     """Whether a free level for each bin fits much better than any hazard that turns once at most."""
     n, edges = timeline.n_events, even_edges(timeline)
-    if n < 4 * _EVENTS_A_BIN:
+    if n < 4 * _EVENTS_PER_BIN:
         return False
     events, exposure = np.diff(timeline.events_at(edges)), np.diff(timeline.exposure_at(edges))
     events, exposure = events[exposure > 0], exposure[exposure > 0]
     rates = events / exposure
-    enough = xlogy(events, rates).sum() - len(rates) - max(_CLUMPED_NATS, _CLUMPED_NATS_AN_EVENT * n)
+    enough = xlogy(events, rates).sum() - len(rates) - max(_CLUMPED_NATS, _CLUMPED_NATS_PER_EVENT * n)
 
     def fit(part: slice, rising: bool) -> float:
         levels = isotonic_regression(rates[part], weights=exposure[part], increasing=rising).x
@@ -37,5 +37,5 @@ def fits_no_shape(timeline: Timeline) -> bool:
 def even_edges(timeline: Timeline) -> Floats:
     """The edges of bins with about equally many events."""
     n = timeline.n_events
-    bins = int(np.clip(n // _EVENTS_A_BIN, 1, MAX_BINS))
+    bins = int(np.clip(n // _EVENTS_PER_BIN, 1, MAX_BINS))
     return np.union1d(timeline.knots[[0, -1]], timeline.event_times(np.arange(1, bins) * n // bins))

@@ -27,8 +27,8 @@ def without_noise(times: Floats) -> Floats:
     noise = (gaps <= sizes[leaps[-1]]) & (gaps < 1e-3 * ordered[1:])
     if np.count_nonzero(gaps[noise]) == 1 and gaps[noise].max() > 1e-12 * ordered[-1]:
         return times  # one close pair may be chance
-    least = ordered[np.append(True, ~noise)]
-    return least[np.searchsorted(least, times, side="right") - 1]
+    smallest = ordered[np.append(True, ~noise)]
+    return smallest[np.searchsorted(smallest, times, side="right") - 1]
 
 
 def without_jitter(times: Floats, counts: Floats) -> Floats:
@@ -66,13 +66,13 @@ def _find_period(times: Floats) -> float | None:
     cycles = np.round(phases)
     closeness = np.cos(2 * np.pi * (phases - cycles).astype(np.float32))
     # Near 0 and near the median, any hazard may crowd its events.
-    telling = (cycles > 0) & (cycles != cycles[:, [len(times) // 2]])
-    n = telling.sum(axis=1)
-    agreement = (closeness * telling).sum(axis=1) / np.maximum(n, 1)
+    informative = (cycles > 0) & (cycles != cycles[:, [len(times) // 2]])
+    n = informative.sum(axis=1)
+    agreement = (closeness * informative).sum(axis=1) / np.maximum(n, 1)
     clustered = (agreement > 0.6) & (n * agreement**2 > _MIN_CLUSTERED) & (n > len(times) / 3)
     if not clustered.any():
         return None
     held = clustered * ((cycles > 0) & (np.abs(phases - cycles) < _JITTER)).mean(axis=1)
     first = int(np.argmax(held > held.max() - 0.0213))
     best = first + int(np.argmax(agreement[first : first + 7]))
-    return float(1 / frequencies[best]) if len(np.unique(cycles[best, telling[best]])) > 1 else None
+    return float(1 / frequencies[best]) if len(np.unique(cycles[best, informative[best]])) > 1 else None

@@ -16,7 +16,7 @@ from spath_core.likelihood.regression import (
     build_regression,
     partial_mode,
     separated_terms,
-    weigh,
+    weighted_timeline,
 )
 from spath_core.likelihood.resolution import Resolution
 from spath_core.likelihood.timeline import Timeline, build_timeline
@@ -68,7 +68,7 @@ def prepare(data: LifetimeData, resolution: Resolution, coefficient_sd: float | 
             "group has no events or all of the first ones. The size of the estimate comes from the prior."
         )
         warnings.append(warning(text, "separation"))
-    weighted = weigh(regression, mode[0])
+    weighted = weighted_timeline(regression, mode[0])
     assert weighted is not None
     return Prepared(weighted[0], (*warnings, *_clumps(weighted[0]), *notes), regression, mode)
 

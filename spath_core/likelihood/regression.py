@@ -74,19 +74,19 @@ def _effects(terms: Floats, theta: Floats) -> Floats:
     return effects
 
 
-def weigh(regression: Regression, theta: Floats) -> tuple[Timeline, Floats] | None:
+def weighted_timeline(regression: Regression, theta: Floats) -> tuple[Timeline, Floats] | None:
     """The timeline with each unit weighted by exp(θ·Z), and the rows' weights. None where they overflow."""
     effects = _effects(regression.terms, theta)
-    least = effects.min()
-    if not max(effects.max(), -least) < _LARGEST_EFFECT:
+    smallest = effects.min()
+    if not max(effects.max(), -smallest) < _LARGEST_EFFECT:
         return None
     weights = np.exp(effects, out=effects)
     weights *= regression.risk_set.units
-    return _weighted(regression.timeline, regression.risk_set, weights, math.exp(least)), weights
+    return _weighted(regression.timeline, regression.risk_set, weights, math.exp(smallest)), weights
 
 
 @kernel
-def _weighted(timeline: Timeline, rows: RiskSet, weights: Floats, least: float) -> Timeline:
+def _weighted(timeline: Timeline, rows: RiskSet, weights: Floats, smallest: float) -> Timeline:
     n = len(timeline.knots)
     by_group, leaving = np.zeros(rows.exit_group[-1] + 1), np.zeros(n)
     for i in range(len(weights)):
@@ -98,7 +98,7 @@ def _weighted(timeline: Timeline, rows: RiskSet, weights: Floats, least: float) 
     # Summed from the end, nothing cancels unless units enter late. Then `least` bounds the rounding.
     at_risk, exposure, total = np.zeros(n), leaving, 0.0
     for k in range(n - 2, -1, -1):
-        total = max(total + leaving[k + 1], least * timeline.at_risk[k]) if timeline.at_risk[k] else 0.0
+        total = max(total + leaving[k + 1], smallest * timeline.at_risk[k]) if timeline.at_risk[k] else 0.0
         at_risk[k] = total
     exposure[0] = 0.0
     for k in range(n - 1):
@@ -143,7 +143,7 @@ def partial_mode(regression: Regression, start: Floats | None = None) -> tuple[F
     events = np.diff(regression.timeline.events)
 
     def log_density(theta: Floats) -> tuple[float, Floats]:
-        if (weighted := weigh(regression, theta)) is None:
+        if (weighted := weighted_timeline(regression, theta)) is None:
             return -math.inf, np.zeros_like(theta)
         at_risk = np.where(events > 0, weighted[0].at_risk[:-1], 1.0)
         baseline = np.append(0.0, np.cumsum(events / at_risk))

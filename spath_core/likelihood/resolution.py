@@ -8,7 +8,7 @@ from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import counted
 from spath_core.likelihood.near_ties import without_jitter, without_noise
-from spath_core.likelihood.ties import PILE, Recording, find_recording
+from spath_core.likelihood.ties import MANY_TIES, Recording, find_recording
 from spath_core.notes import Note
 
 Resolution = float | Literal["auto", "inspections"]
@@ -47,11 +47,11 @@ def event_intervals(data: LifetimeData, resolution: Resolution) -> EventInterval
     step, rounded, inspected, fine = recording
     starts = times - np.where(rounded, step, fine)
     if found:  # in a schedule such as 6, 12, 24, 36 the first steps are shorter
-        before = np.where(rounded & (tie_counts >= PILE), times, 0.0)
+        before = np.where(rounded & (tie_counts >= MANY_TIES), times, 0.0)
         starts = np.maximum(starts, np.maximum.accumulate(np.append(0.0, before[:-1])))
     if inspected.any():
-        looks = _inspections(data, times[rounded | inspected])
-        starts[inspected] = looks[np.searchsorted(looks, times[inspected]) - 1]
+        inspection_times = _inspections(data, times[rounded | inspected])
+        starts[inspected] = inspection_times[np.searchsorted(inspection_times, times[inspected]) - 1]
 
     # A unit that entered as its step began shares the others' window, whatever the error of arithmetic.
     entry = data.entry[data.event]
@@ -71,11 +71,11 @@ def _inspections(data: LifetimeData, found: Floats) -> Floats:
     """Time 0, the times at which events were `found`, and others at which many units were last seen."""
     times, index = np.unique(without_noise(data.time[~data.event]), return_inverse=True)
     units = np.bincount(index, data.count[~data.event], len(times))
-    looks = np.append(0.0, found)
-    many = units >= np.maximum(PILE, _SHARE_WITHDRAWN * data.at_risk(times))
+    inspection_times = np.append(0.0, found)
+    many = units >= np.maximum(MANY_TIES, _SHARE_WITHDRAWN * data.at_risk(times))
     # Just before an inspection, they were seen at that one.
-    apart = np.interp(times, looks, np.arange(len(looks))) % 1 < 0.813
-    return np.union1d(looks, times[many & apart])
+    apart = np.interp(times, inspection_times, np.arange(len(inspection_times))) % 1 < 0.813
+    return np.union1d(inspection_times, times[many & apart])
 
 
 def _in_words(recording: Recording, tie_counts: Floats, unit: str | None) -> Note:

@@ -7,7 +7,7 @@ from scipy.special import bdtrc
 
 from spath_core.arrays import Bools, Floats
 
-PILE = 3  # this many tied events are seldom chance
+MANY_TIES = 3  # this many tied events are seldom chance
 # A gap is a whole number of steps if it is this close to one. Calendar months pass, and no simple
 # fraction lies on the boundary, where a change of units could tip it.
 _SLACK = 0.0937
@@ -28,7 +28,7 @@ class Recording(NamedTuple):
 def find_recording(times: Floats, tie_counts: Floats) -> Recording:
     """From the distinct event times in order, and the number of events at each."""
     rounded = np.ones(len(times), dtype=bool)
-    if len(times) < 3 and (len(times) < 2 or tie_counts.min() < PILE):
+    if len(times) < 3 and (len(times) < 2 or tie_counts.min() < MANY_TIES):
         return Recording(0.0, ~rounded, ~rounded)
     fine, regular = _find_step(times)
     step, regular, rounded = _coarser_steps(times, tie_counts, fine) or (fine, regular, rounded)
@@ -36,7 +36,7 @@ def find_recording(times: Floats, tie_counts: Floats) -> Recording:
     # Rounding fills neighbouring steps alike. Piles with nothing just before them come from inspections.
     sizes, steps = tie_counts[rounded][1:], np.diff(times[rounded]) / step
     isolated = steps > _SKIPPED
-    if sizes[(sizes >= PILE) & (isolated | (not regular))].sum() > sizes.sum() / 2:
+    if sizes[(sizes >= MANY_TIES) & (isolated | (not regular))].sum() > sizes.sum() / 2:
         return Recording(step, np.zeros_like(rounded), rounded, fine)
     inspected = np.zeros_like(rounded)
     # k events fall together in one of m steps with the chance m^(1 - k).
@@ -61,19 +61,19 @@ def _coarser_steps(times: Floats, tie_counts: Floats, fine: float) -> tuple[floa
     """The step of the large tie_counts and the times on it, where more precise times lie between them."""
     falling = np.sort(tie_counts)[::-1]
     cuts = falling[np.searchsorted(np.cumsum(falling), np.array([0.801, 0.501, 0.301]) * tie_counts.sum())]
-    for least in np.unique(np.maximum(np.append(cuts, PILE), PILE)):
-        if len(large := times[tie_counts >= least]) < 3:
+    for min_count in np.unique(np.maximum(np.append(cuts, MANY_TIES), MANY_TIES)):
+        if len(large := times[tie_counts >= min_count]) < 3:
             break
         step, regular = _find_step(large)
         steps = (times - large[np.searchsorted((large[1:] + large[:-1]) / 2, times)]) / step
         on_steps = np.abs(steps - steps.round()) < min(_SLACK, 0.4871 * fine / step)
         tied = tie_counts > 1
-        coarse = (on_steps & (tied | (times > large[-1])) if regular else tied) | (tie_counts >= least)
+        coarse = (on_steps & (tied | (times > large[-1])) if regular else tied) | (tie_counts >= min_count)
         if step < (_SKIPPED if regular else _MAX_STEPS) * fine or (~coarse).sum() < (1 if regular else 4):
             continue
         # The first pile is left out of the count, since a falling hazard explains it.
         on, n = int(tie_counts[1:][coarse[1:]].sum()), int(tie_counts[1:].sum())
         heaped = on >= n * (0.251 if regular else 0.801) and bdtrc(on - 1, n, fine / step) < 1e-6
-        if heaped and tie_counts[coarse].mean() > PILE * tie_counts[~coarse].mean():
+        if heaped and tie_counts[coarse].mean() > MANY_TIES * tie_counts[~coarse].mean():
             return step, regular, coarse
     return None

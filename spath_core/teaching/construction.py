@@ -37,7 +37,7 @@ def construct(sample: Sample, seed: int) -> Construction:
     rng = np.random.default_rng(seed)
     path = sample.draw_path(rng)
     cells = _place(sample, [path], rng)
-    rates = cells.exposure + sample.arm.rate[0, sample.arm.segments(cells.location)]
+    rates = cells.exposure + sample.arm.rate[0, sample.arm.interval_of(cells.location)]
     heights = rng.standard_gamma(cells.size - sample.alpha) / rates  # equation (10)
     no_cells = _place(sample, [(0,) * (sample.n + 1)], rng)
     return Construction(

@@ -9,25 +9,25 @@ import pandas as pd
 
 from spath_core.arrays import Floats, Ints
 from spath_core.models.spaths.samplers import ap, gibbs
-from spath_core.models.spaths.samplers.paths import RunCycles, Walk, pick, starting_path
+from spath_core.models.spaths.samplers.paths import PathState, RunCycles, draw_index, starting_path
 from spath_core.teaching.counting import Path, path_from_sizes
 from spath_core.teaching.sample import Sample
 from spath_core.teaching.weights import path_probabilities
 from spath_core.work import Purpose, stream
 
 
-def _weigh_ap(walk: Walk, r: int, logs: Floats) -> tuple[int, int]:
+def _weigh_ap(walk: PathState, r: int, logs: Floats) -> tuple[int, int]:
     q = r + 1 + int(np.flatnonzero(walk.sizes[r:])[0])
     before, total = int(walk.sizes[: r - 1].sum()), int(walk.sizes[r - 1] + walk.sizes[q - 1])
-    return q, ap.weigh_moves(walk.log_weights[0], walk.log_factorials, r, q, before, total, logs)
+    return q, ap.move_log_weights(walk.log_weights[0], walk.log_factorials, r, q, before, total, logs)
 
 
-def _weigh_gibbs(walk: Walk, r: int, logs: Floats) -> tuple[int, int]:
+def _weigh_gibbs(walk: PathState, r: int, logs: Floats) -> tuple[int, int]:
     before, total = int(walk.sizes[: r - 1].sum()), int(walk.sizes[r - 1] + walk.sizes[r])
-    return r + 1, gibbs.weigh_moves(walk.log_weights[0], walk.log_factorials, r, before, total, logs)
+    return r + 1, gibbs.move_log_weights(walk.log_weights[0], walk.log_factorials, r, before, total, logs)
 
 
-SAMPLERS: dict[str, tuple[RunCycles, Callable[[Walk, int, Floats], tuple[int, int]]]] = {
+SAMPLERS: dict[str, tuple[RunCycles, Callable[[PathState, int, Floats], tuple[int, int]]]] = {
     "ap": (ap.run_cycles, _weigh_ap),
     "gibbs": (gibbs.run_cycles, _weigh_gibbs),
 }
@@ -76,7 +76,7 @@ class SlowChain:
     def move(self) -> None:
         sizes, logs, r = self._walk.sizes, np.empty(self._n + 1), self._r
         q, count = self._weigh(self._walk, r, logs)
-        m = pick(logs, count, self._rng)
+        m = draw_index(logs, count, self._rng)
         sizes[r - 1], sizes[q - 1] = m, sizes[r - 1] + sizes[q - 1] - m
         self._r = r % (self._n - 1) + 1
         if self._r == 1:

@@ -52,7 +52,7 @@ class Sample:
     def xi(self, times: ArrayLike, most: int) -> Floats:
         """ξₘ(t), the integral of κₘ dη from t upwards, by time and m − 1 < `most`. Times may not fall."""
         at = np.array(times, dtype=float, ndmin=1)
-        outline = self.arm.outline(self.model.timeline, at)
+        outline = self.arm.exposure(self.model.timeline, at)
         stops = np.searchsorted(outline.x, at)
         table = tails(self.arm.pieces(outline)[0], self.alpha, stops, np.full(len(at), most))
         sizes = np.arange(most) + 1

@@ -83,7 +83,7 @@ def test_a_true_shape_is_seldom_called_contradicted(n):
 
 def test_a_shape_that_cannot_be_computed_leaves_the_others(monkeypatch):
     def refuse_reflected_arms(arm, data):
-        if arm.legs[0].sign < 0:
+        if arm.segments[0].sign < 0:
             raise sp.ModelError("No.")
 
     monkeypatch.setattr("spath_core.models.spaths.evidence.check_arm", refuse_reflected_arms)

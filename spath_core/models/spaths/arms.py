@@ -59,17 +59,19 @@ class ArmExposure(NamedTuple):
         return np.repeat(np.arange(len(self.x)), self.events)
 
 
-def outline(legs: tuple[TimeSegment, ...], timeline: Timeline, cuts: ArrayLike = ()) -> ArmExposure:
+def arm_exposure(segments: tuple[TimeSegment, ...], timeline: Timeline, cuts: ArrayLike = ()) -> ArmExposure:
     """The outline of the arm made of `legs`, cut also at the positions `cuts`."""
-    inside = [leg.holds(timeline.knots) for leg in legs]
-    knots = [leg.x(timeline.knots[held]) for leg, held in zip(legs, inside, strict=True)]
-    bounds = [leg.x(np.clip([leg.start, leg.end], *timeline.knots[[0, -1]])) for leg in legs]
+    inside = [segment.holds(timeline.knots) for segment in segments]
+    knots = [segment.x(timeline.knots[held]) for segment, held in zip(segments, inside, strict=True)]
+    bounds = [
+        segment.x(np.clip([segment.start, segment.end], *timeline.knots[[0, -1]])) for segment in segments
+    ]
     x = np.unique(np.concatenate([*knots, *bounds, np.asarray(cuts, dtype=float)]))
     slope, events = np.zeros(len(x) - 1), np.zeros(len(x), dtype=np.int64)
     at_knots = np.diff(timeline.events, prepend=0)
-    for leg, held, own in zip(legs, inside, knots, strict=True):
-        middles = leg.time((x[:-1] + x[1:]) / 2)
-        slope += timeline.at_risk[np.searchsorted(timeline.knots, middles) - 1] * leg.holds(middles)
+    for segment, held, own in zip(segments, inside, knots, strict=True):
+        middles = segment.time((x[:-1] + x[1:]) / 2)
+        slope += timeline.at_risk[np.searchsorted(timeline.knots, middles) - 1] * segment.holds(middles)
         np.add.at(events, np.searchsorted(x, own), at_knots[held])
     rise = slope * np.diff(x)
     return ArmExposure(x, np.append(0.0, np.cumsum(rise)), np.append(rise, 0.0), events)
@@ -93,7 +95,7 @@ class Arm:
     components, one for each concentration. `mass` and `rate` have a row for each, and a column a segment.
     """
 
-    legs: tuple[TimeSegment, ...]
+    segments: tuple[TimeSegment, ...]
     alpha: float
     edges: Floats
     mass: Floats  # η of the segment
@@ -103,20 +105,20 @@ class Arm:
     def n_components(self) -> int:
         return len(self.mass)
 
-    def outline(self, timeline: Timeline, cuts: ArrayLike = ()) -> ArmExposure:
+    def exposure(self, timeline: Timeline, cuts: ArrayLike = ()) -> ArmExposure:
         """The arm's data, cut wherever the prior changes."""
-        return outline(self.legs, timeline, np.append(self.edges, np.asarray(cuts, dtype=float)))
+        return arm_exposure(self.segments, timeline, np.append(self.edges, np.asarray(cuts, dtype=float)))
 
-    def segments(self, x: Floats) -> Ints:
+    def interval_of(self, x: Floats) -> Ints:
         """The segment that holds each x, or the nearest."""
         return np.searchsorted(self.edges[1:-1], x, side="right")
 
     def prior_on(self, x: Floats) -> tuple[Floats, Floats]:
-        """η and 1/β, by component, on the pieces that start at the sorted `x`, which must include the edges."""
-        segment = self.segments(x)
+        """η and 1/β, by component, on the pieces that start at the sorted `x`, which includes the edges."""
+        interval = self.interval_of(x)
         length = np.diff(x, append=x[-1]) * ((self.edges[0] <= x) & (x < self.edges[-1]))
-        mass = self.mass.take(segment, axis=1) * (length / np.diff(self.edges)[segment])
-        return mass, self.rate.take(segment, axis=1)
+        mass = self.mass.take(interval, axis=1) * (length / np.diff(self.edges)[interval])
+        return mass, self.rate.take(interval, axis=1)
 
     def pieces(self, data: ArmExposure) -> list[Pieces]:
         """The pieces of each component."""
@@ -127,9 +129,11 @@ class Arm:
 
     def positions(self, times: Floats) -> tuple[Ints, Floats]:
         """Which of `times` lie on this arm, and where."""
-        which = [np.flatnonzero(leg.holds(times)) for leg in self.legs]
-        x = [leg.x(times[held]) for leg, held in zip(self.legs, which, strict=True)]
+        which = [np.flatnonzero(segment.holds(times)) for segment in self.segments]
+        x = [segment.x(times[held]) for segment, held in zip(self.segments, which, strict=True)]
         return np.concatenate(which), np.concatenate(x)
 
     def n_events(self, timeline: Timeline) -> int:
-        return sum(int(np.diff(timeline.events_at([leg.start, leg.end]))[0]) for leg in self.legs)
+        return sum(
+            int(np.diff(timeline.events_at([segment.start, segment.end]))[0]) for segment in self.segments
+        )

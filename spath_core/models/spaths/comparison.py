@@ -15,7 +15,7 @@ from spath_core.models.shapes import CANDIDATES, SHAPES
 from spath_core.models.spaths.evidence import Evidence, compute_evidence
 from spath_core.models.spaths.model import ShapeHypothesis, SPathModel, build_model, turning_grid
 from spath_core.models.spaths.priors import measure_prior
-from spath_core.models.spaths.screening import best_fits
+from spath_core.models.spaths.screening import penalized_fits
 from spath_core.notes import Note, warning
 from spath_core.work import Monitor, Purpose, stream
 
@@ -33,10 +33,10 @@ class Compared:
     log_weights: Floats
 
     @property
-    def best_option(self) -> ShapeHypothesis:
+    def best_hypothesis(self) -> ShapeHypothesis:
         """The most probable shape, at its most probable turning point."""
-        options = self.evidence.model.options_of(self.comparison.best)
-        return self.evidence.model.options[options[int(np.argmax(self.log_weights[options]))]]
+        hypotheses = self.evidence.model.hypotheses_of(self.comparison.best)
+        return self.evidence.model.hypotheses[hypotheses[int(np.argmax(self.log_weights[hypotheses]))]]
 
 
 def compare_shapes(data: LifetimeData, settings: Settings, monitor: Monitor) -> ShapeComparison:
@@ -57,8 +57,10 @@ def compare(
     fits, wanted = None, None
     if model.timeline.n_events < full.n_events:
         # A turning point that the full data rule out is not worth a pass, unless it is its shape's best.
-        fits = best_fits(full, model.options)
-        best = np.array([fits[model.options_of(option.shape)].max() for option in model.options])
+        fits = penalized_fits(full, model.hypotheses)
+        best = np.array(
+            [fits[model.hypotheses_of(hypothesis.shape)].max() for hypothesis in model.hypotheses]
+        )
         wanted = (fits > fits.max() - CONTRADICTING_NATS) | (fits == best)
     evidence = compute_evidence(model, monitor, "Comparing shapes", wanted)
     failures = {shape: reason for shape in model.shapes if (reason := evidence.failure_of(shape))}
@@ -72,19 +74,21 @@ def compare(
             Note("Shapes were compared with the coefficients held at their fitted values.", "shapes-at-mode")
         )
 
-    logs = np.where([option.shape in shapes for option in model.options], evidence.by_option, -np.inf)
+    logs = np.where(
+        [hypothesis.shape in shapes for hypothesis in model.hypotheses], evidence.by_hypothesis, -np.inf
+    )
     weights = logs
     if fits is not None:
         fits = np.where(logs > -np.inf, fits, -np.inf)
         weights = np.where(fits > fits.max() - CONTRADICTING_NATS, logs, -np.inf)
-        ruled_out = [shape for shape in shapes if weights[model.options_of(shape)].max() == -np.inf]
+        ruled_out = [shape for shape in shapes if weights[model.hypotheses_of(shape)].max() == -np.inf]
         text = f"Shapes were compared on a subsample of {MAX_EVENTS:,} of the {full.n_events:,} events."
         if ruled_out:
             text += f" The full data rule out {', '.join(ruled_out)}, whatever the subsample says."
         notes.append(Note(text, "subsample"))
 
     def by_shape(values: Floats) -> list[float]:
-        return [float(logsumexp(values[model.options_of(shape)])) for shape in shapes]
+        return [float(logsumexp(values[model.hypotheses_of(shape)])) for shape in shapes]
 
     probability = tuple(softmax(by_shape(weights)).tolist())
     return Compared(
@@ -108,14 +112,14 @@ def contradiction(model: SPathModel) -> Note | None:
         for name in CANDIDATES
         for point in (grid if SHAPES[name].turns else [None])
     ]
-    fits = best_fits(model.timeline, [*rivals, *model.options])
+    fits = penalized_fits(model.timeline, [*rivals, *model.hypotheses])
     own = fits[len(rivals) :].max()
     if own > fits.max() - CONTRADICTING_NATS:
         return None
     # The simplest rival that is clearly better, and is not contradicted itself.
     enough = max(fits.max() - CONTRADICTING_NATS, own + CONTRADICTING_NATS / 2)
     better = rivals[int(np.argmax(fits[: len(rivals)] > enough))].shape
-    forced = model.options[0]
+    forced = model.hypotheses[0]
     if better == forced.shape:
         return warning(
             f"The data contradict a turning point at {forced.turning_point:.6g}, so the curves and bands "

@@ -10,7 +10,7 @@ from scipy import integrate, optimize
 from spath_core.arrays import Floats
 from spath_core.errors import ModelError
 from spath_core.likelihood.timeline import Timeline
-from spath_core.models.spaths.arms import Arm, ArmExposure, TimeSegment, outline
+from spath_core.models.spaths.arms import Arm, ArmExposure, TimeSegment, arm_exposure
 from spath_core.models.spaths.priors import GeneralizedGamma
 from spath_core.models.steps import Steps
 
@@ -36,39 +36,39 @@ _MIN_EVENTS = 2.9  # before a quantile below an eighth
 _FLOOR_DISTANCE = 1e6  # in lengths of the data, so that the hazard stays level past their end
 
 
-def flat_arm(legs: tuple[TimeSegment, ...], timeline: Timeline) -> Arm:
+def constant_arm(segments: tuple[TimeSegment, ...], timeline: Timeline) -> Arm:
     """A constant hazard with an exponential prior: a gamma measure of mass 1, all of it in the floor."""
     rate = timeline.exposure[-1] / max(timeline.n_events, 0.5)
-    return Arm(legs, 0.0, _floor_edges(timeline), np.ones((1, 1)), np.full((1, 1), rate))
+    return Arm(segments, 0.0, _floor_edges(timeline), np.ones((1, 1)), np.full((1, 1), rate))
 
 
 def make_arm(
-    legs: tuple[TimeSegment, ...], prior: GeneralizedGamma, timeline: Timeline, *, alone: bool
+    segments: tuple[TimeSegment, ...], prior: GeneralizedGamma, timeline: Timeline, *, only_arm: bool
 ) -> Arm:
     """The arm along `legs`. One that is not `alone` gets its part of a given base, and a floor."""
-    data = outline(legs, timeline)
+    data = arm_exposure(segments, timeline)
     if prior.base is None:
-        edges, shares = _base_from_events(data, keep_clear=prior.scale == math.inf)
+        edges, shares = _base_from_events(data, scale_free=prior.scale == math.inf)
     else:
-        edges, shares = _given_base(prior.base, legs[-1], alone)
-    if floored := prior.base is None or not alone:
+        edges, shares = _given_base(prior.base, segments[-1], only_arm)
+    if floored := prior.base is None or not only_arm:
         edges = np.append(edges, _floor_edges(timeline, edges[-1]))
         shares = np.append(shares * (1 - FLOOR_SHARE), [0.0, FLOOR_SHARE])
     if isinstance(prior.scale, Steps):
-        edges, shares = _cut(edges, shares, legs[-1].sign * np.array(prior.scale.edges))
+        edges, shares = _cut(edges, shares, segments[-1].sign * np.array(prior.scale.edges))
     shares, events = shares / shares.sum(), max(int(data.events.sum()), 0.5)
     with np.errstate(over="ignore", under="ignore", divide="ignore", invalid="ignore"):
         if prior.mass is None and prior.scale is None:
-            exposure = _mean_exposure(legs, timeline, edges, shares, 1.0)
+            exposure = _mean_exposure(segments, timeline, edges, shares, 1.0)
             mass, rate = _components(prior, shares, exposure, events, floored=floored)
         else:
-            mass, rate = _mass_and_rate(prior, legs, edges, shares, timeline, events)
+            mass, rate = _mass_and_rate(prior, segments, edges, shares, timeline, events)
     if not (np.isfinite(mass).all() and np.isfinite(rate).all() and (mass.sum(axis=1) > 0).all()):
         raise ModelError(
             f"The prior {prior!r} is too extreme for these data: a parameter overflows. "
             "Bring alpha nearer to 0, or measure time in a unit nearer to a lifetime."
         )
-    return Arm(legs, prior.alpha, edges, mass, rate)
+    return Arm(segments, prior.alpha, edges, mass, rate)
 
 
 def _floor_edges(timeline: Timeline, beyond: float = 0.0) -> Floats:
@@ -76,11 +76,11 @@ def _floor_edges(timeline: Timeline, beyond: float = 0.0) -> Floats:
     return max(_FLOOR_DISTANCE * timeline.knots[-1], 2 * beyond) * np.array([1.0, 2.0])
 
 
-def _base_from_events(data: ArmExposure, *, keep_clear: bool) -> tuple[Floats, Floats]:
+def _base_from_events(data: ArmExposure, *, scale_free: bool) -> tuple[Floats, Floats]:
     """A share of η for each share of the events, over the stretch in which units are at risk."""
     exposed = np.flatnonzero(data.rise)
     start, end = data.x[exposed[0]], data.x[exposed[-1] + 1]
-    if keep_clear and data.events[exposed[0]]:
+    if scale_free and data.events[exposed[0]]:
         # Without a scale, mass next to an event with no exposure has infinite moments.
         start = (start + data.x[exposed[0] + 1]) / 2
     at = np.flatnonzero(data.events)
@@ -94,14 +94,14 @@ def _base_from_events(data: ArmExposure, *, keep_clear: bool) -> tuple[Floats, F
     return edges, np.diff(np.r_[0, levels[inside], 1][first])
 
 
-def _given_base(base: Steps, leg: TimeSegment, alone: bool) -> tuple[Floats, Floats]:
+def _given_base(base: Steps, segment: TimeSegment, only_arm: bool) -> tuple[Floats, Floats]:
     """A base in time, or in distance from the turning point, laid along the arm's last leg."""
     edges, shares = np.array(base.edges), base.shares()
-    if not alone:
-        edges, shares = _cut(edges, shares, np.array([leg.start, leg.end]))
-        shares = shares * leg.holds(edges[1:])
+    if not only_arm:
+        edges, shares = _cut(edges, shares, np.array([segment.start, segment.end]))
+        shares = shares * segment.holds(edges[1:])
         shares /= shares.sum() or 1.0
-    return (edges, shares) if leg.sign > 0 else (-edges[::-1], shares[::-1])
+    return (edges, shares) if segment.sign > 0 else (-edges[::-1], shares[::-1])
 
 
 def _cut(edges: Floats, shares: Floats, cuts: Floats) -> tuple[Floats, Floats]:
@@ -126,7 +126,7 @@ def _components(
 
 def _mass_and_rate(
     prior: GeneralizedGamma,
-    legs: tuple[TimeSegment, ...],
+    segments: tuple[TimeSegment, ...],
     edges: Floats,
     shares: Floats,
     timeline: Timeline,
@@ -134,10 +134,10 @@ def _mass_and_rate(
 ) -> tuple[Floats, Floats]:
     """The same for a prior with one component, whose mass or scale is given."""
     alpha, scale, mass = prior.alpha, prior.scale, prior.mass
-    middles = legs[-1].sign * (edges[:-1] + edges[1:]) / 2
+    middles = segments[-1].sign * (edges[:-1] + edges[1:]) / 2
     beta = scale.at(middles) if isinstance(scale, Steps) else np.full(len(shares), scale or 1.0)
     if mass is None or scale is None:
-        exposure = _mean_exposure(legs, timeline, edges, shares, alpha if scale == math.inf else 1.0)
+        exposure = _mean_exposure(segments, timeline, edges, shares, alpha if scale == math.inf else 1.0)
         if mass is not None:
             beta *= (events / mass / (shares @ exposure)) ** (1 / (1 - alpha))
         elif scale == math.inf:
@@ -150,10 +150,10 @@ def _mass_and_rate(
 
 
 def _mean_exposure(
-    legs: tuple[TimeSegment, ...], timeline: Timeline, edges: Floats, shares: Floats, power: float
+    segments: tuple[TimeSegment, ...], timeline: Timeline, edges: Floats, shares: Floats, power: float
 ) -> Floats:
     """The mean of g^power over each segment, by Simpson's rule on each piece."""
-    data = outline(legs, timeline, edges)
+    data = arm_exposure(segments, timeline, edges)
     low, rise = data.exposure[:-1], data.rise[:-1]
     means = (low**power + 4 * (low + rise / 2) ** power + (low + rise) ** power) / 6
     areas = np.append(means * np.diff(data.x), 0.0)
@@ -170,7 +170,7 @@ def _mean_exposure(
 def _log_stable_median(alpha: float) -> float:
     """α times the log median of the stable law with Laplace transform exp(−s^α), by Kanter's integral."""
 
-    def below(log: float) -> float:
+    def cdf(log: float) -> float:
         def integrand(u: float) -> float:
             sines = alpha * math.log(math.sin(alpha * u)) - math.log(math.sin(u))
             exponent = (sines - log) / (1 - alpha) + math.log(math.sin((1 - alpha) * u))
@@ -178,4 +178,4 @@ def _log_stable_median(alpha: float) -> float:
 
         return integrate.quad(integrand, 0, math.pi, epsabs=1e-7)[0] / math.pi
 
-    return optimize.brentq(lambda log: below(log) - 0.5, -5, 5, xtol=1e-10)
+    return optimize.brentq(lambda log: cdf(log) - 0.5, -5, 5, xtol=1e-10)

@@ -30,17 +30,17 @@ class Draws:
     """The draws of all chains. Draw i of chain c has the number i × chains + c."""
 
     chains: int
-    option: Ints  # by draw: an index into the model's options
+    hypothesis: Ints  # by draw: an index into the model's options
     coefficients: Floats  # by draw and term
     cells: tuple[Cells, ...]  # one for each arm that was visited
     meshes: tuple[Floats, ...]  # for each of `cells`, the x of its mesh
     curves: StepCurves
-    chances: tuple[CellProbabilities, ...] | None = None  # exact, where the method gives them
-    option_probability: Floats | None = None  # likewise
+    cell_probabilities: tuple[CellProbabilities, ...] | None = None  # exact, where the method gives them
+    hypothesis_probability: Floats | None = None  # likewise
 
     @property
     def per_chain(self) -> int:
-        return len(self.option) // self.chains
+        return len(self.hypothesis) // self.chains
 
 
 class Engine(Protocol):

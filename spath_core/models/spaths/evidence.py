@@ -27,20 +27,27 @@ class Evidence:
     lattices: dict[tuple[int, int], Lattice]  # by arm and component, where they are small enough to keep
 
     @property
-    def by_option(self) -> Floats:
+    def by_hypothesis(self) -> Floats:
         """Each option's log evidence, plus the log prior of its turning point."""
         arms = [logsumexp(logs) - np.log(len(logs)) for logs in self.by_component]
         return np.array(
-            [option.log_prior + sum(arms[a] for a in option.arms) for option in self.model.options]
+            [
+                hypothesis.log_prior + sum(arms[a] for a in hypothesis.arms)
+                for hypothesis in self.model.hypotheses
+            ]
         )
 
     def failure_of(self, shape: str) -> str | None:
         """Why the evidence of `shape` could not be computed, if so."""
-        arms = (arm for option in self.model.options_of(shape) for arm in self.model.options[option].arms)
+        arms = (
+            arm
+            for hypothesis in self.model.hypotheses_of(shape)
+            for arm in self.model.hypotheses[hypothesis].arms
+        )
         return next((self.failures[arm] for arm in arms if arm in self.failures), None)
 
 
-def threads_that_fit(model: SPathModel) -> int:
+def max_threads(model: SPathModel) -> int:
     """How many lattices may be worked on at once. Each, with its tables, takes about 16 n² bytes."""
     return max(int(_BYTES_AT_ONCE / (16 * model.timeline.n_events**2 + 1)), 1)
 
@@ -56,7 +63,7 @@ def compute_evidence(
     def forward(task: tuple[int, range]) -> None:
         index, components = task
         arm = model.arms[index]
-        data = arm.outline(model.timeline)
+        data = arm.exposure(model.timeline)
         pieces, event_pieces = arm.pieces(data), data.event_pieces
         try:
             check_arm(arm, data)
@@ -68,11 +75,13 @@ def compute_evidence(
         except ModelError as error:
             evidence.failures[index] = str(error)
 
-    options = model.options if wanted is None else compress(model.options, wanted)
-    tasks = [(arm, range(model.arms[arm].n_components)) for option in options for arm in option.arms]
+    hypotheses = model.hypotheses if wanted is None else compress(model.hypotheses, wanted)
+    tasks = [
+        (arm, range(model.arms[arm].n_components)) for hypothesis in hypotheses for arm in hypothesis.arms
+    ]
     if len(tasks) < 4:  # too few arms to keep the cores busy
         tasks = [(index, range(v, v + 1)) for index, components in tasks for v in components]
-    monitor.map(stage, forward, tasks, threads_that_fit(model))
+    monitor.map(stage, forward, tasks, max_threads(model))
     return evidence
 
 

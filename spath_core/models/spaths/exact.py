@@ -8,7 +8,7 @@ from spath_core.compiled import kernel
 from spath_core.models.spaths.arms import Pieces
 from spath_core.models.spaths.cells import CellProbabilities, Cells, by_arm, draw_locations
 from spath_core.models.spaths.draws import Draws, join_curves
-from spath_core.models.spaths.evidence import Evidence, threads_that_fit
+from spath_core.models.spaths.evidence import Evidence, max_threads
 from spath_core.models.spaths.integrals import event_tails, log_cell_weights
 from spath_core.models.spaths.lattice import Lattice, cell_probabilities, draw_path, sum_paths
 from spath_core.models.spaths.measure import CurveSteps, draw_curves
@@ -16,8 +16,8 @@ from spath_core.work import Monitor, Purpose, choose, stream
 
 # Cells less likely than this are left out of the mean. An average over many arms, or thousands of events,
 # has millions of cells, so it takes the second limit and is good to about six digits.
-_MIN_CHANCE = 1e-13
-_MIN_CHANCE_OF_MANY = 1e-11
+_MIN_PROBABILITY = 1e-13
+_MIN_PROBABILITY_OF_MANY = 1e-11
 
 
 class ExactEngine:
@@ -26,12 +26,14 @@ class ExactEngine:
     def __init__(self, evidence: Evidence, shapes: list[str], chains: int, seed: int) -> None:
         self._evidence, self._model, self._chains, self._seed = evidence, evidence.model, chains, seed
         logs = np.where(
-            [option.shape in shapes for option in self._model.options], evidence.by_option, -np.inf
+            [hypothesis.shape in shapes for hypothesis in self._model.hypotheses],
+            evidence.by_hypothesis,
+            -np.inf,
         )
         self.log_evidence = float(logsumexp(logs) - np.log(len(shapes)))
         self._probability = softmax(logs)
         few = len(logs) == 1 and self._model.timeline.n_events <= 2500
-        self._least = _MIN_CHANCE if few else _MIN_CHANCE_OF_MANY
+        self._threshold = _MIN_PROBABILITY if few else _MIN_PROBABILITY_OF_MANY
         self._result: Draws | None = None
 
     @property
@@ -48,28 +50,28 @@ class ExactEngine:
         model, chains = self._model, self._chains
         uniforms = [stream(self._seed, Purpose.CHOICES, chain).random((draws, 3)) for chain in range(chains)]
         choices = np.stack(uniforms, axis=1).reshape(-1, 3)
-        options = choose(self._probability, choices[:, 0])
+        hypotheses = choose(self._probability, choices[:, 0])
 
         tasks = []
-        for index, option in enumerate(model.options):
-            chosen = np.flatnonzero(options == index)
-            for slot, arm in enumerate(option.arms if self._probability[index] > 0 else ()):
+        for index, hypothesis in enumerate(model.hypotheses):
+            chosen = np.flatnonzero(hypotheses == index)
+            for slot, arm in enumerate(hypothesis.arms if self._probability[index] > 0 else ()):
                 weights = softmax(self._evidence.by_component[arm]) * self._probability[index]
                 components = choose(weights, choices[chosen, 1 + slot])
                 tasks += [(arm, v, w, chosen[components == v]) for v, w in enumerate(weights)]
-        tasks = [task for task in tasks if task[2] > self._least or len(task[3])]
-        parts = monitor.map("Drawing paths", lambda task: self._draw(*task), tasks, threads_that_fit(model))
+        tasks = [task for task in tasks if task[2] > self._threshold or len(task[3])]
+        parts = monitor.map("Drawing paths", lambda task: self._draw(*task), tasks, max_threads(model))
 
         cells = by_arm(part for _, drawn in parts for part in drawn)
         curves = monitor.map("Drawing curves", self._curves, cells, len(cells))
         self._result = Draws(
             chains,
-            options,
-            np.empty((len(options), 0)),
+            hypotheses,
+            np.empty((len(hypotheses), 0)),
             tuple(cells),
             tuple(model.mesh(part.arm).x for part in cells),
             join_curves(steps for by_chain in curves for steps in by_chain),
-            tuple(chances for chances, _ in parts),
+            tuple(probabilities for probabilities, _ in parts),
             self._probability,
         )
 
@@ -78,14 +80,14 @@ class ExactEngine:
     ) -> tuple[CellProbabilities, list[Cells]]:
         """The backward pass on one component of one arm, and its paths and locations in `draws`."""
         arm = self._model.arms[index]
-        data = arm.outline(self._model.timeline)
+        data = arm.exposure(self._model.timeline)
         pieces, event_pieces = arm.pieces(data)[component], data.event_pieces
         lattice = self._evidence.lattices.get((index, component))
         if lattice is None:
             lattice = sum_paths(event_tails(pieces, arm.alpha, event_pieces), arm.alpha)
         cells = self._paths(index, component, lattice, pieces, event_pieces, draws) if len(draws) else []
-        events, sizes, chances = cell_probabilities(lattice, self._least / weight)
-        return CellProbabilities(index, component, weight, events, sizes, chances * weight), cells
+        events, sizes, probabilities = cell_probabilities(lattice, self._threshold / weight)
+        return CellProbabilities(index, component, weight, events, sizes, probabilities * weight), cells
 
     def _paths(
         self, index: int, component: int, lattice: Lattice, pieces: Pieces, event_pieces: Ints, draws: Ints

@@ -49,19 +49,21 @@ class FittedSPaths(FittedModel):
         return state_means(self.model, self.draws, times)
 
     def other_traces(self) -> dict[str, Floats]:
-        points = np.array([option.turning_point for option in self.model.options])
+        points = np.array([hypothesis.turning_point for hypothesis in self.model.hypotheses])
         one_shape_turns = len(self.model.shapes) == 1 and len(points) > 1
-        return {"turning point": points[self.draws.option]} if one_shape_turns else {}
+        return {"turning point": points[self.draws.hypothesis]} if one_shape_turns else {}
 
     def turning_points(self) -> dict[str, TurningPoints]:
         model, draws, found = self.model, self.draws, {}
-        probability = draws.option_probability
+        probability = draws.hypothesis_probability
         if probability is None:
-            probability = np.bincount(draws.option, minlength=len(model.options)) / len(draws.option)
+            probability = np.bincount(draws.hypothesis, minlength=len(model.hypotheses)) / len(
+                draws.hypothesis
+            )
         for shape in model.shapes:
-            own = model.options_of(shape)
+            own = model.hypotheses_of(shape)
             if len(own) > 1 and (total := probability[own].sum()) >= WORTH_NAMING:
-                times = np.array([model.options[option].turning_point for option in own])
+                times = np.array([model.hypotheses[hypothesis].turning_point for hypothesis in own])
                 found[shape] = TurningPoints(times, probability[own] / total)
         return found
 

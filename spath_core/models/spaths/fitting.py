@@ -88,7 +88,7 @@ def start(data: LifetimeData, settings: Settings, monitor: Monitor) -> SPathFitt
             shapes = compared.comparison
             notes += shapes.notes
             weights = _shapes_to_sample(compared, method, notes)
-            point = point if method.averages else compared.best_option.turning_point
+            point = point if method.averages else compared.best_hypothesis.turning_point
             model = build_model(prepared.timeline, weights, prior, point)
         assert model is not None
         monitor.report("Starting the chains")
@@ -99,7 +99,7 @@ def start(data: LifetimeData, settings: Settings, monitor: Monitor) -> SPathFitt
 
 def _shapes_to_sample(compared: Compared, method: Method, notes: list[Note]) -> dict[str, float]:
     """The shapes that get chains, with their weights. Adds a note on those that are left out."""
-    shapes, point = compared.comparison, compared.best_option.turning_point
+    shapes, point = compared.comparison, compared.best_hypothesis.turning_point
     if not method.averages:
         text = f'The method "{method.name}" cannot average over shapes, so it took the most probable: '
         turning = "" if point is None else f", turning at {point:.6g}"
@@ -154,7 +154,7 @@ def _choose_method(prepared: Prepared, model: SPathModel | None, notes: list[Not
         name, reason = "jump", "there are covariates"
     elif (
         model is None
-        or model.timeline.n_events > (_EXACT_EVENTS if len(model.options) == 1 else MAX_EVENTS)
+        or model.timeline.n_events > (_EXACT_EVENTS if len(model.hypotheses) == 1 else MAX_EVENTS)
         or seconds_for_evidence(model) > _EXACT_SECONDS
     ):
         name, reason = "jump", "it is the faster at this size"
@@ -183,7 +183,7 @@ def _chain_engine(
 ) -> Engine:
     if measure_prior(settings.prior).base is not None or model.unbounded:
         for arm in model.arms:
-            check_arm(arm, arm.outline(model.timeline))
+            check_arm(arm, arm.exposure(model.timeline))
 
     def start_of(shape: str) -> Callable[[int], MarkovChain]:
         start = method.start_chains(model, shape, settings.seed)
@@ -192,7 +192,7 @@ def _chain_engine(
             return start
 
         def start_with_coefficients(chain: int) -> MarkovChain:
-            rng = stream(settings.seed, Purpose.COEFFICIENTS, chain, model.options_of(shape)[0])
+            rng = stream(settings.seed, Purpose.COEFFICIENTS, chain, model.hypotheses_of(shape)[0])
             return CoxChain(start(chain), model, regression, mode, rng, collapsed=method.collapsed)
 
         return start_with_coefficients

@@ -6,6 +6,8 @@ upwards. Powers of G overflow, so a table holds
     Iₘ(x) = ∫ (G/R)^(α−m) dη      and ξₘ = Γ(m−α)/Γ(1−α) · R^(α−m) · Iₘ,
 
 where the reference R is the least G that η reaches beyond x. Then Iₘ falls no faster than 1/m.
+
+Letters and equation numbers are those of the paper.
 """
 
 import math
@@ -20,7 +22,7 @@ from spath_core.models.spaths.arms import Pieces
 _NEGLIGIBLE = 1e-150  # a running power below this is 0, which keeps slow subnormal numbers out
 
 
-class Tails(NamedTuple):
+class TailIntegrals(NamedTuple):
     """Iₘ at some positions of an arm. Row r holds m = 1, 2, … in `values[start[r] : start[r + 1]]`."""
 
     values: Floats
@@ -126,7 +128,7 @@ def _add_piece(
 
 
 @kernel
-def tails(pieces: Pieces, alpha: float, stops: Ints, widths: Ints) -> Tails:
+def tails(pieces: Pieces, alpha: float, stops: Ints, widths: Ints) -> TailIntegrals:
     """Iₘ for m up to `widths[r]`, at the start of piece `stops[r]`. Neither argument may decrease."""
     start = np.zeros(len(stops) + 1, dtype=np.int64)
     for r in range(len(stops)):
@@ -145,15 +147,15 @@ def tails(pieces: Pieces, alpha: float, stops: Ints, widths: Ints) -> Tails:
         for m in range(len(row)):
             values[start[r] + m] = row[m]
         references[r] = reference
-    return Tails(values, start, references)
+    return TailIntegrals(values, start, references)
 
 
-def event_tails(pieces: Pieces, alpha: float, event_pieces: Ints) -> Tails:
+def event_tails(pieces: Pieces, alpha: float, event_pieces: Ints) -> TailIntegrals:
     """Iₘ(Tⱼ) for m ≤ j: all that a path's weight (8) needs."""
     return tails(pieces, alpha, event_pieces, np.arange(1, len(event_pieces) + 1))
 
 
-def log_cell_weights(table: Tails, alpha: float) -> Floats:
+def log_cell_weights(table: TailIntegrals, alpha: float) -> Floats:
     """log(ξₘ(Tⱼ)/(m−1)!) from `event_tails`, at index j(j−1)/2 + m − 1."""
     return _log_cell_weights(
         table, alpha, log_gamma_ratios(len(table.reference), alpha), np.log(table.values)
@@ -161,7 +163,7 @@ def log_cell_weights(table: Tails, alpha: float) -> Floats:
 
 
 @kernel
-def _log_cell_weights(table: Tails, alpha: float, log_ratios: Floats, logs: Floats) -> Floats:
+def _log_cell_weights(table: TailIntegrals, alpha: float, log_ratios: Floats, logs: Floats) -> Floats:
     for j in range(len(table.reference)):
         log_reference = math.log(table.reference[j])
         for m in range(j + 1):

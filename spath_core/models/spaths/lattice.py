@@ -9,6 +9,8 @@ With u(d) = aⱼ₋₁(d) R^−d the sum is a correlation of u with a kernel tha
 can span thousands of nats, so rows are kept as logarithms and exponentiated a block at a time. A term is
 left out only where it is below the rounding error of its own sum, never for being far below the row's
 peak: on data that contradict the shape, the paths run there.
+
+Letters and equation numbers are those of the paper.
 """
 
 import math
@@ -19,7 +21,7 @@ import numpy as np
 from spath_core.arrays import Floats, Ints
 from spath_core.compiled import kernel, vector_kernel
 from spath_core.errors import ModelError
-from spath_core.models.spaths.integrals import Tails, log_gamma_ratios
+from spath_core.models.spaths.integrals import TailIntegrals, log_gamma_ratios
 
 _BLOCK_NATS = 200.0  # one scale serves the sums whose largest terms are within this of each other
 _KERNEL_NATS = 400.0  # with a block's own range, this still fits in a float
@@ -30,7 +32,7 @@ class Lattice(NamedTuple):
     """`rows` holds log aⱼ(d) at index j(j+1)/2 + d. `log_ratios` is `log_gamma_ratios`."""
 
     rows: Floats
-    table: Tails
+    table: TailIntegrals
     alpha: float
     log_ratios: Floats
 
@@ -40,7 +42,7 @@ class Lattice(NamedTuple):
         return float(self.rows[-len(self.log_ratios) - 1])
 
 
-def sum_paths(table: Tails, alpha: float) -> Lattice:
+def sum_paths(table: TailIntegrals, alpha: float) -> Lattice:
     """The forward pass, over the `event_tails` of an arm."""
     n = len(table.reference)
     lattice = Lattice(np.zeros((n + 1) * (n + 2) // 2), table, alpha, log_gamma_ratios(n, alpha))
@@ -62,16 +64,16 @@ def _prepare_row(
     """
     reference, first = lattice.table.reference[j - 1], j * (j - 1) // 2
     log_reference, scale = math.log(reference), reference**lattice.alpha
-    highest, least, most = -math.inf, math.inf, 0.0
+    highest, low, high = -math.inf, math.inf, 0.0
     for d in range(j - 1, -1, -1):
         log_u[d] = lattice.rows[first + d] - d * log_reference
         highest = max(highest, log_u[d])
         top[d] = highest
         weights[d] = lattice.table.values[first + d] * ratios[d] * scale
-        least, most = min(least, weights[d]), max(most, weights[d])
-    if max(abs(math.log(least)), abs(math.log(most))) > _KERNEL_NATS:
+        low, high = min(low, weights[d]), max(high, weights[d])
+    if max(abs(math.log(low)), abs(math.log(high))) > _KERNEL_NATS:
         return math.inf
-    return math.log(most / least)
+    return math.log(high / low)
 
 
 @kernel
@@ -140,7 +142,7 @@ def _forward(lattice: Lattice) -> bool:
 
 
 @vector_kernel
-def _share_out(factors: Floats, values: Floats, own: Floats, totals: Floats) -> None:
+def _accumulate_four(factors: Floats, values: Floats, own: Floats, totals: Floats) -> None:
     """Add own[i] · Σₖ factors[k] · values[i + k] to totals[i], for four factors."""
     a, b, c, d = factors[0], factors[1], factors[2], factors[3]
     for i in range(len(totals)):
@@ -149,7 +151,7 @@ def _share_out(factors: Floats, values: Floats, own: Floats, totals: Floats) -> 
 
 @kernel
 def _step_back(
-    lattice: Lattice, ratios: Floats, j: int, state: Floats, least: float, work: Floats
+    lattice: Lattice, ratios: Floats, j: int, state: Floats, threshold: float, work: Floats
 ) -> tuple[Floats, Floats]:
     """From the probabilities of d in row j, those in row j − 1 and those of mⱼ = 1, 2, …"""
     log_u, top, u, padded, factors = work[0], work[1], work[2], work[3], work[4, :4]
@@ -159,7 +161,7 @@ def _step_back(
     u[j : j + 3] = 0.0
     d, end, scale = 0, 0, 0.0
     while d <= j:
-        if state[d] <= least:
+        if state[d] <= threshold:
             d += 1
             continue
         if d >= end:
@@ -172,15 +174,15 @@ def _step_back(
                 before[k - 1] += factors[k - d] * k * u[k - 1]
         if d < j:
             last = _end_above(top, d, j, top[min(stop, j) - 1] - margin)
-            _share_out(factors, u[d:], padded[3:], by_size[: last - d])
-            _share_out(factors[::-1], padded, u[d:], before[d:last])
+            _accumulate_four(factors, u[d:], padded[3:], by_size[: last - d])
+            _accumulate_four(factors[::-1], padded, u[d:], before[d:last])
         d = stop
     return before, by_size
 
 
 @kernel
-def cell_probabilities(lattice: Lattice, least: float) -> tuple[Ints, Ints, Floats]:
-    """The backward pass: every (j − 1, m, P(mⱼ = m | data)) with a probability above `least`, j rising."""
+def cell_probabilities(lattice: Lattice, threshold: float) -> tuple[Ints, Ints, Floats]:
+    """The backward pass: every (j − 1, m, P(mⱼ = m | data)) above `threshold`, in order of j."""
     n = len(lattice.log_ratios)
     ratios = np.exp(lattice.log_ratios)
     work = np.zeros((5, n + 4))
@@ -189,9 +191,9 @@ def cell_probabilities(lattice: Lattice, least: float) -> tuple[Ints, Ints, Floa
     probabilities = np.empty(n * (n + 1) // 2)
     state[0] = 1.0
     for j in range(n, 0, -1):
-        state, by_size = _step_back(lattice, ratios, j, state, least, work)
+        state, by_size = _step_back(lattice, ratios, j, state, threshold, work)
         for m in range(j):
-            if by_size[m] > least:
+            if by_size[m] > threshold:
                 events[found], sizes[found], probabilities[found] = j - 1, m + 1, by_size[m]
                 found += 1
     return events[:found][::-1].copy(), sizes[:found][::-1].copy(), probabilities[:found][::-1].copy()
@@ -219,11 +221,11 @@ def draw_path(
     j, d = len(sizes), 0
     while j > 0:
         level = rows[j * (j + 1) // 2 + d] - log_factorials[d] - rng.standard_exponential()
-        skipped, most = 0, d
-        while skipped < most:
-            k = (skipped + most + 1) // 2
+        skipped, high = 0, d
+        while skipped < high:
+            k = (skipped + high + 1) // 2
             reached = rows[(j - k) * (j - k + 1) // 2 + d - k] - log_factorials[d - k] > level
-            skipped, most = (k, most) if reached else (skipped, k - 1)
+            skipped, high = (k, high) if reached else (skipped, k - 1)
         j, d = j - skipped, d - skipped
         if j == 0:
             return
@@ -231,8 +233,8 @@ def draw_path(
         left = rng.random() * (1 - (d * math.exp(rows[previous + d - 1] - here) if d else 0.0))
         m = 1
         while m < j - d:
-            log_chance = rows[previous + d + m - 1] + log_weights[previous + m - 1] - here
-            left -= math.exp(log_chance) if log_chance > -50 else 0.0
+            log_probability = rows[previous + d + m - 1] + log_weights[previous + m - 1] - here
+            left -= math.exp(log_probability) if log_probability > -50 else 0.0
             if left <= 0:
                 break
             m += 1

@@ -8,7 +8,7 @@ from spath_core.arrays import Floats, Ints
 from spath_core.compiled import kernel
 from spath_core.models.spaths.cells import CellProbabilities, Cells
 from spath_core.models.spaths.draws import Draws
-from spath_core.models.spaths.integrals import Tails, power_integral, tails
+from spath_core.models.spaths.integrals import TailIntegrals, power_integral, tails
 from spath_core.models.spaths.mesh import exposure_on
 from spath_core.models.spaths.model import SPathModel
 
@@ -22,11 +22,13 @@ def mean_hazard(model: SPathModel, draws: Draws, times: Floats, factor: Floats) 
         return np.concatenate([mean_hazard(model, draws, batch, factor) for batch in batches])
     if draws.cells[0].event is None:
         return (factor[:, None] * state_means(model, draws, times)).mean(axis=0)
-    chances = draws.chances or [c for cells in draws.cells for c in _tally(cells, len(draws.option))]
+    probabilities = draws.cell_probabilities or [
+        c for cells in draws.cells for c in _cell_frequencies(cells, len(draws.hypothesis))
+    ]
     total = np.zeros(len(times))
-    for index in dict.fromkeys(part.arm for part in chances):
+    for index in dict.fromkeys(part.arm for part in probabilities):
         sums = _PathSums(model, index, times)
-        for part in chances if len(sums.which) else ():
+        for part in probabilities if len(sums.which) else ():
             if part.arm == index:
                 at_events, at_times = sums.tables(part.component, part.size)
                 total[sums.which] += _average(
@@ -47,7 +49,7 @@ def state_means(model: SPathModel, draws: Draws, times: Floats) -> Floats:
 
     Unlike a drawn curve it has no fresh noise to hide a chain that is stuck.
     """
-    means = np.zeros((len(draws.option), len(times)))
+    means = np.zeros((len(draws.hypothesis), len(times)))
     for cells, mesh in zip(draws.cells, draws.meshes, strict=True):
         if cells.event is None:
             _add_given_locations(model, cells, mesh, times, means)
@@ -62,19 +64,19 @@ def state_means(model: SPathModel, draws: Draws, times: Floats) -> Floats:
     return means
 
 
-def _tally(cells: Cells, n_draws: int) -> list[CellProbabilities]:
+def _cell_frequencies(cells: Cells, n_draws: int) -> list[CellProbabilities]:
     """The share of the draws in which each cell occurs."""
     assert cells.event is not None
-    tallies = []
+    frequencies = []
     for component, rows in zip(*np.unique(cells.component, return_counts=True), strict=True):
         own, base = cells.component[cells.row] == component, cells.size.max(initial=0) + 1
         keys, counts = np.unique(cells.event[own] * base + cells.size[own], return_counts=True)
-        tallies.append(
+        frequencies.append(
             CellProbabilities(
                 cells.arm, component, rows / n_draws, keys // base, keys % base, counts / n_draws
             )
         )
-    return tallies
+    return frequencies
 
 
 class _PathSums:
@@ -84,42 +86,48 @@ class _PathSums:
         arm = model.arms[index]
         which, x = arm.positions(times)
         order = np.argsort(x)
-        data = arm.outline(model.timeline, x)
+        data = arm.exposure(model.timeline, x)
         self.alpha, self.which, self._pieces = arm.alpha, which[order], arm.pieces(data)
         self._events, self._stops = data.event_pieces, np.searchsorted(data.x, x[order])
         self.before = np.searchsorted(self._events, self._stops)  # the events before each time
 
-    def tables(self, component: int, sizes: Ints) -> tuple[Tails, Tails]:
+    def tables(self, component: int, sizes: Ints) -> tuple[TailIntegrals, TailIntegrals]:
         """Iₘ at the events and at the times, for m up to one more than any of `sizes`."""
-        pieces, most = self._pieces[component], sizes.max(initial=0)
+        pieces, max_size = self._pieces[component], sizes.max(initial=0)
         at_events = tails(
-            pieces, self.alpha, self._events, np.minimum(np.arange(len(self._events)) + 1, most) + 1
+            pieces, self.alpha, self._events, np.minimum(np.arange(len(self._events)) + 1, max_size) + 1
         )
-        return at_events, tails(pieces, self.alpha, self._stops, np.minimum(self.before, most) + 1)
+        return at_events, tails(pieces, self.alpha, self._stops, np.minimum(self.before, max_size) + 1)
 
 
 @kernel
-def _height(at_events: Tails, alpha: float, j: int, m: int) -> float:
+def _height(at_events: TailIntegrals, alpha: float, j: int, m: int) -> float:
     """ξₘ₊₁(Tⱼ)/ξₘ(Tⱼ): what a cell adds to the hazard before its last event."""
     here = at_events.start[j] + m - 1
     return (m - alpha) / at_events.reference[j] * at_events.values[here + 1] / at_events.values[here]
 
 
 @kernel
-def _rest(at_times: Tails, alpha: float, q: int) -> float:
+def _residual_mean(at_times: TailIntegrals, alpha: float, q: int) -> float:
     """ξ₁(t): the mean of μ* beyond a time."""
     return at_times.values[at_times.start[q]] * at_times.reference[q] ** (alpha - 1)
 
 
 @kernel
 def _terms(
-    at_events: Tails, at_times: Tails, alpha: float, before: Ints, events: Ints, sizes: Ints, counts: Ints
+    at_events: TailIntegrals,
+    at_times: TailIntegrals,
+    alpha: float,
+    before: Ints,
+    events: Ints,
+    sizes: Ints,
+    counts: Ints,
 ) -> Floats:
     """ξ₁(t) + Σⱼ λⱼ(t | S) of equation (12), by path and time."""
     terms, cell = np.empty((len(counts), len(before))), 0
     for row in range(len(counts)):
         for q in range(len(before)):
-            terms[row, q] = _rest(at_times, alpha, q)
+            terms[row, q] = _residual_mean(at_times, alpha, q)
         for c in range(cell, cell + counts[row]):
             j, m = events[c], sizes[c]
             for q in range(len(before)):
@@ -135,22 +143,22 @@ def _terms(
 
 @kernel
 def _average(
-    at_events: Tails,
-    at_times: Tails,
+    at_events: TailIntegrals,
+    at_times: TailIntegrals,
     alpha: float,
     before: Ints,
     events: Ints,
     sizes: Ints,
-    chances: Floats,
+    probabilities: Floats,
     weight: float,
 ) -> Floats:
     """The same terms averaged over cells with the given chances, in one sweep each way."""
     means, c, ahead = np.empty(len(before)), len(events) - 1, 0.0
     for q in range(len(before) - 1, -1, -1):
         while c >= 0 and events[c] >= before[q]:
-            ahead += chances[c] * _height(at_events, alpha, events[c], sizes[c])
+            ahead += probabilities[c] * _height(at_events, alpha, events[c], sizes[c])
             c -= 1
-        means[q] = weight * _rest(at_times, alpha, q) + ahead
+        means[q] = weight * _residual_mean(at_times, alpha, q) + ahead
 
     passed, c = (
         np.zeros(len(at_events.reference) + 1),
@@ -168,7 +176,7 @@ def _average(
         while c < len(events) and events[c] < before[q]:
             j, m = events[c], sizes[c]
             fall = (at_events.reference[j] / reference) ** (m - alpha)
-            passed[m] += chances[c] * fall / at_events.values[at_events.start[j] + m - 1]
+            passed[m] += probabilities[c] * fall / at_events.values[at_events.start[j] + m - 1]
             c += 1
         for m in range(1, width):
             if passed[m] > 0:
@@ -184,25 +192,25 @@ def _add_given_locations(model: SPathModel, cells: Cells, mesh: Floats, times: F
     mass, rate = arm.prior_on(mesh)
     if cells.mesh_exposure is None:
         components = np.arange(arm.n_components)
-        exposure = np.tile(exposure_on(model.timeline, np.array(arm.legs), mesh), (arm.n_components, 1))
-        rest = _rest_on_mesh(mesh, mass, rate, arm.alpha, exposure, components, x)[cells.component]
+        exposure = np.tile(exposure_on(model.timeline, np.array(arm.segments), mesh), (arm.n_components, 1))
+        residual = _residual_on_mesh(mesh, mass, rate, arm.alpha, exposure, components, x)[cells.component]
     else:
-        rest = _rest_on_mesh(mesh, mass, rate, arm.alpha, cells.mesh_exposure, cells.component, x)
+        residual = _residual_on_mesh(mesh, mass, rate, arm.alpha, cells.mesh_exposure, cells.component, x)
     row = cells.row
     heights = (cells.size - arm.alpha) / (
-        cells.exposure + arm.rate[cells.component[row], arm.segments(cells.location)]
+        cells.exposure + arm.rate[cells.component[row], arm.interval_of(cells.location)]
     )
     slots = row * (len(x) + 1) + np.searchsorted(x, cells.location)
     drops = np.bincount(slots, heights, len(cells.draw) * (len(x) + 1)).reshape(len(cells.draw), -1)
-    means[np.ix_(cells.draw, which)] = rest + np.cumsum(drops[:, :0:-1], axis=1)[:, ::-1]
+    means[np.ix_(cells.draw, which)] = residual + np.cumsum(drops[:, :0:-1], axis=1)[:, ::-1]
 
 
 @kernel
-def _rest_on_mesh(
+def _residual_on_mesh(
     mesh: Floats, mass: Floats, rate: Floats, alpha: float, exposure: Floats, components: Ints, x: Floats
 ) -> Floats:
     """ξ₁ at the sorted positions `x`, for each row of `exposure` with its component."""
-    rest = np.empty((len(components), len(x)))
+    residual = np.empty((len(components), len(x)))
     for row in range(len(components)):
         v, q, total = components[row], len(x) - 1, 0.0
         for k in range(len(mesh) - 2, -1, -1):
@@ -212,8 +220,8 @@ def _rest_on_mesh(
                 part = power_integral(
                     low + along * rise, (1 - along) * rise, (1 - along) * mass[v, k], alpha - 1
                 )
-                rest[row, q] = total + part
+                residual[row, q] = total + part
                 q -= 1
             total += power_integral(low, rise, mass[v, k], alpha - 1)
-        rest[row, : q + 1] = total
-    return rest
+        residual[row, : q + 1] = total
+    return residual

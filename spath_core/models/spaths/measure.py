@@ -32,15 +32,15 @@ class CurveSteps:
 def draw_curves(model: SPathModel, cells: Cells, rng: np.random.Generator) -> CurveSteps:
     """The arm's stretch of the hazard in each row of `cells`, in order of time."""
     arm, mesh = model.arms[cells.arm], model.mesh(cells.arm)
-    legs = np.array(arm.legs)
+    segments = np.array(arm.segments)
     exposure = cells.mesh_exposure
     if exposure is None:
-        exposure = exposure_on(model.timeline, legs, mesh.x)[None]
-    rates = cells.exposure + arm.rate[cells.component[cells.row], arm.segments(cells.location)]
+        exposure = exposure_on(model.timeline, segments, mesh.x)[None]
+    rates = cells.exposure + arm.rate[cells.component[cells.row], arm.interval_of(cells.location)]
     order = np.lexsort((cells.location, cells.row))
     atoms = np.stack([cells.location, cells.size - arm.alpha, rates])[:, order].copy()
     rows, ends, levels = _draw_curves(
-        legs, arm.alpha, mesh, exposure, cells.component, cells.count, atoms, rng
+        segments, arm.alpha, mesh, exposure, cells.component, cells.count, atoms, rng
     )
     return CurveSteps(cells.draw[rows], ends, levels)
 
@@ -81,7 +81,7 @@ def draw_total(alpha: float, mass: float, rate: float, rng: np.random.Generator)
 
 
 @kernel
-def _match(alpha: float, mesh: Mesh, exposure: Floats, component: int, out: Floats) -> None:
+def _match_cumulants(alpha: float, mesh: Mesh, exposure: Floats, component: int, out: Floats) -> None:
     """For each piece: G at its start, its rise, and the mass and constant G that match two cumulants."""
     for k in range(len(mesh.x) - 1):
         low, rise = mesh.rate[component, k] + exposure[k], max(exposure[k + 1] - exposure[k], 0.0)
@@ -98,7 +98,7 @@ def _match(alpha: float, mesh: Mesh, exposure: Floats, component: int, out: Floa
 
 @kernel
 def _draw_curves(
-    legs: Floats,
+    segments: Floats,
     alpha: float,
     mesh: Mesh,
     exposure: Floats,
@@ -109,7 +109,7 @@ def _draw_curves(
 ) -> tuple[Ints, Floats, Floats]:
     """`atoms` has the cells' locations, rising within a row, and the shapes and rates of their heights."""
     n_pieces = len(mesh.x) - 1
-    room = len(legs) * (len(counts) * (n_pieces + 1) + atoms.shape[1])
+    room = len(segments) * (len(counts) * (n_pieces + 1) + atoms.shape[1])
     rows, ends, levels = np.empty(room, np.int64), np.empty(room), np.empty(room)
     matched, known = np.empty((len(mesh.mass), n_pieces, 4)), np.zeros(len(mesh.mass), np.bool_)
     x, hazard = np.empty(n_pieces + atoms.shape[1] + 1), np.empty(n_pieces + atoms.shape[1] + 1)
@@ -117,7 +117,7 @@ def _draw_curves(
     for row in range(len(counts)):
         v = components[row]
         if len(exposure) > 1 or not known[v]:
-            _match(alpha, mesh, exposure[row if len(exposure) > 1 else 0], v, matched[v])
+            _match_cumulants(alpha, mesh, exposure[row if len(exposure) > 1 else 0], v, matched[v])
             known[v] = True
         # From the far end of the arm backwards. The hazard is hazard[i] between x[i + 1] and x[i].
         x[0], hazard[0], steps, level = math.inf, 0.0, 1, 0.0
@@ -141,8 +141,13 @@ def _draw_curves(
                 steps += 1
         first += counts[row]
         x[steps] = -math.inf
-        for leg in range(len(legs)):
-            sign, start, end, origin = legs[leg, 0], max(legs[leg, 1], 0.0), legs[leg, 2], legs[leg, 3]
+        for segment in range(len(segments)):
+            sign, start, end, origin = (
+                segments[segment, 0],
+                max(segments[segment, 1], 0.0),
+                segments[segment, 2],
+                segments[segment, 3],
+            )
             for i in range(steps):
                 step = steps - 1 - i if sign > 0 else i
                 until = origin + x[step] if sign > 0 else origin - x[step + 1]

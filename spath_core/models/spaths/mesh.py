@@ -21,7 +21,7 @@ class Mesh(NamedTuple):
 
 def make_mesh(arm: Arm, coarse_timeline: Timeline) -> Mesh:
     """Cut the arm so that no piece has much of η's mass, of the knots, or of the growth of 1/β + g."""
-    data = arm.outline(coarse_timeline)
+    data = arm.exposure(coarse_timeline)
     total = data.exposure[-1]
     # One atom stands for all of a piece's, which is close only while the piece holds few that matter.
     typical = np.where(arm.rate > 0, arm.rate, total)
@@ -32,8 +32,8 @@ def make_mesh(arm: Arm, coarse_timeline: Timeline) -> Mesh:
 
     exposed = np.flatnonzero(data.rise)
     by_knots = data.x[exposed[np.linspace(0, len(exposed) - 1, 24).astype(int)]]
-    least = arm.rate.min() / 2 or total / (1000 * max(data.events.sum(), 1))
-    targets = total * 1.5 ** -np.arange(1, 1 + min(math.log(total / least, 1.5), 60))
+    smallest = arm.rate.min() / 2 or total / (1000 * max(data.events.sum(), 1))
+    targets = total * 1.5 ** -np.arange(1, 1 + min(math.log(total / smallest, 1.5), 60))
     piece = np.searchsorted(data.exposure, targets) - 1
     by_growth = data.x[piece] + (targets - data.exposure[piece]) / data.rise[piece] * np.diff(data.x)[piece]
 
@@ -43,7 +43,7 @@ def make_mesh(arm: Arm, coarse_timeline: Timeline) -> Mesh:
 
 
 @inner_kernel
-def up_to(timeline: Timeline, time: float) -> tuple[float, float]:
+def totals_up_to(timeline: Timeline, time: float) -> tuple[float, float]:
     """The exposure and the number of events up to `time`."""
     low, high = 0, len(timeline.knots)
     while low < high:
@@ -57,22 +57,22 @@ def up_to(timeline: Timeline, time: float) -> tuple[float, float]:
 
 
 @inner_kernel
-def below(timeline: Timeline, legs: Floats, x: float) -> tuple[float, float]:
+def totals_below(timeline: Timeline, segments: Floats, x: float) -> tuple[float, float]:
     """g(x), and the number of events before x, on the arm with these legs: one `TimeSegment` a row."""
     exposure = events = 0.0
-    for k in range(len(legs)):
-        sign, start, end = legs[k, 0], legs[k, 1], legs[k, 2]
-        here = up_to(timeline, min(max(legs[k, 3] + sign * x, start), end))
-        first = up_to(timeline, start if sign > 0 else end)
+    for k in range(len(segments)):
+        sign, start, end = segments[k, 0], segments[k, 1], segments[k, 2]
+        here = totals_up_to(timeline, min(max(segments[k, 3] + sign * x, start), end))
+        first = totals_up_to(timeline, start if sign > 0 else end)
         exposure += sign * (here[0] - first[0])
         events += sign * (here[1] - first[1])
     return max(exposure, 0.0), events
 
 
 @kernel
-def exposure_on(timeline: Timeline, legs: Floats, x: Floats) -> Floats:
+def exposure_on(timeline: Timeline, segments: Floats, x: Floats) -> Floats:
     """g at each of the positions `x`."""
     exposure = np.empty(len(x))
     for k in range(len(x)):
-        exposure[k] = below(timeline, legs, x[k])[0]
+        exposure[k] = totals_below(timeline, segments, x[k])[0]
     return exposure

@@ -12,7 +12,7 @@ from spath_core.errors import ModelError
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.shapes import SHAPES, Shape
 from spath_core.models.spaths.arms import Arm, ArmExposure, arms_of
-from spath_core.models.spaths.default_prior import flat_arm, make_arm
+from spath_core.models.spaths.default_prior import constant_arm, make_arm
 from spath_core.models.spaths.mesh import Mesh, make_mesh
 from spath_core.models.spaths.priors import GeneralizedGamma
 
@@ -35,7 +35,7 @@ class SPathModel:
 
     timeline: Timeline
     arms: tuple[Arm, ...]
-    options: tuple[ShapeHypothesis, ...]
+    hypotheses: tuple[ShapeHypothesis, ...]
 
     @cached_property
     def coarse_timeline(self) -> Timeline:
@@ -58,10 +58,10 @@ class SPathModel:
 
     @property
     def shapes(self) -> list[str]:
-        return list(dict.fromkeys(option.shape for option in self.options))
+        return list(dict.fromkeys(hypothesis.shape for hypothesis in self.hypotheses))
 
-    def options_of(self, shape: str) -> list[int]:
-        return [i for i, option in enumerate(self.options) if option.shape == shape]
+    def hypotheses_of(self, shape: str) -> list[int]:
+        return [i for i, hypothesis in enumerate(self.hypotheses) if hypothesis.shape == shape]
 
 
 def build_model(
@@ -70,20 +70,20 @@ def build_model(
     """The model of `shapes`. Without a turning point, those of a grid are equally likely beforehand."""
     coarse_timeline = timeline.thinned(COARSE_KNOTS)
     arms: list[Arm] = []
-    options = []
+    hypotheses = []
     for shape in (SHAPES[name] for name in shapes):
         points = _turning_points(shape, timeline, turning_point)
         for point in points:
-            all_legs = arms_of(shape, point)
-            indices = tuple(range(len(arms), len(arms) + len(all_legs)))
-            options.append(ShapeHypothesis(shape.name, point, indices, -math.log(len(points))))
+            by_arm = arms_of(shape, point)
+            indices = tuple(range(len(arms), len(arms) + len(by_arm)))
+            hypotheses.append(ShapeHypothesis(shape.name, point, indices, -math.log(len(points))))
             arms += [
-                flat_arm(legs, coarse_timeline)
+                constant_arm(segments, coarse_timeline)
                 if shape.flat
-                else make_arm(legs, prior, coarse_timeline, alone=len(indices) == 1)
-                for legs in all_legs
+                else make_arm(segments, prior, coarse_timeline, only_arm=len(indices) == 1)
+                for segments in by_arm
             ]
-    return SPathModel(timeline, tuple(arms), tuple(options))
+    return SPathModel(timeline, tuple(arms), tuple(hypotheses))
 
 
 def _turning_points(shape: Shape, timeline: Timeline, given: float | None) -> list[float | None]:
@@ -129,7 +129,7 @@ def check_arm(arm: Arm, data: ArmExposure) -> None:
     pieces = arm.pieces(data)[0]
 
     def time(piece: int) -> str:
-        return f"{float(arm.legs[-1].time(data.x[piece])):.6g}"
+        return f"{float(arm.segments[-1].time(data.x[piece])):.6g}"
 
     if not pieces.mass[at[-1] :].any():
         raise ModelError(

@@ -19,11 +19,16 @@ def draw_prior(timeline: Timeline, settings: Settings) -> PriorDraws:
     """Draw as from a posterior with no cells and no exposure. A note names what the data have set."""
     prior, shape, rng = measure_prior(settings.prior), settings.shape, stream(settings.seed, Purpose.CURVES)
     model = build_model(timeline, CANDIDATES if shape == "auto" else [shape], prior, settings.turning_point)
-    chosen = choose(np.exp([option.log_prior for option in model.options]), rng.random(settings.draws))
+    chosen = choose(
+        np.exp([hypothesis.log_prior for hypothesis in model.hypotheses]), rng.random(settings.draws)
+    )
     steps = []
-    for option in np.unique(chosen):
-        own, no_cells = np.flatnonzero(chosen == option), (np.empty(0, np.int64), np.empty(0), np.empty(0))
-        for arm in model.options[option].arms:
+    for hypothesis in np.unique(chosen):
+        own, no_cells = (
+            np.flatnonzero(chosen == hypothesis),
+            (np.empty(0, np.int64), np.empty(0), np.empty(0)),
+        )
+        for arm in model.hypotheses[hypothesis].arms:
             components = rng.integers(model.arms[arm].n_components, size=len(own))
             no_exposure = np.zeros((1, len(model.mesh(arm).x)))
             cells = Cells(arm, own, components, own * 0, *no_cells, None, no_exposure)

@@ -31,15 +31,16 @@ _PROBABILITIES = ("arm", "variant", "weight", "event", "size", "probability")
 def spaths_node(model: SPathModel, draws: Draws) -> Node:
     return {
         "timeline": timeline_node(model.timeline),
-        "arms": [{"legs": np.array(arm.legs), **to_node(arm, _ARM)} for arm in model.arms],
-        "options": [to_node(option, _HYPOTHESIS) for option in model.options],
+        "arms": [{"legs": np.array(arm.segments), **to_node(arm, _ARM)} for arm in model.arms],
+        "options": [to_node(hypothesis, _HYPOTHESIS) for hypothesis in model.hypotheses],
         "draws": {
             **to_node(draws, ("chains", "coefficients", "meshes")),
-            "option": draws.option,
-            "option_probability": draws.option_probability,
+            "option": draws.hypothesis,
+            "option_probability": draws.hypothesis_probability,
             "cells": [_by_key(cells, _CELLS) for cells in draws.cells],
             "curves": curves_node(draws.curves),
-            "chances": draws.chances and [_by_key(part, _PROBABILITIES) for part in draws.chances],
+            "chances": draws.cell_probabilities
+            and [_by_key(part, _PROBABILITIES) for part in draws.cell_probabilities],
         },
     }
 
@@ -50,20 +51,28 @@ def _by_key(part: Cells | CellProbabilities, keys: tuple[str, ...]) -> Node:
 
 def read_model(node: Node) -> SPathModel:
     arms = tuple(_read_arm(arm) for arm in node["arms"])
-    options = tuple(ShapeHypothesis(*values_of(option, _HYPOTHESIS)) for option in node["options"])
-    for option in options:
-        require(SHAPES[option.shape].turns == isinstance(option.turning_point, float))
-        require_indices(np.array(option.arms), len(arms), len(option.arms))
-    return SPathModel(read_timeline(node["timeline"]), arms, options)
+    hypotheses = tuple(ShapeHypothesis(*values_of(hypothesis, _HYPOTHESIS)) for hypothesis in node["options"])
+    for hypothesis in hypotheses:
+        require(SHAPES[hypothesis.shape].turns == isinstance(hypothesis.turning_point, float))
+        require_indices(np.array(hypothesis.arms), len(arms), len(hypothesis.arms))
+    return SPathModel(read_timeline(node["timeline"]), arms, hypotheses)
 
 
 def _read_arm(node: Node) -> Arm:
-    arm = Arm(tuple(TimeSegment(*leg) for leg in node["legs"].tolist()), *values_of(node, _ARM))
+    arm = Arm(tuple(TimeSegment(*segment) for segment in node["legs"].tolist()), *values_of(node, _ARM))
     require_rising(arm.edges)
     require(
-        isinstance(arm.alpha, float) and arm.alpha < 1 and arm.n_components > 0 and len(arm.legs) in (1, 2)
+        isinstance(arm.alpha, float)
+        and arm.alpha < 1
+        and arm.n_components > 0
+        and len(arm.segments) in (1, 2)
     )
-    require(all(abs(leg.sign) == 1 and leg.start < leg.end and np.isfinite(leg.origin) for leg in arm.legs))
+    require(
+        all(
+            abs(segment.sign) == 1 and segment.start < segment.end and np.isfinite(segment.origin)
+            for segment in arm.segments
+        )
+    )
     for table in (arm.mass, arm.rate):
         require_numbers(table, (arm.n_components, len(arm.edges) - 1))
         require(table.min() >= 0)
@@ -82,16 +91,16 @@ def read_draws(node: Node, model: SPathModel) -> Draws:
         node["chances"] and tuple(CellProbabilities(*values_of(x, _PROBABILITIES)) for x in node["chances"]),
         node["option_probability"],
     )
-    require_indices(draws.option, len(model.options), len(draws.coefficients))
+    require_indices(draws.hypothesis, len(model.hypotheses), len(draws.coefficients))
     require(len({cells.event is None for cells in draws.cells}) == 1)
     for cells, mesh in zip(draws.cells, draws.meshes, strict=True):
         _check_cells(model, cells, mesh, n)
-    for part in draws.chances or ():
+    for part in draws.cell_probabilities or ():
         _check_sizes(model, part)
         require_numbers(part.probability, part.size.shape)
         require((np.diff(part.event) >= 0).all() and isinstance(part.weight, float))
-    if draws.option_probability is not None:
-        require_numbers(draws.option_probability, (len(model.options),))
+    if draws.hypothesis_probability is not None:
+        require_numbers(draws.hypothesis_probability, (len(model.hypotheses),))
     return draws
 
 

@@ -17,17 +17,19 @@ from spath_core.models.spaths.arms import TimeSegment, arms_of
 from spath_core.models.spaths.model import ShapeHypothesis
 
 
-def best_fits(timeline: Timeline, options: Sequence[ShapeHypothesis]) -> Floats:
+def penalized_fits(timeline: Timeline, hypotheses: Sequence[ShapeHypothesis]) -> Floats:
     """The greatest log likelihood of each option, less 1 for each level that it needs, as in AIC."""
     n, edges = timeline.n_events, even_edges(timeline)
     if n > 16 * MAX_BINS:  # a short burst of early failures or of wear needs narrow bins at the ends
         ends = np.geomspace(16, n / MAX_BINS, 8).astype(int)
         edges = np.union1d(edges, timeline.event_times(np.r_[ends, n - ends]))
     fits = []
-    for option in options:
-        shape = SHAPES[option.shape]
-        own = edges[[0, -1]] if shape.flat else _without_nearest(timeline, edges, option.turning_point)
-        fits.append(sum(_best_fit(legs, timeline, own) for legs in arms_of(shape, option.turning_point)))
+    for hypothesis in hypotheses:
+        shape = SHAPES[hypothesis.shape]
+        own = edges[[0, -1]] if shape.flat else _without_nearest(timeline, edges, hypothesis.turning_point)
+        fits.append(
+            sum(_best_fit(segments, timeline, own) for segments in arms_of(shape, hypothesis.turning_point))
+        )
     return np.array(fits)
 
 
@@ -39,11 +41,11 @@ def _without_nearest(timeline: Timeline, edges: Floats, turning_point: float | N
     return np.delete(edges, 1 + np.argmin(distance))
 
 
-def _best_fit(legs: tuple[TimeSegment, ...], timeline: Timeline, edges: Floats) -> float:
+def _best_fit(segments: tuple[TimeSegment, ...], timeline: Timeline, edges: Floats) -> float:
     columns = []
-    for leg in legs:
-        cuts = np.clip(edges, leg.start, leg.end)
-        middles = leg.x((cuts[:-1] + cuts[1:]) / 2)
+    for segment in segments:
+        cuts = np.clip(edges, segment.start, segment.end)
+        middles = segment.x((cuts[:-1] + cuts[1:]) / 2)
         columns.append([middles, np.diff(timeline.events_at(cuts)), np.diff(timeline.exposure_at(cuts))])
     x, events, exposure = np.concatenate(columns, axis=1)
     order = np.argsort(x)

@@ -1,14 +1,17 @@
-"""The accelerated path sampler, Algorithm 3.1. Step r shares events between r and the next cell, q."""
+"""The accelerated path sampler, Algorithm 3.1. Step r shares events between r and the next cell, q.
+
+Letters and equation numbers are those of the paper.
+"""
 
 import numpy as np
 
 from spath_core.arrays import Floats
 from spath_core.compiled import inner_kernel, kernel
-from spath_core.models.spaths.samplers.paths import Record, Walk, end_cycle, log_weight, pick
+from spath_core.models.spaths.samplers.paths import PathState, PathTrace, draw_index, end_cycle, log_weight
 
 
 @inner_kernel
-def weigh_moves(
+def move_log_weights(
     log_weights: Floats, log_factorials: Floats, r: int, q: int, before: int, total: int, logs: Floats
 ) -> int:
     """Put in `logs[m]` the log weight of the move to mᵣ = m, and return the number of moves.
@@ -26,15 +29,17 @@ def weigh_moves(
 
 
 @kernel
-def run_cycles(walk: Walk, count: int, record: Record, rng: np.random.Generator) -> None:
-    sizes, logs = walk.sizes, np.empty(len(walk.sizes) + 1)
+def run_cycles(state: PathState, count: int, trace: PathTrace, rng: np.random.Generator) -> None:
+    sizes, logs = state.sizes, np.empty(len(state.sizes) + 1)
     for cycle in range(count):
-        log_weights, before, q = walk.log_weights[walk.component[0]], 0, 0
+        log_weights, before, q = state.log_weights[state.component[0]], 0, 0
         for r in range(1, len(sizes)):
             while q <= r or sizes[q - 1] == 0:
                 q += 1
             total = sizes[r - 1] + sizes[q - 1]
-            m = pick(logs, weigh_moves(log_weights, walk.log_factorials, r, q, before, total, logs), rng)
+            m = draw_index(
+                logs, move_log_weights(log_weights, state.log_factorials, r, q, before, total, logs), rng
+            )
             sizes[r - 1], sizes[q - 1] = m, total - m
             before += m
-        end_cycle(walk, record, cycle, rng)
+        end_cycle(state, trace, cycle, rng)

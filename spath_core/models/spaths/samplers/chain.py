@@ -13,7 +13,7 @@ from spath_core.models.spaths.cells import Cells
 class ChainStates:
     """Consecutive states of one chain, numbered from 0."""
 
-    option: Ints
+    hypothesis: Ints
     cells: list[Cells]
     coefficients: Floats | None = None
 
@@ -31,7 +31,7 @@ class MarkovChain(Protocol):
 class ReweightableChain(MarkovChain, Protocol):
     """A chain that can follow the coefficients of a Cox model."""
 
-    def reweigh(self, timeline: Timeline) -> None:
+    def set_timeline(self, timeline: Timeline) -> None:
         """Go on from the same state, with the exposure of `timeline`."""
 
 

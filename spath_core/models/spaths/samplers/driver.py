@@ -16,7 +16,7 @@ from spath_core.models.spaths.samplers.chain import MarkovChain
 from spath_core.work import Monitor, Purpose, choose, n_cores, stream
 
 _CHUNK_SECONDS = 0.2
-_MAX_CYCLES_A_CHUNK = 2000
+_MAX_CHUNK_CYCLES = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class _Chunk:
     """Consecutive draws of one chain, under their numbers among the draws of all chains."""
 
     draw: Ints
-    option: Ints
+    hypothesis: Ints
     coefficients: Floats
     cells: list[Cells]
     steps: list[CurveSteps]
@@ -34,11 +34,11 @@ class _Chain:
     """One walker for each shape. Each draw comes from one of them, chosen by the shape's probability."""
 
     def __init__(
-        self, model: SPathModel, walkers: list[MarkovChain], weights: Floats, seed: int, index: int
+        self, model: SPathModel, samplers: list[MarkovChain], weights: Floats, seed: int, index: int
     ) -> None:
-        self._model, self._walkers, self._weights, self._seed, self._index = (
+        self._model, self._samplers, self._weights, self._seed, self._index = (
             model,
-            walkers,
+            samplers,
             weights,
             seed,
             index,
@@ -47,21 +47,21 @@ class _Chain:
         self._curve_streams: dict[int, np.random.Generator] = {}
 
     def burn(self, count: int) -> None:
-        for walker in self._walkers:
-            walker.burn(count)
+        for sampler in self._samplers:
+            sampler.burn(count)
 
     def run(self, numbers: Ints, n_terms: int) -> _Chunk:
         chosen = choose(self._weights, self._choices.random(len(numbers)))
-        option, coefficients = np.empty_like(numbers), np.empty((len(numbers), n_terms))
+        hypothesis, coefficients = np.empty_like(numbers), np.empty((len(numbers), n_terms))
         cells = []
         for index in np.unique(chosen):
             own = np.flatnonzero(chosen == index)
-            visits = self._walkers[index].run(len(own))
-            option[own] = visits.option
-            if visits.coefficients is not None:
-                coefficients[own] = visits.coefficients
-            cells += [part.renumbered(numbers[own]) for part in visits.cells]
-        return _Chunk(numbers, option, coefficients, cells, [self._curves(part) for part in cells])
+            states = self._samplers[index].run(len(own))
+            hypothesis[own] = states.hypothesis
+            if states.coefficients is not None:
+                coefficients[own] = states.coefficients
+            cells += [part.renumbered(numbers[own]) for part in states.cells]
+        return _Chunk(numbers, hypothesis, coefficients, cells, [self._curves(part) for part in cells])
 
     def _curves(self, cells: Cells) -> CurveSteps:
         if cells.arm not in self._curve_streams:
@@ -90,7 +90,7 @@ class ChainEngine:
             _Chain(model, [start(i) for start in starts], weights, seed, i) for i in range(chains)
         ]
         self._chunks: tuple[_Chunk, ...] = ()
-        self._burnt, self._cycles_a_chunk = 0, 8
+        self._burnt, self._chunk_cycles = 0, 8
         self.done = 0
 
     def sample(self, draws: int, monitor: Monitor) -> None:
@@ -100,9 +100,7 @@ class ChainEngine:
                 burning = self._burnt < self._burn_in
                 monitor.report("Burning in" if burning else "Sampling", self._burnt + self.done, total)
                 monitor.check()
-                count = min(
-                    self._cycles_a_chunk, self._burn_in - self._burnt if burning else draws - self.done
-                )
+                count = min(self._chunk_cycles, self._burn_in - self._burnt if burning else draws - self.done)
                 began = time.perf_counter()
                 if burning:
                     list(pool.map(_Chain.burn, self._chains, [count] * chains))
@@ -116,9 +114,7 @@ class ChainEngine:
                     )
                     self.done += count
                 fitting = count * _CHUNK_SECONDS / (time.perf_counter() - began + 1e-6)
-                self._cycles_a_chunk = int(
-                    np.clip(fitting, 1, min(8 * self._cycles_a_chunk, _MAX_CYCLES_A_CHUNK))
-                )
+                self._chunk_cycles = int(np.clip(fitting, 1, min(8 * self._chunk_cycles, _MAX_CHUNK_CYCLES)))
         monitor.report("Sampling", total, total)
 
     def result(self) -> Draws | None:
@@ -129,7 +125,7 @@ class ChainEngine:
         cells = by_arm(part for chunk in chunks for part in chunk.cells)
         return Draws(
             len(self._chains),
-            np.concatenate([chunk.option for chunk in chunks])[order],
+            np.concatenate([chunk.hypothesis for chunk in chunks])[order],
             np.concatenate([chunk.coefficients for chunk in chunks])[order],
             tuple(cells),
             tuple(self._model.mesh(part.arm).x for part in cells),

@@ -1,14 +1,17 @@
-"""The Gibbs path sampler, gP in the paper's section 3. Step r draws Sᵣ given the rest of the path."""
+"""The Gibbs path sampler, gP in the paper's section 3. Step r draws Sᵣ given the rest of the path.
+
+Letters and equation numbers are those of the paper.
+"""
 
 import numpy as np
 
 from spath_core.arrays import Floats
 from spath_core.compiled import inner_kernel, kernel
-from spath_core.models.spaths.samplers.paths import Record, Walk, end_cycle, log_weight, pick
+from spath_core.models.spaths.samplers.paths import PathState, PathTrace, draw_index, end_cycle, log_weight
 
 
 @inner_kernel
-def weigh_moves(
+def move_log_weights(
     log_weights: Floats, log_factorials: Floats, r: int, before: int, total: int, logs: Floats
 ) -> int:
     """Put in `logs[m]` the log weight of the move to mᵣ = m, and return the number of moves.
@@ -27,14 +30,16 @@ def weigh_moves(
 
 
 @kernel
-def run_cycles(walk: Walk, count: int, record: Record, rng: np.random.Generator) -> None:
-    sizes, logs = walk.sizes, np.empty(len(walk.sizes) + 1)
+def run_cycles(state: PathState, count: int, trace: PathTrace, rng: np.random.Generator) -> None:
+    sizes, logs = state.sizes, np.empty(len(state.sizes) + 1)
     for cycle in range(count):
-        log_weights, before = walk.log_weights[walk.component[0]], 0
+        log_weights, before = state.log_weights[state.component[0]], 0
         for r in range(1, len(sizes)):
             total = sizes[r - 1] + sizes[r]
             if total:
-                m = pick(logs, weigh_moves(log_weights, walk.log_factorials, r, before, total, logs), rng)
+                m = draw_index(
+                    logs, move_log_weights(log_weights, state.log_factorials, r, before, total, logs), rng
+                )
                 sizes[r - 1], sizes[r] = m, total - m
                 before += m
-        end_cycle(walk, record, cycle, rng)
+        end_cycle(state, trace, cycle, rng)

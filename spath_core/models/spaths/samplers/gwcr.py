@@ -2,24 +2,26 @@
 
 Its state is a partition of the events, and each step takes one event out and seats it again. A cell of
 size e whose latest event is T weighs ξₑ(T). Its path is read off the cells' sizes and latest events.
+
+Letters and equation numbers are those of the paper.
 """
 
 import numpy as np
 
 from spath_core.arrays import Floats, Ints
 from spath_core.compiled import inner_kernel, kernel
-from spath_core.models.spaths.samplers.paths import Record, Walk, end_cycle, log_weight, pick
+from spath_core.models.spaths.samplers.paths import PathState, PathTrace, draw_index, end_cycle, log_weight
 
 
 @inner_kernel
-def _reseat_all(walk: Walk, cells: Ints, logs: Floats, rng: np.random.Generator) -> None:
+def _reseat_all(state: PathState, cells: Ints, logs: Floats, rng: np.random.Generator) -> None:
     """One cycle. While it runs a cell keeps its label, and `cells` has its size and its latest event."""
-    n, labels, log_factorials = len(walk.sizes), walk.labels, walk.log_factorials
-    log_weights = walk.log_weights[walk.component[0]]
+    n, labels, log_factorials = len(state.sizes), state.labels, state.log_factorials
+    log_weights = state.log_weights[state.component[0]]
     size, latest, in_use = cells[0], cells[1], cells[2]  # `in_use` lists the open labels, then the free ones
     n_open, n_free = 0, 0
     for j in range(n):
-        size[j], latest[j] = walk.sizes[j], j
+        size[j], latest[j] = state.sizes[j], j
         if size[j]:
             in_use[n_open], n_open = j, n_open + 1
         else:
@@ -41,22 +43,22 @@ def _reseat_all(walk: Walk, cells: Ints, logs: Floats, rng: np.random.Generator)
             logs[k] = log_weight(log_weights, max(last, i) + 1, e + 1) - log_weight(log_weights, last + 1, e)
             logs[k] += log_factorials[e] - log_factorials[e - 1]
         logs[n_open] = log_weight(log_weights, i + 1, 1)
-        k = pick(logs, n_open + 1, rng)
+        k = draw_index(logs, n_open + 1, rng)
         labels[i] = own = in_use[k]
         latest[own] = i if k == n_open else max(latest[own], i)
         size[own] += 1
         n_open = max(n_open, k + 1)
 
     for i in range(n):
-        walk.sizes[i] = 0
+        state.sizes[i] = 0
     for i in range(n):
         labels[i] = latest[labels[i]]
-        walk.sizes[labels[i]] += 1
+        state.sizes[labels[i]] += 1
 
 
 @kernel
-def run_cycles(walk: Walk, count: int, record: Record, rng: np.random.Generator) -> None:
-    cells, logs = np.empty((3, len(walk.sizes)), np.int64), np.empty(len(walk.sizes) + 1)
+def run_cycles(state: PathState, count: int, trace: PathTrace, rng: np.random.Generator) -> None:
+    cells, logs = np.empty((3, len(state.sizes)), np.int64), np.empty(len(state.sizes) + 1)
     for cycle in range(count):
-        _reseat_all(walk, cells, logs, rng)
-        end_cycle(walk, record, cycle, rng)
+        _reseat_all(state, cells, logs, rng)
+        end_cycle(state, trace, cycle, rng)

@@ -1,6 +1,8 @@
 """What the paper's three samplers share. Each moves through S-paths on a table of wⱼ(m) = ξₘ(Tⱼ)/(m−1)!.
 
 In these terms equation (8) is φ(S) = ∏ wⱼ(mⱼ) over the j with mⱼ > 0, times ∏ (j − Sⱼ) over the others.
+
+Letters and equation numbers are those of the paper.
 """
 
 import math
@@ -21,7 +23,7 @@ from spath_core.models.spaths.samplers.chain import ChainStates, StartChain
 from spath_core.work import Purpose, stream
 
 
-class Walk(NamedTuple):
+class PathState(NamedTuple):
     """The state of a chain on one arm, and the tables that it moves on."""
 
     sizes: Ints  # the path's increments m₁ … mₙ
@@ -32,8 +34,8 @@ class Walk(NamedTuple):
     log_factorials: Floats
 
 
-Record = NDArray[np.int32]  # by cycle: the path's increments, then the component. It may have no rows.
-RunCycles = Callable[[Walk, int, Record, np.random.Generator], None]
+PathTrace = NDArray[np.int32]  # by cycle: the path's increments, then the component. It may have no rows.
+RunCycles = Callable[[PathState, int, PathTrace, np.random.Generator], None]
 
 
 @inner_kernel
@@ -43,7 +45,7 @@ def log_weight(log_weights: Floats, j: int, m: int) -> float:
 
 
 @inner_kernel
-def pick(logs: Floats, count: int, rng: np.random.Generator) -> int:
+def draw_index(logs: Floats, count: int, rng: np.random.Generator) -> int:
     """An index below `count`, with chances in proportion to exp(`logs`), which are overwritten."""
     if count == 1:
         return 0
@@ -60,25 +62,25 @@ def pick(logs: Floats, count: int, rng: np.random.Generator) -> int:
 
 
 @kernel
-def end_cycle(walk: Walk, record: Record, cycle: int, rng: np.random.Generator) -> None:
+def end_cycle(state: PathState, trace: PathTrace, cycle: int, rng: np.random.Generator) -> None:
     """Draw the prior's component given the path, and keep the state if there is a record."""
-    if len(walk.log_laplace) > 1:
-        logs = walk.log_laplace.copy()
-        for j in range(len(walk.sizes)):
-            for v in range(len(logs) if walk.sizes[j] else 0):
-                logs[v] += log_weight(walk.log_weights[v], j + 1, walk.sizes[j])
-        walk.component[0] = pick(logs, len(logs), rng)
-    if len(record):
-        for j in range(len(walk.sizes)):
-            record[cycle, j] = walk.sizes[j]
-        record[cycle, -1] = walk.component[0]
+    if len(state.log_laplace) > 1:
+        logs = state.log_laplace.copy()
+        for j in range(len(state.sizes)):
+            for v in range(len(logs) if state.sizes[j] else 0):
+                logs[v] += log_weight(state.log_weights[v], j + 1, state.sizes[j])
+        state.component[0] = draw_index(logs, len(logs), rng)
+    if len(trace):
+        for j in range(len(state.sizes)):
+            trace[cycle, j] = state.sizes[j]
+        trace[cycle, -1] = state.component[0]
 
 
 class PathTables:
     """The tables of one arm, which its chains share."""
 
     def __init__(self, arm: Arm, timeline: Timeline) -> None:
-        data = arm.outline(timeline)
+        data = arm.exposure(timeline)
         self.alpha, self.pieces, self.event_pieces = arm.alpha, arm.pieces(data), data.event_pieces
         n = len(self.event_pieces)
         self.log_weights = np.empty((arm.n_components, n * (n + 1) // 2))
@@ -87,7 +89,7 @@ class PathTables:
         self.log_laplace = np.array([log_laplace(pieces, arm.alpha) for pieces in self.pieces])
         self.log_ratios = log_gamma_ratios(n, arm.alpha)
 
-    def start(self, sizes: Ints, component: int = 0) -> Walk:
+    def start(self, sizes: Ints, component: int = 0) -> PathState:
         """A chain's state at the path with the increments `sizes`."""
         labels, waiting = np.arange(len(sizes)), []
         for j, size in enumerate(sizes):
@@ -96,12 +98,12 @@ class PathTables:
                 labels[waiting.pop()] = j
         log_factorials = np.append(0.0, np.cumsum(np.log(np.arange(len(sizes)) + 1)))
         state = (np.array(sizes, dtype=np.int64), labels, np.array([component]))
-        return Walk(*state, self.log_weights, self.log_laplace, log_factorials)
+        return PathState(*state, self.log_weights, self.log_laplace, log_factorials)
 
-    def cells(self, index: int, record: Record, rng: np.random.Generator) -> Cells:
+    def cells(self, index: int, trace: PathTrace, rng: np.random.Generator) -> Cells:
         """The recorded paths, each cell with a location drawn by equation (9)."""
-        rows, events = np.array(np.nonzero(record[:, :-1]))
-        sizes, components = record[rows, events].astype(np.int64), record[:, -1].astype(np.int64)
+        rows, events = np.array(np.nonzero(trace[:, :-1]))
+        sizes, components = trace[rows, events].astype(np.int64), trace[:, -1].astype(np.int64)
         shares, placed = 1 - rng.random(len(rows)), np.empty((2, len(rows)))
         for v in np.unique(components):
             own = components[rows] == v
@@ -109,8 +111,8 @@ class PathTables:
             placed[:, own] = draw_locations(
                 self.pieces[v], self.alpha, *tables, events[own], sizes[own], shares[own]
             )
-        counts = np.bincount(rows, minlength=len(record))
-        return Cells(index, np.arange(len(record)), components, counts, sizes, placed[0], placed[1], events)
+        counts = np.bincount(rows, minlength=len(trace))
+        return Cells(index, np.arange(len(trace)), components, counts, sizes, placed[0], placed[1], events)
 
 
 def starting_path(n: int, chain: int, rng: np.random.Generator) -> Ints:
@@ -126,39 +128,45 @@ class PathChain:
     """One chain of a path sampler, on the arms of one option."""
 
     def __init__(
-        self, run: RunCycles, model: SPathModel, option: int, tables: list[PathTables], seed: int, chain: int
+        self,
+        run: RunCycles,
+        model: SPathModel,
+        hypothesis: int,
+        tables: list[PathTables],
+        seed: int,
+        chain: int,
     ) -> None:
-        self._run, self._model, self._option, self._tables = run, model, option, tables
-        self._arms = model.options[option].arms
-        self._moves = [stream(seed, Purpose.STATES, chain, arm) for arm in self._arms]
-        self._places = [stream(seed, Purpose.LOCATIONS, chain, arm) for arm in self._arms]
-        self._walks = [
+        self._run, self._model, self._hypothesis, self._tables = run, model, hypothesis, tables
+        self._arms = model.hypotheses[hypothesis].arms
+        self._move_streams = [stream(seed, Purpose.STATES, chain, arm) for arm in self._arms]
+        self._location_streams = [stream(seed, Purpose.LOCATIONS, chain, arm) for arm in self._arms]
+        self._states = [
             table.start(starting_path(len(table.event_pieces), chain, rng), chain % len(table.pieces))
-            for table, rng in zip(tables, self._moves, strict=True)
+            for table, rng in zip(tables, self._move_streams, strict=True)
         ]
 
     def burn(self, count: int) -> None:
-        for walk, rng in zip(self._walks, self._moves, strict=True):
-            self._run(walk, count, np.empty((0, 0), dtype=np.int32), rng)
+        for state, rng in zip(self._states, self._move_streams, strict=True):
+            self._run(state, count, np.empty((0, 0), dtype=np.int32), rng)
 
     def run(self, count: int) -> ChainStates:
         cells = []
-        for slot, walk in enumerate(self._walks):
-            record = np.empty((count, len(walk.sizes) + 1), dtype=np.int32)
-            self._run(walk, count, record, self._moves[slot])
-            cells.append(self._tables[slot].cells(self._arms[slot], record, self._places[slot]))
-        return ChainStates(np.full(count, self._option), cells)
+        for slot, state in enumerate(self._states):
+            trace = np.empty((count, len(state.sizes) + 1), dtype=np.int32)
+            self._run(state, count, trace, self._move_streams[slot])
+            cells.append(self._tables[slot].cells(self._arms[slot], trace, self._location_streams[slot]))
+        return ChainStates(np.full(count, self._hypothesis), cells)
 
-    def reweigh(self, timeline: Timeline) -> None:
+    def set_timeline(self, timeline: Timeline) -> None:
         self._tables = [PathTables(self._model.arms[arm], timeline) for arm in self._arms]
-        self._walks = [
-            walk._replace(log_weights=table.log_weights, log_laplace=table.log_laplace)
-            for walk, table in zip(self._walks, self._tables, strict=True)
+        self._states = [
+            state._replace(log_weights=table.log_weights, log_laplace=table.log_laplace)
+            for state, table in zip(self._states, self._tables, strict=True)
         ]
 
 
 def path_chains(run: RunCycles, model: SPathModel, shape: str, seed: int) -> StartChain:
     """Chains of the sampler `run`, for a shape with one option."""
-    (option,) = model.options_of(shape)
-    tables = [PathTables(model.arms[arm], model.timeline) for arm in model.options[option].arms]
-    return lambda chain: PathChain(run, model, option, tables, seed, chain)
+    (hypothesis,) = model.hypotheses_of(shape)
+    tables = [PathTables(model.arms[arm], model.timeline) for arm in model.hypotheses[hypothesis].arms]
+    return lambda chain: PathChain(run, model, hypothesis, tables, seed, chain)

@@ -11,14 +11,14 @@ import numpy as np
 
 from spath_core.arrays import Floats
 from spath_core.compiled import inner_kernel, kernel
-from spath_core.models.spaths.mesh import below
+from spath_core.models.spaths.mesh import totals_below
 from spath_core.models.spaths.samplers.jump.target import (
     BEFORE,
     EXPOSURE,
     FACTOR,
+    INTERVAL,
     LOCATION,
-    PLACE,
-    SEGMENT,
+    QUANTILE,
     SIZE,
     TAKEN,
     Target,
@@ -44,8 +44,8 @@ def carry(
     for k in range(len(cells)):
         if k == largest:
             continue
-        scale = new.rate[int(out[k, SEGMENT])] + out[k, EXPOSURE]
-        scale /= old.rate[int(cells[k, SEGMENT])] + cells[k, EXPOSURE]
+        scale = new.rate[int(out[k, INTERVAL])] + out[k, EXPOSURE]
+        scale /= old.rate[int(cells[k, INTERVAL])] + cells[k, EXPOSURE]
         if not 1e-6 < scale < 1e6:
             return -math.inf
         if scale < 1:
@@ -69,12 +69,12 @@ def _band(old: Target, new: Target, reach: float) -> tuple[float, float, float]:
 
     The band is `reach` times as long as the move, and stays within the data. A folded arm has none.
     """
-    if len(old.legs) > 1:
+    if len(old.segments) > 1:
         return 0.0, 0.0, 0.0
-    sign, knots = old.legs[0, 0], old.timeline.knots
-    ends_there = old.legs[0, 2] < math.inf
+    sign, knots = old.segments[0, 0], old.timeline.knots
+    ends_there = old.segments[0, 2] < math.inf
     field = 2 if ends_there else 1
-    before, after = old.legs[0, field], new.legs[0, field]
+    before, after = old.segments[0, field], new.segments[0, field]
     if ends_there:
         pivot = max(min(before, after) - reach * abs(after - before), knots[0])
     else:
@@ -95,19 +95,19 @@ def _relocate(
             location = pivot + stretch * (location - pivot)
         if not new.edges[0] <= location < new.edges[-1]:
             return -math.inf
-        segment = np.searchsorted(new.edges, location, side="right") - 1
-        density = _place_per_length(new, segment)
+        interval = np.searchsorted(new.edges, location, side="right") - 1
+        density = _base_density(new, interval)
         if density == 0:
             return -math.inf
         copy_cell(cells, k, out, k)
-        out[k, LOCATION], out[k, SEGMENT] = location, segment
-        out[k, PLACE] = new.places[segment] + density * (location - new.edges[segment])
-        out[k, EXPOSURE], out[k, BEFORE] = below(new.timeline, new.legs, location)
-        log_jacobian += math.log(stretch * density / _place_per_length(old, int(cells[k, SEGMENT])))
+        out[k, LOCATION], out[k, INTERVAL] = location, interval
+        out[k, QUANTILE] = new.cdf[interval] + density * (location - new.edges[interval])
+        out[k, EXPOSURE], out[k, BEFORE] = totals_below(new.timeline, new.segments, location)
+        log_jacobian += math.log(stretch * density / _base_density(old, int(cells[k, INTERVAL])))
     return log_jacobian
 
 
 @inner_kernel
-def _place_per_length(target: Target, segment: int) -> float:
-    places, edges = target.places, target.edges
-    return (places[segment + 1] - places[segment]) / (edges[segment + 1] - edges[segment])
+def _base_density(target: Target, interval: int) -> float:
+    cdf, edges = target.cdf, target.edges
+    return (cdf[interval + 1] - cdf[interval]) / (edges[interval + 1] - edges[interval])

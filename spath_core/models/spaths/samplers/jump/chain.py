@@ -10,64 +10,64 @@ from spath_core.models.spaths.cells import Cells
 from spath_core.models.spaths.integrals import log_laplace
 from spath_core.models.spaths.model import SPathModel
 from spath_core.models.spaths.samplers.chain import ChainStates, StartChain
-from spath_core.models.spaths.samplers.jump.cycle import Arms, State, run_cycles, target_of
+from spath_core.models.spaths.samplers.jump.cycle import ArmTables, JumpState, run_cycles, target_of
 from spath_core.models.spaths.samplers.jump.target import (
     BEFORE,
     N_FIELDS,
     SIZE,
     TAKEN,
-    prior_by_place,
-    put_at_place,
+    prior_by_quantile,
+    put_at_quantile,
     tabulate_log_gammas,
 )
-from spath_core.models.spaths.screening import best_fits
+from spath_core.models.spaths.screening import penalized_fits
 from spath_core.work import Purpose, stream
 
 MAX_CELLS = 20_000
 _BOOST_EVENTS = 4_000  # over the events, the largest boost: on large data it costs more than it gains
-_MOVES_A_CELL = ([50_000, 500_000], [48, 110])  # by events: a sharper posterior rejects more moves
+_MOVES_PER_CELL = ([50_000, 500_000], [48, 110])  # by events: a sharper posterior rejects more moves
 _STARTING_NATS = 4.0  # chains start at turning points that fit within this of the best
 
 
 def jump_chains(model: SPathModel, shape: str, seed: int) -> StartChain:
     """Chains over the turning points of `shape`."""
-    options = model.options_of(shape)
-    indices = [arm for option in options for arm in model.options[option].arms]
+    hypotheses = model.hypotheses_of(shape)
+    indices = [arm for hypothesis in hypotheses for arm in model.hypotheses[hypothesis].arms]
     arms, meshes = [model.arms[i] for i in indices], [model.mesh(i) for i in indices]
-    places, log_density = zip(*map(prior_by_place, arms), strict=True)
-    table = Arms(
-        np.array([arm.legs for arm in arms]),
+    cdf, log_density = zip(*map(prior_by_quantile, arms), strict=True)
+    table = ArmTables(
+        np.array([arm.segments for arm in arms]),
         arms[0].alpha,
         np.array([float(arm.n_events(model.timeline)) for arm in arms]),
         _padded([arm.edges for arm in arms]),
-        _padded(list(places)),
+        _padded(list(cdf)),
         _padded([arm.rate for arm in arms]),
         _padded(list(log_density)),
         tabulate_log_gammas(arms[0].alpha),
         *(_padded(list(part)) for part in zip(*meshes, strict=True)),
     )
     laplace = np.array(
-        [[log_laplace(p, arm.alpha) for p in arm.pieces(arm.outline(model.coarse_timeline))] for arm in arms]
+        [[log_laplace(p, arm.alpha) for p in arm.pieces(arm.exposure(model.coarse_timeline))] for arm in arms]
     )
-    fits = best_fits(model.timeline, [model.options[option] for option in options])
+    fits = penalized_fits(model.timeline, [model.hypotheses[hypothesis] for hypothesis in hypotheses])
     plausible = np.flatnonzero(fits >= fits.max() - _STARTING_NATS)
 
     def start(chain: int) -> JumpChain:
         rng = stream(seed, Purpose.STATES, chain, indices[0])
-        slots, capacity = len(arms) // len(options), min(model.timeline.n_events + 1, MAX_CELLS)
-        state = State(
+        slots, capacity = len(arms) // len(hypotheses), min(model.timeline.n_events + 1, MAX_CELLS)
+        state = JumpState(
             np.array([plausible[-chain if chain < 2 else rng.integers(len(plausible))]], dtype=np.int64),
             np.full(slots, chain % arms[0].n_components),
             np.zeros(slots, dtype=np.int64),
             np.empty((slots, capacity, N_FIELDS)),
             np.full(slots, 16.0),
             laplace.copy(),
-            np.full(len(options), 0.5),
+            np.full(len(hypotheses), 0.5),
             float(np.clip(_BOOST_EVENTS / (model.timeline.n_events + 1), 1.5, 12.0)),
-            float(np.interp(model.timeline.n_events, *_MOVES_A_CELL)),
+            float(np.interp(model.timeline.n_events, *_MOVES_PER_CELL)),
         )
-        _scatter(model.timeline, table, state, [0, 60, 5, 20][chain % 4], rng)
-        return JumpChain(model.timeline, table, state, options[0], indices[0], rng)
+        _initialize(model.timeline, table, state, [0, 60, 5, 20][chain % 4], rng)
+        return JumpChain(model.timeline, table, state, hypotheses[0], indices[0], rng)
 
     return start
 
@@ -78,15 +78,17 @@ def _padded(arrays: list[Floats]) -> Floats:
 
 
 @kernel
-def _scatter(timeline: Timeline, arms: Arms, state: State, extra: int, rng: np.random.Generator) -> None:
+def _initialize(
+    timeline: Timeline, arms: ArmTables, state: JumpState, extra: int, rng: np.random.Generator
+) -> None:
     """Start each arm with up to `extra` cells at random places, and one beyond its last event."""
     for slot in range(len(state.n_cells)):
-        a = state.option[0] * len(state.n_cells) + slot
+        a = state.hypothesis[0] * len(state.n_cells) + slot
         target, cells = target_of(timeline, arms, a, state.component[slot]), state.cells[slot]
-        k, taken, place, tries = 0, 0.0, 0.0, 0
+        k, taken, quantile, tries = 0, 0.0, 0.0, 0
         while taken < arms.n_events[a]:
-            place += (1 - place) * rng.random() / max(extra - tries, 1)
-            put_at_place(target, cells, k, min(place, 1 - 1e-15))
+            quantile += (1 - quantile) * rng.random() / max(extra - tries, 1)
+            put_at_quantile(target, cells, k, min(quantile, 1 - 1e-15))
             tries += 1
             last = cells[k, BEFORE] == arms.n_events[a] or tries > extra + 100
             size = (
@@ -104,14 +106,14 @@ class JumpChain:
     def __init__(
         self,
         timeline: Timeline,
-        arms: Arms,
-        state: State,
-        first_option: int,
+        arms: ArmTables,
+        state: JumpState,
+        first_hypothesis: int,
         first_arm: int,
         rng: np.random.Generator,
     ) -> None:
         self._timeline, self._arms, self._state, self._rng = timeline, arms, state, rng
-        self._first_option, self._first_arm = first_option, first_arm
+        self._first_hypothesis, self._first_arm = first_hypothesis, first_arm
 
     def burn(self, count: int) -> None:
         self._cycle(count, burning=True)
@@ -126,9 +128,9 @@ class JumpChain:
             (rows,), (size, location, exposure) = np.nonzero(arm_of_row == arm), kept[arm_of_cell == arm].T
             sizes = size.astype(np.int64)
             cells.append(Cells(arm, rows // slots, component[rows], counts[rows], sizes, location, exposure))
-        return ChainStates(self._first_option + heads[:, 0, 0], cells)
+        return ChainStates(self._first_hypothesis + heads[:, 0, 0], cells)
 
-    def reweigh(self, timeline: Timeline) -> None:
+    def set_timeline(self, timeline: Timeline) -> None:
         self._timeline = timeline
         self._state.log_laplace[:] = np.nan
 

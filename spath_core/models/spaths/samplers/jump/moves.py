@@ -12,13 +12,13 @@ from spath_core.arrays import Floats
 from spath_core.compiled import inner_kernel
 from spath_core.models.spaths.samplers.jump.target import (
     FACTOR,
-    PLACE,
+    QUANTILE,
     SIZE,
     TAKEN,
     Target,
     copy_cell,
     log_factor,
-    put_at_place,
+    put_at_quantile,
 )
 
 
@@ -28,27 +28,29 @@ def accept(log_ratio: float, rng: np.random.Generator) -> bool:
 
 
 @inner_kernel
-def _place(cells: Floats, count: int, k: int) -> float:
+def _quantile(cells: Floats, count: int, k: int) -> float:
     """The place of cell `k`, where the two ends of the arm stand in for missing neighbours."""
-    return 0.0 if k < 0 else 1.0 if k >= count else cells[k, PLACE]
+    return 0.0 if k < 0 else 1.0 if k >= count else cells[k, QUANTILE]
 
 
 @inner_kernel
 def _shift(
     target: Target, cells: Floats, count: int, k: int, side: int, new: Floats, rng: np.random.Generator
 ) -> None:
-    low, high = _place(cells, count, k - 1), _place(cells, count, k + 1)
+    low, high = _quantile(cells, count, k - 1), _quantile(cells, count, k + 1)
     events_between = (high - low) * (cells[count - 1, TAKEN] + cells[count - 1, SIZE])
-    place = cells[k, PLACE] + side * (high - low) * (events_between + 8) ** -(rng.random() ** 2)
-    if low < place < high:
+    quantile = cells[k, QUANTILE] + side * (high - low) * (events_between + 8) ** -(rng.random() ** 2)
+    if low < quantile < high:
         copy_cell(cells, k, new, 0)
-        put_at_place(target, new, 0, place)
+        put_at_quantile(target, new, 0, quantile)
         if accept(log_factor(target, new, 0) - cells[k, FACTOR], rng):
             copy_cell(new, 0, cells, k)
 
 
 @inner_kernel
-def _pass(target: Target, cells: Floats, k: int, side: int, new: Floats, rng: np.random.Generator) -> None:
+def _transfer(
+    target: Target, cells: Floats, k: int, side: int, new: Floats, rng: np.random.Generator
+) -> None:
     passed = side * math.floor((cells[k, SIZE] + cells[k + 1, SIZE]) ** rng.random())
     copy_cell(cells, k, new, 0)
     copy_cell(cells, k + 1, new, 1)
@@ -72,15 +74,15 @@ def _split(
     target: Target, cells: Floats, count: int, k: int, side: int, new: Floats, rng: np.random.Generator
 ) -> int:
     """Cell `k` gives part of its events to a new neighbour on its `side`. Returns the number of cells."""
-    whole, here = cells[k, SIZE], cells[k, PLACE]
-    part, there = math.floor(whole ** rng.random()), _place(cells, count, k + side)
-    place = here + rng.random() * (there - here)
-    if part == whole or place in (here, there) or count == len(cells):
+    whole, here = cells[k, SIZE], cells[k, QUANTILE]
+    part, there = math.floor(whole ** rng.random()), _quantile(cells, count, k + side)
+    quantile = here + rng.random() * (there - here)
+    if part == whole or quantile in (here, there) or count == len(cells):
         return count
     born = 1 if side > 0 else 0
     copy_cell(cells, k, new, 0)
     copy_cell(cells, k, new, 1)
-    put_at_place(target, new, born, place)
+    put_at_quantile(target, new, born, quantile)
     new[born, SIZE], new[1 - born, SIZE] = part, whole - part
     new[1, TAKEN] += new[0, SIZE]
     gain = log_factor(target, new, 0) + log_factor(target, new, 1) - cells[k, FACTOR]
@@ -101,7 +103,7 @@ def _merge(
     other = k + side
     if not 0 <= other < count:
         return count
-    first, gap = min(k, other), abs(_place(cells, count, other + side) - cells[k, PLACE])
+    first, gap = min(k, other), abs(_quantile(cells, count, other + side) - cells[k, QUANTILE])
     copy_cell(cells, k, new, 0)
     new[0, SIZE], new[0, TAKEN] = cells[k, SIZE] + cells[other, SIZE], cells[first, TAKEN]
     gain = log_factor(target, new, 0) - cells[k, FACTOR] - cells[other, FACTOR]
@@ -125,7 +127,7 @@ def move_cells(
             _shift(target, cells, count, k, side, new, rng)
         elif kind == 1:
             if k + 1 < count:
-                _pass(target, cells, k, side, new, rng)
+                _transfer(target, cells, k, side, new, rng)
         elif kind == 2:
             count = _split(target, cells, count, k, side, new, rng)
         else:
