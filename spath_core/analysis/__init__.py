@@ -1,1 +1,1 @@
-"""The library's front doors: fitting, and the comparisons that take several fits."""
+"""Whole tasks for an analyst: a fit, groups, the comparison of shapes, and curves from a prior."""

@@ -35,22 +35,39 @@ def fit(
     coefficient_sd: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Posterior:
-    """Estimate the hazard of `data`. Each reason to doubt the result is issued as a `FitWarning`.
+    """Estimate the hazard rate from lifetimes. Data with covariates get a proportional hazards model.
+
+    Whatever may make the result wrong, such as chains that have not converged, is issued as a `FitWarning`.
 
     Args:
-        shape: "constant", "decreasing", "increasing", "bathtub", "symmetric-bathtub" or "hump".
-            "auto" averages over all but the symmetric one, by their probabilities.
-        prior: by default a gamma prior set from the data.
-        method: "exact", "ap", "gibbs", "gwcr" or "jump". "auto" is exact on small data, and else jump.
-        draws: the draws of each chain.
-        chains: the number of chains.
-        burn_in: the cycles that each chain discards first. By default the method's own number.
-        seed: the same seed gives the same result, on any number of cores.
-        resolution: the step to which event times were rounded up. 0 takes them as exact, "inspections"
-            spreads each back to the previous inspection, and "auto" tells from the ties.
-        turning_point: where a bathtub or a hump turns. By default it is estimated.
-        coefficient_sd: the prior sd of a coefficient, per sd of its term. By default 2.5.
-        progress: called now and then with a `Progress`.
+        data: the lifetimes, from `read_data`, `LifetimeData`, `example` or `simulate`.
+        shape: "constant", "decreasing", "increasing", "bathtub", "symmetric-bathtub" or "hump". "auto"
+            averages over all but the symmetric bathtub, weighted by their posterior probabilities.
+        prior: a prior such as `Gamma()` or `Stable()`. By default a gamma prior that is set from the data.
+        method: "exact", or one of the samplers "ap", "gibbs", "gwcr" and "jump". "auto" takes "exact" for
+            small data without covariates, and otherwise "jump".
+        draws: the number of draws in each chain. All chains together may have at most a million.
+        chains: the number of chains, at most 64.
+        burn_in: the number of cycles that each chain discards first. By default it depends on the method.
+        seed: a whole number of 0 or more. The same seed gives the same result, on any number of cores.
+        resolution: the step to which event times were rounded up. 0 takes the times as exact, "inspections"
+            places each event after the previous inspection, and "auto" decides from the tied times.
+        turning_point: the time at which a bathtub or a hump turns. By default it is estimated.
+        coefficient_sd: the standard deviation of each coefficient's normal prior, with its term scaled to a
+            standard deviation of 1. By default 2.5.
+        progress: a function that is called with a `Progress` as the work advances.
+
+    Returns:
+        A `Posterior`, which gives curves with credible bands, life quantities, coefficients and checks.
+
+    Raises:
+        DataError: if `data` is not `LifetimeData`, or a covariate cannot be used.
+        ModelError: if a setting is invalid, or the method or the prior does not suit these data.
+
+    Example:
+        >>> post = sp.fit(sp.example("glass_capacitors"), shape="increasing", prior=sp.Gamma(), draws=100)
+        >>> post.hazard([300, 1000])["mean"].is_monotonic_increasing
+        True
     """
     settings = Settings(
         shape=shape,
@@ -74,11 +91,27 @@ def fit(
 
 
 class Run:
-    """A fit in progress. One thread calls `sample`, and any other may read the rest meanwhile.
+    """A fit that can be watched, stopped and continued.
+
+    One thread calls `sample`, and other threads may use the other members meanwhile. The methods' examples
+    use the `run` that is made below.
+
+    Args:
+        data: the lifetimes, from `read_data`, `LifetimeData`, `example` or `simulate`.
+        settings: the keywords of `fit`, as a `Settings`.
 
     Attributes:
-        progress: how far the current stage has come.
+        progress: a `Progress` that says how far the current stage has come.
         seconds: the time spent on burn-in and draws, without the preparation.
+
+    Raises:
+        DataError: if `data` is not `LifetimeData`.
+
+    Example:
+        >>> settings = sp.Settings(shape="increasing", prior=sp.Gamma(), draws=50)
+        >>> run = sp.Run(sp.example("glass_capacitors"), settings)
+        >>> run.draws
+        0
     """
 
     def __init__(self, data: LifetimeData, settings: Settings) -> None:
@@ -91,12 +124,12 @@ class Run:
 
     @property
     def method(self) -> str | None:
-        """The method that runs, once it is chosen."""
+        """The name of the method that makes the draws, or None until `sample` has chosen it."""
         return None if self._fitting is None else self._fitting.method
 
     @property
     def draws(self) -> int:
-        """The draws of each chain so far."""
+        """The number of draws in each chain so far."""
         return 0 if self._fitting is None else self._fitting.done
 
     def sample(
@@ -106,9 +139,24 @@ class Run:
         stop: threading.Event | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
-        """Go on until each chain has `draws`, by default the settings' number, or until `stop` is set.
+        """Draw until each chain has enough draws, or until another thread asks to stop.
 
-        Stopping and going on gives the same draws as one unbroken run.
+        Stopping and continuing gives the same draws as one uninterrupted run.
+
+        Args:
+            draws: the total that each chain should reach. By default the number in the settings.
+            stop: an event that another thread sets to end the call early. The draws so far are kept.
+            progress: a function that is called with a `Progress` as the work advances.
+
+        Raises:
+            DataError: if a covariate cannot be used.
+            ModelError: if `draws` is invalid, or the method or the prior does not suit these data.
+
+        Example:
+            >>> run.sample()
+            >>> run.sample(draws=80)  # 30 more
+            >>> run.draws
+            80
         """
         wanted = self.settings if draws is None else replace(self.settings, draws=draws)
 
@@ -129,7 +177,16 @@ class Run:
                 self.seconds += time.perf_counter() - began
 
     def posterior(self) -> Posterior | None:
-        """The posterior of the draws so far, or None before the first."""
+        """Collect the draws so far. Unlike `fit`, this issues no `FitWarning`.
+
+        Returns:
+            A `Posterior`, or None before the first draw. Read its `warnings` and `convergence_note`.
+
+        Example:
+            >>> run.sample()
+            >>> run.posterior().n_draws == run.draws
+            True
+        """
         fitting, known = self._fitting, self._posterior
         if known is not None and known.n_draws == self.draws:
             return known

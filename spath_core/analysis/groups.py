@@ -1,4 +1,4 @@
-"""Splitting the data by a column, and fitting each group by itself."""
+"""Splitting the data by a covariate, and fitting each group separately."""
 
 import threading
 import warnings
@@ -24,10 +24,29 @@ from spath_core.work import Progress
 def fit_groups(
     data: LifetimeData, *, by: str, progress: Callable[[Progress], None] | None = None, **settings: Any
 ) -> Groups:
-    """Fit each level of the covariate `by` apart, with no adjustment for the other covariates.
+    """Fit each level of a covariate separately, without adjusting for the other covariates.
 
-    The other keywords are those of `fit`. Each group gets its own seed from `seed`, and its own shape
-    and default prior. Each reason to doubt a result is issued as a `FitWarning`.
+    Each group gets its own shape, its own default prior, and its own seed, which is derived from `seed`.
+    Whatever may make a result wrong is issued as a `FitWarning`.
+
+    Args:
+        data: lifetimes that have `by` among their covariates.
+        by: the name of the covariate whose values define the groups.
+        progress: a function that is called with a `Progress` as the work advances.
+        **settings: any keywords of `fit`, such as `shape` and `draws`. They apply to every group.
+
+    Returns:
+        A `Groups`, which maps each label to its `Posterior` and compares the groups.
+
+    Raises:
+        DataError: if `by` is not a covariate, or has only one value or more than 50.
+        ModelError: if a setting is invalid or does not suit a group, or the groups together would have more
+            than a million draws.
+
+    Example:
+        >>> data = sp.example("glass_capacitors", covariates=True)
+        >>> sp.fit_groups(data, by="temperature_celsius", shape="increasing", prior=sp.Gamma(), draws=50)
+        <Groups by 'temperature_celsius': '170', '180'>
     """
     groups = run_groups(data, by, Settings(**settings), progress=progress)
     assert groups is not None
@@ -44,7 +63,7 @@ def run_groups(
     stop: threading.Event | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Groups | None:
-    """The work of `fit_groups`. None if `stop` was set before it ended."""
+    """Fit the groups as `fit_groups` does, without issuing warnings. None if `stop` was set meanwhile."""
     check_data(data)
     parts = data.split(by)
     if len(parts) < 2:
@@ -82,18 +101,18 @@ def _notes(data: LifetimeData, by: str, posteriors: dict[str, Posterior]) -> tup
     notes = []
     if data.covariates is not None and (others := [name for name in data.covariates if name != by]):
         notes.append(Note(f"The groups are not adjusted for {listed(others)}.", "groups-unadjusted"))
-    said_of: dict[Note, list[str]] = {}
+    groups_with: dict[Note, list[str]] = {}
     for label, posterior in posteriors.items():
         for note in posterior.notes:
-            said_of.setdefault(note, []).append(label)
-    for note, labels in said_of.items():
-        whom = "Every group" if len(labels) == len(posteriors) else listed(labels)
-        notes.append(note.reworded(f"{whom}: {note}"))
+            groups_with.setdefault(note, []).append(label)
+    for note, labels in groups_with.items():
+        subject = "Every group" if len(labels) == len(posteriors) else listed(labels)
+        notes.append(note.reworded(f"{subject}: {note}"))
     return tuple(notes)
 
 
 def _warnings(posteriors: dict[str, Posterior]) -> tuple[Note, ...]:
-    doubts = [
+    found = [
         warning.reworded(f"Group {quoted(label)}: {warning}")
         for label, posterior in posteriors.items()
         for warning in filter(None, (*posterior.warnings, posterior.convergence_note))
@@ -106,5 +125,5 @@ def _warnings(posteriors: dict[str, Posterior]) -> tuple[Note, ...]:
     ]
     if apart:
         text = f"Groups that were never observed at the same time are not compared: {joined(apart)}."
-        doubts.append(Note(text, "groups-apart", "warning"))
-    return tuple(doubts)
+        found.append(Note(text, "groups-apart", "warning"))
+    return tuple(found)

@@ -1,4 +1,4 @@
-"""Curves drawn from the prior, to see what it believes before the data speak."""
+"""Curves drawn from the prior, which show what it assumes about the hazard."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,22 @@ from spath_core.posterior import curves
 
 @dataclass(frozen=True, eq=False)
 class PriorCurves:
-    """Hazards and survival curves by draw and time. Tables have medians, since a stable prior has no mean."""
+    """Hazard and survival curves drawn from a prior, as `draw_prior` returns them.
+
+    The tables give medians, since a stable prior has no mean. The methods' examples use the `drawn` that is
+    made below.
+
+    Attributes:
+        times: about 200 times, from the earliest entry to the last observed time.
+        hazard_draws: the hazards, in an array of shape (draws, times).
+        survival_draws: the probabilities of survival from the earliest entry, in an array of that shape.
+        notes: which of the prior's parameters were set from the data.
+
+    Example:
+        >>> drawn = sp.draw_prior(sp.example(), shape="decreasing", prior=sp.Gamma(), draws=50)
+        >>> drawn.hazard_draws.shape == (50, len(drawn.times))
+        True
+    """
 
     times: Floats
     hazard_draws: Floats
@@ -26,11 +41,41 @@ class PriorCurves:
     notes: tuple[Note, ...]
 
     def hazard(self, *, level: float = 0.95) -> pd.DataFrame:
-        """time, median, lower and upper of the hazard."""
+        """Summarise the hazard under the prior.
+
+        Args:
+            level: the probability of the pointwise band, between 0 and 1.
+
+        Returns:
+            A table with a row for each time: `time`, the prior `median`, and the band's `lower` and `upper`
+            ends. The hazard is in events per unit at risk and per unit of time.
+
+        Raises:
+            ModelError: if `level` is not between 0 and 1.
+
+        Example:
+            >>> list(drawn.hazard().columns)
+            ['time', 'median', 'lower', 'upper']
+        """
         return self._table(self.hazard_draws, level)
 
     def survival(self, *, level: float = 0.95) -> pd.DataFrame:
-        """The same for survival from the earliest entry."""
+        """Summarise, under the prior, the probability of surviving from the earliest entry to each time.
+
+        Args:
+            level: the probability of the pointwise band, between 0 and 1.
+
+        Returns:
+            A table with a row for each time: `time`, the prior `median` of the probability, and the band's
+            `lower` and `upper` ends.
+
+        Raises:
+            ModelError: if `level` is not between 0 and 1.
+
+        Example:
+            >>> drawn.survival(level=0.5)["median"].is_monotonic_decreasing
+            True
+        """
         return self._table(self.survival_draws, level)
 
     def _table(self, values: Floats, level: float) -> pd.DataFrame:
@@ -49,7 +94,28 @@ def draw_prior(
     draws: int = 400,
     seed: int = 0,
 ) -> PriorCurves:
-    """Curves from the prior that `fit` would use. The data give the times, and what `prior` leaves out."""
+    """Draw hazard curves from the prior that `fit` would use, to see what it assumes.
+
+    Args:
+        data: the lifetimes. They give the range of times, and the parameters that `prior` leaves out.
+        shape: the hazard's shape, as in `fit`. "auto" mixes the five shapes that `fit` compares.
+        prior: a prior such as `Gamma()` or `Stable()`. By default a gamma prior that is set from the data.
+        turning_point: the time at which a bathtub or a hump turns. By default it is drawn too.
+        draws: the number of curves.
+        seed: a whole number of 0 or more. The same seed gives the same curves.
+
+    Returns:
+        A `PriorCurves`, which holds the draws and summarises them with `hazard()` and `survival()`.
+
+    Raises:
+        DataError: if `data` is not `LifetimeData`.
+        ModelError: if a setting is invalid, or the prior does not suit the shape.
+
+    Example:
+        >>> drawn = sp.draw_prior(sp.example(), shape="increasing", prior=sp.Stable(), draws=20)
+        >>> drawn.hazard()["median"].is_monotonic_increasing
+        True
+    """
     check_data(data)
     settings = Settings(
         shape=shape, prior=prior, turning_point=turning_point, draws=draws, chains=1, seed=seed

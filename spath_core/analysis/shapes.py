@@ -1,4 +1,4 @@
-"""Which shape is my hazard? The shapes' probabilities, from their evidences."""
+"""The posterior probabilities of the hazard's shapes, from their marginal likelihoods."""
 
 from collections.abc import Callable
 
@@ -21,10 +21,31 @@ def compare_shapes(
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
 ) -> pd.DataFrame:
-    """shape, log_evidence and probability of constant, decreasing, increasing, bathtub and hump.
+    """Compute the probabilities that the hazard is constant, decreasing, increasing, a bathtub or a hump.
 
-    The five are equally likely beforehand. The table's `attrs` hold the `verdict` in a sentence, and
-    `notes` on what was assumed, such as a subsample above 2,000 events, which `seed` chooses.
+    The five shapes have equal prior probabilities. No curves are drawn.
+
+    Args:
+        data: the lifetimes, from `read_data`, `LifetimeData`, `example` or `simulate`.
+        prior: a prior such as `Gamma()` or `Stable()`, without a `base`. By default a gamma prior that is set
+            from the data.
+        resolution: the step to which event times were rounded up, "inspections" or "auto", as in `fit`.
+        seed: chooses the subsample that is used when there are more than 2,000 events.
+        progress: a function that is called with a `Progress` as the work advances.
+
+    Returns:
+        A table with a row for each shape: `shape`, its log marginal likelihood `log_evidence`, and its
+        posterior `probability`. `attrs["verdict"]` gives the result in a sentence, and `attrs["notes"]` says
+        what was assumed.
+
+    Raises:
+        DataError: if `data` is not `LifetimeData`, or a covariate cannot be used.
+        ModelError: if a setting is invalid, or the prior has a `base`.
+
+    Example:
+        >>> table = sp.compare_shapes(sp.example("aarset_devices"), prior=sp.Gamma())
+        >>> table.set_index("shape")["probability"].idxmax()
+        'bathtub'
     """
     settings = Settings(prior=prior, resolution=resolution, seed=seed)
     if (compare := model_for(prior).compare_shapes) is None:

@@ -24,12 +24,12 @@ def _state() -> str:
 
 
 def is_warm() -> bool:
-    """Whether `warm_up` has run since the code last changed. Never so in a folder that is read-only."""
+    """Whether `warm_up` has run since the code last changed. Always False in a read-only folder."""
     return _STAMP.exists() and _STAMP.read_text() == _state()
 
 
 def warm_up() -> None:
-    """Run every kernel on a dozen units, in the order in which a newcomer is likely to need them."""
+    """Run every kernel on a dozen units, in the order in which a new user is likely to need them."""
     times = np.arange(1.0, 13.0) ** 1.5
     data = LifetimeData(times)
     draw_prior(data, shape="decreasing", draws=2)

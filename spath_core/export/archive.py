@@ -27,7 +27,21 @@ _DAMAGE = (ArithmeticError, AttributeError, EOFError, LookupError, MemoryError, 
 
 
 def save(posterior: Posterior, file: File) -> None:
-    """Write the data, the settings and the draws to a path or a binary file, for `load` to reopen."""
+    """Save an analysis, for `load` to reopen. The file holds the data, as well as the settings and draws.
+
+    Args:
+        posterior: the result of `fit` or `load`.
+        file: a path, or a file object that is open for binary writing. An existing file is replaced only once
+            the new one is complete. The usual suffix is ".spath".
+
+    Raises:
+        DataError: if the file cannot be written.
+        ModelError: if `posterior` is not a `Posterior`. Save groups one at a time.
+
+    Example:
+        >>> post = sp.fit(sp.LifetimeData([1, 2, 4, 7, 12, 20]), shape="decreasing", prior=sp.Gamma())
+        >>> sp.save(post, "analysis.spath")
+    """
     check_posterior(posterior)
     with (
         writing(file) as target,
@@ -45,7 +59,23 @@ def save(posterior: Posterior, file: File) -> None:
 
 
 def load(file: File) -> Posterior:
-    """Reopen what `save` wrote. Nothing in the file is run, and nothing is fitted again."""
+    """Reopen an analysis that this or an earlier release saved. No code is run, and nothing is refitted.
+
+    Args:
+        file: a path, or a file object that is open for binary reading.
+
+    Returns:
+        A `Posterior` that gives the same results as the one that was saved.
+
+    Raises:
+        DataError: if the file cannot be read, is damaged, has a newer format, or unpacks to more than 8 GB.
+
+    Example:
+        >>> post = sp.fit(sp.LifetimeData([1, 2, 4, 7, 12, 20]), shape="decreasing", prior=sp.Gamma())
+        >>> sp.save(post, "analysis.spath")
+        >>> sp.load("analysis.spath").hazard([5]).equals(post.hazard([5]))
+        True
+    """
     try:
         with zipfile.ZipFile(
             Path(file).expanduser() if isinstance(file, str | os.PathLike) else file

@@ -9,9 +9,25 @@ from spath_core.posterior.result import Posterior
 
 
 def save_draws(posterior: Posterior, file: File, *, times: ArrayLike | None = None) -> None:
-    """Write the hazard, survival and any coefficients by chain and draw, for `arviz.from_netcdf`.
+    """Write the draws as a netCDF file, which `arviz.from_netcdf` opens.
 
-    By default the times are the middles of 20 equal stretches of the observed ones.
+    Its group "posterior" holds `hazard` and `survival` by chain, draw and time, for a unit whose covariates
+    are at their means. With covariates it also holds `coefficient`, by chain, draw and term.
+
+    Args:
+        posterior: the result of `fit` or `load`.
+        file: a path, or a file object that is open for binary writing. An existing file is replaced only once
+            the new one is complete.
+        times: a time or a list of times, in the data's unit. By default the midpoints of 20 equal intervals
+            from the earliest entry to the last observed time.
+
+    Raises:
+        DataError: if the file cannot be written.
+        ModelError: if `posterior` is not a `Posterior`, or a time is negative or not finite.
+
+    Example:
+        >>> post = sp.fit(sp.LifetimeData([1, 2, 4, 7, 12, 20]), shape="decreasing", prior=sp.Gamma())
+        >>> sp.save_draws(post, "draws.nc", times=[2, 10])
     """
     import h5netcdf
     import h5py

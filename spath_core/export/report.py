@@ -22,7 +22,23 @@ from spath_core.posterior.result import Posterior
 
 
 def save_report(posterior: Posterior, file: File, *, title: str = "Hazard rate", level: float = 0.95) -> None:
-    """Write a self-contained HTML report: charts, tables, notes, and a methods paragraph to cite."""
+    """Write an HTML report that opens offline, with charts, tables, notes and a Methods paragraph.
+
+    Args:
+        posterior: the result of `fit` or `load`.
+        file: a path, or a file object that is open for binary writing. An existing file is replaced only once
+            the new one is complete.
+        title: the heading of the report.
+        level: the probability of all its credible intervals, between 0 and 1.
+
+    Raises:
+        DataError: if the file cannot be written.
+        ModelError: if `posterior` is not a `Posterior`, or `level` is invalid.
+
+    Example:
+        >>> post = sp.fit(sp.LifetimeData([1, 2, 4, 7, 12, 20]), shape="decreasing", prior=sp.Gamma())
+        >>> sp.save_report(post, "report.html", title="Pump failures")
+    """
     check_posterior(posterior)
     write_report(posterior, file, title, Questions(level=level), Origin())
 

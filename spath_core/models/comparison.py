@@ -1,4 +1,4 @@
-"""The probabilities of the shapes, and what they say in words."""
+"""The posterior probabilities of the shapes, as a table and as a sentence."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,19 @@ _WORDS = {"bathtub": "a bathtub", "hump": "a hump"}
 
 @dataclass(frozen=True)
 class ShapeComparison:
-    """The shapes that could be computed, with their log evidences and probabilities."""
+    """The posterior probabilities of the hazard's shapes, as `Posterior.shapes` holds them.
+
+    Attributes:
+        shapes: the names of the shapes. One whose evidence could not be computed is left out, with a note.
+        log_evidence: the log marginal likelihood of each shape.
+        probability: the posterior probability of each shape.
+        notes: what was assumed in the comparison.
+
+    Example:
+        >>> shapes = sp.fit(sp.example("aarset_devices"), prior=sp.Gamma(), draws=20).shapes
+        >>> shapes.best, list(shapes.table.columns)
+        ('bathtub', ['shape', 'log_evidence', 'probability'])
+    """
 
     shapes: tuple[str, ...]
     log_evidence: tuple[float, ...]
@@ -26,17 +38,19 @@ class ShapeComparison:
 
     @property
     def table(self) -> pd.DataFrame:
+        """A table with a row for each shape: `shape`, `log_evidence` and `probability`."""
         return pd.DataFrame(
             {"shape": self.shapes, "log_evidence": self.log_evidence, "probability": self.probability}
         )
 
     @property
     def best(self) -> str:
+        """The name of the most probable shape."""
         return self.shapes[int(np.argmax(self.probability))]
 
     @property
     def verdict(self) -> str:
-        """The comparison in a sentence."""
+        """The result in a sentence, which is firm from a probability of 90%, and says "probably" from 70%."""
         ranked = sorted(zip(self.probability, self.shapes, strict=True), reverse=True)
         named = [f"{_WORDS.get(shape, shape)} ({_percent(p)})" for p, shape in ranked if p >= WORTH_NAMING]
         top, shape = ranked[0]

@@ -1,4 +1,4 @@
-"""The settings of a fit, checked."""
+"""The settings of a fit, and their validation."""
 
 import sys
 from dataclasses import dataclass
@@ -16,7 +16,32 @@ MAX_CHAINS = 64
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The keywords of `fit`, which explains them."""
+    """The keywords of `fit` as one object, which `Run` takes and `Posterior.settings` holds.
+
+    Args:
+        shape: "constant", "decreasing", "increasing", "bathtub", "symmetric-bathtub" or "hump". "auto"
+            averages over all but the symmetric bathtub, weighted by their posterior probabilities.
+        prior: a prior such as `Gamma()` or `Stable()`. By default a gamma prior that is set from the data.
+        method: "exact", or one of the samplers "ap", "gibbs", "gwcr" and "jump". "auto" takes "exact" for
+            small data without covariates, and otherwise "jump".
+        draws: the number of draws in each chain. All chains together may have at most a million.
+        chains: the number of chains, at most 64.
+        burn_in: the number of cycles that each chain discards first. By default it depends on the method.
+        seed: a whole number of 0 or more. The same seed gives the same result, on any number of cores.
+        resolution: the step to which event times were rounded up. 0 takes the times as exact, "inspections"
+            places each event after the previous inspection, and "auto" decides from the tied times.
+        turning_point: the time at which a bathtub or a hump turns. By default it is estimated.
+        coefficient_sd: the standard deviation of each coefficient's normal prior, with its term scaled to a
+            standard deviation of 1. By default 2.5.
+
+    Raises:
+        ModelError: if a value is invalid, or two values contradict each other.
+
+    Example:
+        >>> settings = sp.Settings(shape="increasing", draws=500)
+        >>> settings.draws, settings.chains
+        (500, 4)
+    """
 
     shape: str = "auto"
     prior: Prior | None = None
@@ -34,9 +59,9 @@ class Settings:
         _check_name("method", self.method, ["auto", *METHODS])
         if not (self.prior is None or isinstance(self.prior, Prior)):
             raise ModelError(f"prior must be one such as Gamma() or Stable(), but it is {self.prior!r}.")
-        for name, least in (("draws", 1), ("chains", 1), ("seed", 0), ("burn_in", 0)):
+        for name, minimum in (("draws", 1), ("chains", 1), ("seed", 0), ("burn_in", 0)):
             if name != "burn_in" or self.burn_in is not None:
-                object.__setattr__(self, name, _whole(name, getattr(self, name), least))
+                object.__setattr__(self, name, _whole(name, getattr(self, name), minimum))
         if self.chains > MAX_CHAINS or self.draws * self.chains > MAX_DRAWS:
             raise ModelError(
                 f"{self.chains:,} chains of {self.draws:,} draws would exhaust the memory. "
@@ -59,9 +84,11 @@ class Settings:
                 'Choose one, such as shape="decreasing", or leave the base out.'
             )
 
-    def _set_number(self, name: str, least: float, wanted: str, most: float = sys.float_info.max) -> None:
+    def _set_number(
+        self, name: str, minimum: float, wanted: str, maximum: float = sys.float_info.max
+    ) -> None:
         value = getattr(self, name)
-        if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
+        if isinstance(value, bool) or not isinstance(value, Real) or not minimum <= float(value) <= maximum:
             raise ModelError(f"{name} must be {wanted}, but it is {value!r}.")
         object.__setattr__(self, name, float(value))
 
@@ -71,7 +98,7 @@ def _check_name(name: str, value: object, allowed: list[str]) -> None:
         raise ModelError(f"There is no {name} {value!r}. Choose one of: {', '.join(allowed)}.")
 
 
-def _whole(name: str, value: object, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ModelError(f"{name} must be a whole number of at least {least}, but it is {value!r}.")
+def _whole(name: str, value: object, minimum: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise ModelError(f"{name} must be a whole number of at least {minimum}, but it is {value!r}.")
     return int(value)

@@ -12,10 +12,22 @@ from spath_core.errors import ModelError
 
 @dataclass(frozen=True, init=False, eq=False)
 class Steps:
-    """A step function that is `values[i]` between `edges[i]` and `edges[i + 1]`.
+    """A step function of time, for a prior's `base` or `scale`.
 
-    As a prior's `base` it is a density: zero outside its edges, and scaled to a total of 1.
-    As a `scale` it keeps its first and last values outside its edges.
+    As a `base` it is a density: zero outside its edges, and scaled to a total of 1. As a `scale` it keeps its
+    first and last values outside its edges.
+
+    Args:
+        edges: the times at which the steps begin and end, in increasing order.
+        values: the function's value between each edge and the next. There is one fewer than of edges.
+
+    Raises:
+        ModelError: if the lengths do not match, a number is not finite, the edges do not increase, a value is
+            negative, or all values are 0.
+
+    Example:
+        >>> sp.Gamma(base=sp.Steps([0, 1, 6], [2, 1]))
+        Gamma(base=Steps([0.0, 1.0, 6.0], [2.0, 1.0]))
     """
 
     edges: tuple[float, ...]
@@ -47,17 +59,48 @@ class Steps:
         return f"Steps({list(self.edges)}, {list(self.values)})"
 
     def at(self, times: ArrayLike) -> Floats:
-        """The function at `times`, with its end values extended outwards."""
+        """Evaluate the function. Outside its edges it keeps its first or last value.
+
+        Args:
+            times: a time or an array of times.
+
+        Returns:
+            The value at each time. At an edge it is the value of the step that begins there.
+
+        Example:
+            >>> sp.Steps([0, 1, 6], [2, 1]).at([0.5, 1, 10]).tolist()
+            [2.0, 1.0, 1.0]
+        """
         return np.asarray(self.values)[np.searchsorted(self.edges[1:-1], times, side="right")]
 
     def shares(self) -> Floats:
-        """Each step's share of the area under the function."""
+        """Divide the area under the function among its steps.
+
+        Returns:
+            Each step's fraction of the area. The fractions add up to 1.
+
+        Example:
+            >>> sp.Steps([0, 1, 7], [2, 1]).shares().tolist()
+            [0.25, 0.75]
+        """
         areas = np.diff(self.edges) * self.values
         return areas / areas.sum()
 
 
 class Uniform(Steps):
-    """A base measure spread evenly from `start` to `end`."""
+    """A uniform density on an interval of time, for a prior's `base`.
+
+    Args:
+        start: the beginning of the interval.
+        end: the end of the interval.
+
+    Raises:
+        ModelError: unless both are finite numbers, and `start` is below `end`.
+
+    Example:
+        >>> sp.Gamma(base=sp.Uniform(0, 6))
+        Gamma(base=Uniform(0.0, 6.0))
+    """
 
     def __init__(self, start: float, end: float) -> None:
         try:

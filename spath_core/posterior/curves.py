@@ -14,7 +14,7 @@ Band = Literal["pointwise", "simultaneous"]
 
 
 def as_times(times: ArrayLike, name: str = "times") -> Floats:
-    """`times` as a flat array, or an error that says what is wrong with them."""
+    """Convert `times` to a flat array, or raise an error that calls them `name`."""
     try:
         values = np.array(times, dtype=float, ndmin=1)
     except (TypeError, ValueError):
@@ -30,11 +30,11 @@ def check_level(level: float) -> None:
 
 
 def credible_band(values: Floats, level: float, band: Band = "pointwise") -> tuple[Floats, Floats]:
-    """The lower and upper ends from `values` by draw and time.
+    """The lower and upper ends of a credible band, from `values` by draw and time.
 
-    A pointwise band has equal tails at each time. A simultaneous one is the narrowest band of equal
-    tails that holds a share `level` of the curves at all the times together. Each curve is judged by
-    the band of the others, since a band holds the curves that shaped it more often than fresh ones.
+    A pointwise band has equal tails at each time. A simultaneous band is the narrowest band with equal tails
+    that holds a fraction `level` of the curves at all the times together. Each curve is tested against the
+    band of the other curves, since a band holds its own curves more often than new ones.
     """
     check_level(level)
     if band not in ("pointwise", "simultaneous"):
@@ -48,24 +48,25 @@ def credible_band(values: Floats, level: float, band: Band = "pointwise") -> tup
             depth = np.minimum(depth, np.minimum(row.searchsorted(own, "right"), n - row.searchsorted(own)))
         others = np.quantile(depth, 1 - level, method="lower") - 1
         if others < 1 and n > 3:
-            return _beyond_all(by_time, ordered, level)
+            return _stretched_envelope(by_time, ordered, level)
         tail = min(tail, max(others - 1, 0) / (n - 1))
     lower, upper = np.quantile(ordered, [tail, 1 - tail], axis=1)
     return lower, upper
 
 
-def _beyond_all(by_time: Floats, ordered: Floats, level: float) -> tuple[Floats, Floats]:
-    """With few draws even their envelope is too narrow, so it is stretched about the median.
+def _stretched_envelope(by_time: Floats, ordered: Floats, level: float) -> tuple[Floats, Floats]:
+    """A simultaneous band for so few draws that even their envelope is too narrow.
 
-    The factor is the one that the others' envelope needs to hold a share `level` of the curves.
+    The envelope is stretched about the median. The factor is the smallest with which a fraction `level` of
+    the curves lie inside the stretched envelope of the other curves.
     """
     n, middle = by_time.shape[1], np.median(ordered, axis=1)
-    needs = np.ones(n)
+    factors = np.ones(n)
     for owner, last, next_to_last in ((by_time.argmin(axis=1), 0, 1), (by_time.argmax(axis=1), -1, -2)):
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = (ordered[:, last] - middle) / (ordered[:, next_to_last] - middle)
-        np.maximum.at(needs, owner, np.where(np.isfinite(ratios), ratios, 1.0))
-    factor = np.quantile(needs, level, method="higher")
+        np.maximum.at(factors, owner, np.where(np.isfinite(ratios), ratios, 1.0))
+    factor = np.quantile(factors, level, method="higher")
     return middle + factor * (ordered[:, 0] - middle), middle + factor * (ordered[:, -1] - middle)
 
 
@@ -77,7 +78,10 @@ def summarise(
     mean: Floats | None = None,
     bounds: tuple[float, float] = (-np.inf, np.inf),
 ) -> pd.DataFrame:
-    """time, mean, sd, lower and upper of `values` by draw and time. A better `mean` may be given."""
+    """Tabulate time, mean, sd, lower and upper of `values`, which are by draw and time.
+
+    `mean` replaces the average of the draws, and the band is clipped to `bounds`.
+    """
     lower, upper = np.clip(credible_band(values, level, band), *bounds)
     mean = values.mean(axis=0) if mean is None else mean
     sd = values.std(axis=0, ddof=min(len(values) - 1, 1))
@@ -85,12 +89,12 @@ def summarise(
 
 
 def default_times(timeline: Timeline, start: float, end: float, *, without_ends: bool = False) -> Floats:
-    """About 200 times to plot at: evenly spaced ones, and as many where the events are."""
-    shares = (np.arange(100) + 0.5) / 100
-    knots = np.unique(timeline.event_times(np.ceil(shares * timeline.n_events)))
+    """About 200 times for a plot: half evenly spaced, and half at quantiles of the event times."""
+    fractions = (np.arange(100) + 0.5) / 100
+    knots = np.unique(timeline.event_times(np.ceil(fractions * timeline.n_events)))
     # Beside the events, never on one: a drawn curve tends to step there.
     among_events = np.interp(
-        shares * len(knots) + 1e-3, np.arange(len(knots) + 1), np.append(timeline.knots[0], knots)
+        fractions * len(knots) + 1e-3, np.arange(len(knots) + 1), np.append(timeline.knots[0], knots)
     )
     times = np.union1d(
         np.linspace(start, end, 101), among_events[(start < among_events) & (among_events < end)]
@@ -99,16 +103,16 @@ def default_times(timeline: Timeline, start: float, end: float, *, without_ends:
 
 
 def trace_times(timeline: Timeline) -> Floats:
-    """The times of the default traces."""
-    shares = np.array([0.125, 0.375, 0.625, 0.875])
-    times = np.unique(timeline.event_times(np.ceil(shares * timeline.n_events)))
-    if len(times) < len(shares) or times[-1] == timeline.knots[-1]:
-        return timeline.knots[0] + shares * (timeline.knots[-1] - timeline.knots[0])
+    """The four times at which the hazard is traced by default."""
+    fractions = np.array([0.125, 0.375, 0.625, 0.875])
+    times = np.unique(timeline.event_times(np.ceil(fractions * timeline.n_events)))
+    if len(times) < len(fractions) or times[-1] == timeline.knots[-1]:
+        return timeline.knots[0] + fractions * (timeline.knots[-1] - timeline.knots[0])
     return times
 
 
 def trace_names(times: Floats) -> list[str]:
-    """Names with as few digits as tell the times apart."""
+    """Name the hazard's traces, with the fewest digits that tell the times apart."""
     for digits in range(3, 18):
         names = [
             f"hazard at {np.format_float_positional(t, digits, fractional=False, trim='-')}" for t in times

@@ -1,4 +1,4 @@
-"""Whether a fit can be trusted: effective sample size, R-hat, Monte Carlo error, and the prior's pull."""
+"""Effective sample size, R-hat and Monte Carlo error, and a check for conflict between prior and data."""
 
 import math
 from collections.abc import Mapping
@@ -17,7 +17,7 @@ _MIN_DRAWS = 8
 
 
 def diagnose(traces: Mapping[str, Floats]) -> pd.DataFrame:
-    """quantity, ess, r_hat and mcse for traces by chain and draw. R-hat is infinite where it cannot tell."""
+    """Tabulate quantity, ess, r_hat and mcse of each trace. An R-hat that is undefined is infinite."""
     rows = [(name, *_diagnose(trace)) for name, trace in traces.items()]
     return pd.DataFrame(rows, columns=["quantity", "ess", "r_hat", "mcse"])
 
@@ -29,7 +29,7 @@ def _diagnose(trace: Floats) -> tuple[float, float, float]:
     spread = float(np.ptp(trace))
     if draws < _MIN_DRAWS:
         return float(chains), math.inf, spread
-    if spread <= 1e-10 * np.abs(trace).max():  # the state does not bear on this quantity
+    if spread <= 1e-10 * np.abs(trace).max():  # the quantity does not depend on the chain's state
         return float(trace.size), 1.0, 0.0
     scaled = (trace - trace.mean()) / spread
     halves = scaled if chains > 1 else scaled[0, : draws // 2 * 2].reshape(2, -1)
@@ -42,7 +42,7 @@ def _diagnose(trace: Floats) -> tuple[float, float, float]:
 
 
 def prior_conflict(fitted: FittedModel) -> Note | None:
-    """A warning if a prior holds the curves so firmly that they expect quite another number of events."""
+    """A warning if the fitted curves expect far more or far fewer events than were seen, or None."""
     timeline, n = fitted.timeline.thinned(512), fitted.timeline.n_events
     integrals = fitted.curves.cumulative_hazard(timeline.knots, float(timeline.knots[0]))[:200]
     expected = float(np.median(np.diff(integrals) @ timeline.at_risk[:-1]))
@@ -56,7 +56,7 @@ def prior_conflict(fitted: FittedModel) -> Note | None:
 
 
 def convergence_note(table: pd.DataFrame, remedy: str) -> str | None:
-    """Why the draws behind a table of `diagnose` cannot be trusted yet, or None."""
+    """Say why a table from `diagnose` shows that the chains have not converged. None if they have."""
     r_hat, ess = table["r_hat"].max(), table["ess"].min()
     if r_hat == math.inf:
         return f"The chains have moved too little to tell whether they have converged. {remedy}"

@@ -1,4 +1,4 @@
-"""Groups that were fitted apart, and how each differs from a reference group."""
+"""Groups that were fitted separately, and how each differs from a reference group."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _LOG_RANGE = 300.0  # a drawn hazard can be 0, and a ratio must stay finite
 
 @dataclass(frozen=True, eq=False)
 class _Pair:
-    """A group and its reference, which were both observed from `start` to `end`."""
+    """A group and the reference group. Both were under observation from `start` to `end`."""
 
     own: Posterior
     other: Posterior
@@ -44,16 +44,22 @@ class _Pair:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Groups(Mapping[str, Posterior]):
-    """The posterior of each group, by its label. No proportionality is assumed.
+    """The `Posterior` of each group, as a mapping from its label, with comparisons between the groups.
 
-    A comparison has rows for each group but the `reference`, which by default is the first. It covers only
-    the times at which both were observed, and leaves out other `times`. Survival is conditional on reaching
-    the first of those times.
+    `fit_groups` returns one. Hazards are not assumed to be proportional. A comparison covers only the times
+    at which both groups were under observation, and is conditional on survival to the first of those times.
+    The methods' examples use the `groups` that is made below.
 
     Attributes:
-        by: the column that the data were split by.
-        notes: what was assumed.
-        warnings: reasons to doubt a group's result, those about its chains included.
+        by: the covariate by which the data were split.
+        notes: what was assumed or chosen.
+        warnings: why a group's result may be wrong, which includes chains that have not converged.
+
+    Example:
+        >>> data = sp.example("glass_capacitors", covariates=True)
+        >>> groups = sp.fit_groups(data, by="temperature_celsius", shape="increasing", prior=sp.Gamma())
+        >>> list(groups), groups["170"].data.n_units
+        (['170', '180'], 32)
     """
 
     by: str
@@ -81,9 +87,28 @@ class Groups(Mapping[str, Posterior]):
         band: Band = "pointwise",
         reference: object = None,
     ) -> pd.DataFrame:
-        """group, time, median, lower and upper of its hazard over the reference's.
+        """Estimate the ratio of each group's hazard to the reference group's, over time.
 
-        A ratio may lack a mean, so this has the median.
+        Args:
+            times: a time or a list of times, in the data's unit. Times at which either group was not under
+                observation are left out. By default about 200.
+            level: the probability of the credible interval, between 0 and 1.
+            band: "pointwise" holds the true value at each time with probability `level`. "simultaneous" holds
+                it at all the times together.
+            reference: the label of the group with which the others are compared. By default the first.
+
+        Returns:
+            A table with a row for each time and each group other than the reference: `group`, `time`, the
+            ratio's posterior `median`, and the band's `lower` and `upper` ends. A ratio may have no mean.
+
+        Raises:
+            DataError: if no group has the label `reference`.
+            ModelError: if another argument is invalid, or no group was observed together with the reference
+                at these times.
+
+        Example:
+            >>> list(groups.hazard_ratio([400, 800]).columns)
+            ['group', 'time', 'median', 'lower', 'upper']
         """
 
         def compare(pair: _Pair) -> pd.DataFrame:
@@ -103,7 +128,29 @@ class Groups(Mapping[str, Posterior]):
         band: Band = "pointwise",
         reference: object = None,
     ) -> pd.DataFrame:
-        """group, time, mean, sd, lower and upper of its survival less the reference's."""
+        """Estimate each group's probability of survival minus the reference group's, over time.
+
+        Args:
+            times: a time or a list of times, in the data's unit. Times at which either group was not under
+                observation are left out. By default about 200.
+            level: the probability of the credible interval, between 0 and 1.
+            band: "pointwise" holds the true value at each time with probability `level`. "simultaneous" holds
+                it at all the times together.
+            reference: the label of the group with which the others are compared. By default the first.
+
+        Returns:
+            A table with a row for each time and each group other than the reference: `group`, `time`, the
+            difference's posterior `mean` and `sd`, and the band's `lower` and `upper` ends.
+
+        Raises:
+            DataError: if no group has the label `reference`.
+            ModelError: if another argument is invalid, or no group was observed together with the reference
+                at these times.
+
+        Example:
+            >>> groups.survival_difference([400, 800], reference="180")["group"].tolist()
+            ['170', '170']
+        """
 
         def compare(pair: _Pair) -> pd.DataFrame:
             at = pair.times(times)
@@ -115,16 +162,34 @@ class Groups(Mapping[str, Posterior]):
     def restricted_mean_difference(
         self, times: ArrayLike | None = None, *, level: float = 0.95, reference: object = None
     ) -> pd.DataFrame:
-        """group, start, time, mean, sd, lower and upper of the time that it lives longer than the reference.
+        """Estimate each group's restricted mean life minus the reference group's.
 
-        Life is counted from `start` to each time: by default the last at which both were observed.
+        Args:
+            times: the time, or a list of times, at which to stop counting life. Times at which either group
+                was not under observation are left out. By default the last time at which both were observed.
+            level: the probability of the credible interval, between 0 and 1.
+            reference: the label of the group with which the others are compared. By default the first.
+
+        Returns:
+            A table with a row for each time and each group other than the reference: `group`, the `start`
+            from which life is counted, `time`, the difference's posterior `mean` and `sd`, and the interval's
+            `lower` and `upper` ends. All are in the data's unit of time.
+
+        Raises:
+            DataError: if no group has the label `reference`.
+            ModelError: if another argument is invalid, or no group was observed together with the reference
+                at these times.
+
+        Example:
+            >>> list(groups.restricted_mean_difference(800).columns)
+            ['group', 'start', 'time', 'mean', 'sd', 'lower', 'upper']
         """
 
         def compare(pair: _Pair) -> pd.DataFrame:
             at = pair.times([pair.end] if times is None else times)
             if not len(at := at[at > pair.start]):
                 return pd.DataFrame()
-            own, other = (p._life(None).restricted_means(at, pair.start) for p in (pair.own, pair.other))
+            own, other = (p._restricted_means(at, None, pair.start) for p in (pair.own, pair.other))
             table = curves.summarise(at, own - other, level)
             table.insert(0, "start", pair.start)
             return table

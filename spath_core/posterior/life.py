@@ -1,94 +1,198 @@
-"""Quantiles of life, restricted means and the chance of failing soon.
+"""Quantiles of life, restricted means and the probability of failing soon.
 
 Each is computed in every draw. None is given for times that the data do not cover.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats
-from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import rounded
 from spath_core.errors import ModelError
-from spath_core.models.curves import HazardCurves
+from spath_core.posterior.base import PosteriorCurves, Profile
 from spath_core.posterior.curves import as_times, check_level, summarise
 
 NOT_REACHED = "not reached"
 
 
-@dataclass(frozen=True, eq=False)
-class Life:
-    """The drawn life distributions of one kind of unit, whose hazard is each curve times its factor."""
+class LifeQuantities(PosteriorCurves):
+    """The part of `Posterior` that says how long units live."""
 
-    data: LifetimeData
-    curves: HazardCurves
-    factors: Floats
+    def life_quantiles(
+        self,
+        *,
+        fractions: ArrayLike = (0.1, 0.5),
+        level: float = 0.95,
+        profile: Profile = None,
+        start: float | None = None,
+    ) -> pd.DataFrame:
+        """Estimate the time by which each fraction of the units has failed.
 
-    def quantiles(self, fractions: ArrayLike, start: float, level: float) -> pd.DataFrame:
-        return self._quantiles(_as_fractions(fractions), self._observed(start, "start"), level, 0.0)
+        Args:
+            fractions: a fraction of the units, or a list of them, each between 0 and 1. By default the B10
+                life and the median.
+            level: the probability of the credible interval, between 0 and 1.
+            profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
+                means.
+            start: the time that the unit is known to have reached. By default the earliest entry.
 
-    def remaining(self, age: ArrayLike, fractions: ArrayLike, level: float) -> pd.DataFrame:
-        tables = [
-            self._quantiles(_as_fractions(fractions), self._observed(a, "age"), level, a).assign(age=a)
-            for a in _some_times(age, "age")
-        ]
-        table = pd.concat(tables, ignore_index=True)
-        return table[["age", *table.columns[:-1]]]
+        Returns:
+            A table with a row for each fraction: `fraction`, the posterior median as `estimate`, the
+            interval's `lower` and `upper` ends, and all three in words as `text`. Times are in the data's
+            unit, counted from 0. A time after the last event is missing, and `text` says "not reached".
 
-    def restricted_means(self, times: ArrayLike, start: float) -> Floats:
-        """The area under survival from `start`, by draw and time."""
-        start, times, end = self._observed(start, "start"), _some_times(times, "times"), self.data.time.max()
-        if times.min() <= start or times.max() > end:
-            raise ModelError(
-                f"A restricted mean must end after its start, {start:.10g}, and no later than the last "
-                f"observed time, {end:.10g}. Choose a time in between."
-            )
-        return self.curves.as_steps().survival_areas(self.factors, start, times)
+        Raises:
+            DataError: if `profile` has an unknown covariate or level, or an invalid value.
+            ModelError: if `start` is outside the observed times, or another argument is invalid.
 
-    def failure_chance(self, age: ArrayLike, within: ArrayLike, level: float) -> pd.DataFrame:
-        """A row for each age with each span."""
-        spans, end, tables = _some_times(within, "within"), self.data.time.max(), []
+        Example:
+            >>> table = post.life_quantiles(fractions=[0.1, 0.5])
+            >>> list(table.columns)
+            ['fraction', 'estimate', 'lower', 'upper', 'text']
+        """
+        return self._quantiles(fractions, self._observed(self._start(start), "start"), level, profile, 0.0)
+
+    def restricted_mean(
+        self,
+        times: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        profile: Profile = None,
+        start: float | None = None,
+    ) -> pd.DataFrame:
+        """Estimate the restricted mean life: the mean time lived between `start` and a later time.
+
+        Args:
+            times: the time, or a list of times, at which to stop counting. By default the last observed time.
+            level: the probability of the credible interval, between 0 and 1.
+            profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
+                means.
+            start: the time that the unit is known to have reached. By default the earliest entry.
+
+        Returns:
+            A table with a row for each time: `time`, the posterior `mean` and `sd`, and the interval's
+            `lower` and `upper` ends. All are in the data's unit of time.
+
+        Raises:
+            DataError: if `profile` has an unknown covariate or level, or an invalid value.
+            ModelError: if a time is not after `start`, if either is outside the observed times, or if another
+                argument is invalid.
+
+        Example:
+            >>> post.restricted_mean(365)["mean"].between(90, 150).tolist()
+            [True]
+        """
+        times = _some_times(self.end if times is None else times, "times")
+        return summarise(times, self._restricted_means(times, profile, self._start(start)), level)
+
+    def failure_chance(
+        self, *, age: ArrayLike, within: ArrayLike, level: float = 0.95, profile: Profile = None
+    ) -> pd.DataFrame:
+        """Estimate the probability that a unit which has survived to an age fails within a further span.
+
+        Args:
+            age: an age or a list of ages, in the data's unit of time.
+            within: the length of the span, or a list of lengths.
+            level: the probability of the credible interval, between 0 and 1.
+            profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
+                means.
+
+        Returns:
+            A table with a row for each pair of age and span: `age`, `within`, the posterior `mean` and `sd`
+            of the probability, and the interval's `lower` and `upper` ends.
+
+        Raises:
+            DataError: if `profile` has an unknown covariate or level, or an invalid value.
+            ModelError: if an age or the end of a span is outside the observed times, or another argument is
+                invalid.
+
+        Example:
+            >>> table = post.failure_chance(age=[30, 100], within=30)
+            >>> list(table.columns), len(table)
+            (['age', 'within', 'mean', 'sd', 'lower', 'upper'], 2)
+        """
+        spans, end, tables = _some_times(within, "within"), self.end, []
         for a in _some_times(age, "age"):
             if self._observed(a, "age") + spans.max() > end * (1 + 1e-12):
                 raise ModelError(
                     f"No unit was observed beyond {end:.10g}, so from age {a:.10g} the data cover only the "
                     f"next {end - a:.10g}. Ask for a shorter span, or an earlier age."
                 )
-            integrals = self.curves.cumulative_hazard(a + spans, a) * self.factors[:, None]
-            table = summarise(spans, -np.expm1(-integrals), level).rename(columns={"time": "within"})
+            table = summarise(spans, -np.expm1(-self._integrals(a + spans, profile, a)), level)
             table.insert(0, "age", a)
-            tables.append(table)
+            tables.append(table.rename(columns={"time": "within"}))
         return pd.concat(tables, ignore_index=True)
 
-    def _observed(self, time: float, name: str) -> float:
-        first, last = self.data.entry.min(), self.data.time.max()
-        if not first <= time < last:
+    def remaining_life(
+        self, *, age: ArrayLike, fractions: ArrayLike = 0.5, level: float = 0.95, profile: Profile = None
+    ) -> pd.DataFrame:
+        """Estimate the further time within which a fraction of the survivors to an age will fail.
+
+        Args:
+            age: an age or a list of ages, in the data's unit of time.
+            fractions: a fraction of the units, or a list of them, each between 0 and 1. By default the
+                median.
+            level: the probability of the credible interval, between 0 and 1.
+            profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
+                means.
+
+        Returns:
+            A table with a row for each pair of age and fraction: `age`, `fraction`, the posterior median as
+            `estimate`, the interval's `lower` and `upper` ends, and all three in words as `text`. Times count
+            from `age`. One that ends after the last event is missing, and `text` says "not reached".
+
+        Raises:
+            DataError: if `profile` has an unknown covariate or level, or an invalid value.
+            ModelError: if an age is outside the observed times, or another argument is invalid.
+
+        Example:
+            >>> list(post.remaining_life(age=100).columns)
+            ['age', 'fraction', 'estimate', 'lower', 'upper', 'text']
+        """
+        tables = [
+            self._quantiles(fractions, self._observed(a, "age"), level, profile, a).assign(age=a)
+            for a in _some_times(age, "age")
+        ]
+        return pd.concat(tables, ignore_index=True)[["age", *tables[0].columns[:-1]]]
+
+    def _restricted_means(self, times: Floats, profile: Profile, start: float) -> Floats:
+        """The area under survival from `start`, by draw and time."""
+        if self._observed(start, "start") >= times.min() or times.max() > self.end:
             raise ModelError(
-                f"{name} is {time:.10g}, but units were observed only from {first:.10g} to {last:.10g}, and "
-                "elsewhere the answer would come from the prior. Choose one in between."
+                f"A restricted mean must end after its start, {start:.10g}, and no later than the last "
+                f"observed time, {self.end:.10g}. Choose a time in between."
+            )
+        return self._fitted.curves.as_steps().survival_areas(self._factors(profile), start, times)
+
+    def _observed(self, time: float, name: str) -> float:
+        """Return `time`, after checking that it lies within the observed times."""
+        if not self.start <= time < self.end:
+            raise ModelError(
+                f"{name} is {time:.10g}, but units were observed only from {self.start:.10g} to "
+                f"{self.end:.10g}, and elsewhere the answer would come from the prior. Choose one in between."
             )
         return float(time)
 
-    def _quantiles(self, fractions: Floats, start: float, level: float, origin: float) -> pd.DataFrame:
+    def _quantiles(
+        self, fractions: ArrayLike, start: float, level: float, profile: Profile, origin: float
+    ) -> pd.DataFrame:
+        """The quantiles of life for a unit that reached `start`, counted from the time `origin`."""
         check_level(level)
-        shares = [0.5, (1 - level) / 2, (1 + level) / 2]
-        times = self.curves.as_steps().crossing_times(self.factors, start, -np.log1p(-fractions))
-        figures = np.quantile(times, shares, axis=0, method="inverted_cdf")
-        figures = np.where(figures <= last_event(self.data), figures - origin, np.nan)
-        columns = {
-            name: pd.array(values, dtype="Float64")
-            for name, values in zip(("estimate", "lower", "upper"), figures, strict=True)
-        }
-        return pd.DataFrame({"fraction": fractions, **columns, "text": [_in_words(*x) for x in figures.T]})
-
-
-def last_event(data: LifetimeData) -> float:
-    """How far the data reach. After it no unit failed, so any further fall of survival is the model's."""
-    return float(data.time[data.event].max(initial=-math.inf))
+        fractions = _some_times(fractions, "fractions")
+        if fractions.min() <= 0 or fractions.max() >= 1:
+            raise ModelError("fractions must lie between 0 and 1: 0.1 for the B10 life, 0.5 for the median.")
+        steps = self._fitted.curves.as_steps()
+        times = steps.crossing_times(self._factors(profile), start, -np.log1p(-fractions))
+        figures = np.quantile(times, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
+        # No unit failed after the last event, so any further fall of survival comes from the model alone.
+        last_event = self.data.time[self.data.event].max(initial=-math.inf)
+        figures = np.where(figures <= last_event, figures - origin, np.nan)
+        table = pd.DataFrame(figures.T, columns=["estimate", "lower", "upper"]).astype("Float64")
+        table.insert(0, "fraction", fractions)
+        return table.assign(text=[_in_words(*x) for x in figures.T])
 
 
 def _in_words(estimate: float, lower: float, upper: float) -> str:
@@ -101,10 +205,3 @@ def _some_times(values: ArrayLike, name: str) -> Floats:
     if not len(times := as_times(values, name)):
         raise ModelError(f"{name} is empty. Give at least one number.")
     return times
-
-
-def _as_fractions(fractions: ArrayLike) -> Floats:
-    values = _some_times(fractions, "fractions")
-    if values.min() <= 0 or values.max() >= 1:
-        raise ModelError("fractions must lie between 0 and 1: 0.1 for the B10 life, 0.5 for the median.")
-    return values

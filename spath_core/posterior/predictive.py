@@ -17,7 +17,7 @@ from spath_core.likelihood.resolution import Resolution, event_intervals
 from spath_core.models.curves import HazardCurves
 
 MAX_REPLICATIONS = 10_000
-_ROWS_IN_ALL = 10_000_000  # over the default replications
+_MAX_SIMULATED_ROWS = 10_000_000  # over the default replications
 
 
 def fit_check(
@@ -29,9 +29,9 @@ def fit_check(
     replications: int | None,
     seed: int,
 ) -> pd.DataFrame:
-    """time, observed, and a column for each simulated study."""
+    """Tabulate Kaplan-Meier curves: time, observed, and a column for each simulated study."""
     if replications is None:
-        replications = int(np.clip(_ROWS_IN_ALL // (len(data.time) + data.n_events), 5, 50))
+        replications = int(np.clip(_MAX_SIMULATED_ROWS // (len(data.time) + data.n_events), 5, 50))
     if not (isinstance(replications, Integral) and 1 <= replications <= MAX_REPLICATIONS):
         raise ModelError(f"replications must be a whole number from 1 to {MAX_REPLICATIONS:,}.")
     if not (isinstance(seed, Integral) and int(seed) >= 0):
@@ -49,13 +49,13 @@ def fit_check(
         ratios = np.exp(np.clip(design.matrix @ coefficients[draw], -300, 300))
         knots, integrals = curves.as_steps().corners(draw, data.entry.min(), data.time.max())
         columns[f"simulated_{number}"] = study.kaplan_meier(
-            *study.repeat(knots, integrals, ratios, rng), known
+            *study.simulate(knots, integrals, ratios, rng), known
         )
     return pd.DataFrame(columns)
 
 
 class _Study:
-    """Who was observed from when, and how observation ended."""
+    """The design of the real study: each unit's entry, and the distribution of its censoring time."""
 
     def __init__(self, data: LifetimeData) -> None:
         self._data = data
@@ -63,37 +63,37 @@ class _Study:
         self._censored = np.flatnonzero(~data.event)
         self._failed = np.repeat(np.flatnonzero(data.event), data.count[data.event])
         knots, index = np.unique(data.time[self._censored], return_inverse=True)
-        leaving = np.bincount(index, data.count[self._censored], len(knots))
+        n_censored = np.bincount(index, data.count[self._censored], len(knots))
         failures = np.sort(data.time[self._failed])
         tied = np.searchsorted(failures, knots, side="right") - np.searchsorted(failures, knots)
-        chance = np.minimum(leaving / (data.at_risk(knots) - tied), 1 - 1e-15)
-        self._leaving_times = np.append(knots, data.time.max())
-        self._leaving_hazard = np.cumsum(-np.log1p(-chance))
-        self._outlasted = np.append(0.0, self._leaving_hazard)[
+        probability = np.minimum(n_censored / (data.at_risk(knots) - tied), 1 - 1e-15)
+        self._censoring_times = np.append(knots, data.time.max())
+        self._censoring_hazard = np.cumsum(-np.log1p(-probability))
+        self._hazard_survived = np.append(0.0, self._censoring_hazard)[
             np.searchsorted(knots, data.time[self._failed])
         ]
 
-    def repeat(
+    def simulate(
         self, knots: Floats, integrals: Floats, ratios: Floats, rng: np.random.Generator
     ) -> tuple[Floats, Floats, Ints]:
-        """Event times, censoring times, and the units censored at each, under one cumulative hazard."""
+        """Simulate the study once. Gives event times, censoring times, and the units censored at each."""
         data, rows = self._data, np.append(self._censored, self._failed)
-        drawn = self._outlasted + rng.standard_exponential(len(self._failed))
+        drawn = self._hazard_survived + rng.standard_exponential(len(self._failed))
         limit = np.append(
-            data.time[self._censored], self._leaving_times[np.searchsorted(self._leaving_hazard, drawn)]
+            data.time[self._censored], self._censoring_times[np.searchsorted(self._censoring_hazard, drawn)]
         )
         units = np.append(data.count[self._censored], np.ones(len(self._failed), dtype=np.int64))
         entry, ratios = data.entry[rows], ratios[rows]
         before = np.interp(entry, knots, integrals)
-        chance = -np.expm1(-ratios * np.maximum(np.interp(limit, knots, integrals) - before, 0.0))
-        failing = rng.binomial(units, chance)
+        probability = -np.expm1(-ratios * np.maximum(np.interp(limit, knots, integrals) - before, 0.0))
+        failing = rng.binomial(units, probability)
         own = np.repeat(np.arange(len(rows)), failing)
-        targets = before[own] - np.log1p(-chance[own] * rng.random(len(own))) / ratios[own]
+        targets = before[own] - np.log1p(-probability[own] * rng.random(len(own))) / ratios[own]
         events = np.clip(np.interp(targets, integrals, knots), np.nextafter(entry[own], np.inf), limit[own])
         return events, limit, units - failing
 
     def kaplan_meier(self, events: Floats, censored: Floats, units: Ints, times: Floats) -> Floats:
-        """The estimate at `times` for the study's units, had they ended in this way."""
+        """The Kaplan-Meier estimate at `times`, from the study's entries and these events and censorings."""
         knots, failing = np.unique(events, return_counts=True)
         entered, left = (
             total[np.searchsorted(at, knots)]
@@ -109,16 +109,16 @@ def _running_total(times: Floats, units: Ints) -> tuple[Floats, Ints]:
 
 
 def _check_times(data: LifetimeData) -> Floats:
-    """Evenly spaced times, and as many where the events are."""
+    """The times of the check: up to 150 of the event times, and 150 that are evenly spaced."""
     even = np.linspace(data.entry.min(), data.time.max(), 150)
     events = np.unique(data.time[data.event])
     return np.union1d(even, events[np.linspace(0, len(events) - 1, min(len(events), 150)).astype(int)])
 
 
 def _last_known(data: LifetimeData, resolution: Resolution, times: Floats) -> Floats:
-    """Each time or, where it lies inside a step that events were rounded up over, that step's start.
+    """Move each time that lies inside a rounding step with events back to the start of that step.
 
-    The observed curve has not counted the step's events yet, so a simulated one must not either.
+    The observed curve counts those events only at the step's end, so a simulated curve must do the same.
     """
     earliest = event_intervals(data, resolution).earliest
     ends, index = np.unique(data.time[data.event], return_inverse=True)

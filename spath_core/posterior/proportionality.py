@@ -12,7 +12,7 @@ from spath_core.errors import ModelError
 from spath_core.likelihood.design import Design
 from spath_core.posterior.curves import check_level
 
-_EVENTS_A_PERIOD = 25
+_EVENTS_PER_PERIOD = 25
 _COLUMNS = ["term", "start", "end", "time", "events", "estimate", "lower", "upper"]
 
 
@@ -26,9 +26,9 @@ def effects_by_period(
     """
     check_level(level)
     if not design.terms:
-        raise ModelError("Proportionality is a matter of covariates, and this fit has none. Fit with some.")
+        raise ModelError("Proportionality is a check of covariates, and this fit has none. Fit with some.")
     if periods is None:
-        periods = int(np.clip(data.n_events // _EVENTS_A_PERIOD, 2, 8))
+        periods = int(np.clip(data.n_events // _EVENTS_PER_PERIOD, 2, 8))
     if not (isinstance(periods, Integral) and 2 <= periods <= 1000):
         raise ModelError(f"periods must be a whole number from 2 to 1,000, but it is {periods!r}.")
     if not data.n_events:

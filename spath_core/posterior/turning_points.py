@@ -7,7 +7,7 @@ from spath_core.models.protocol import FittedModel
 
 
 def turning_point_grid(fitted: FittedModel) -> pd.DataFrame:
-    """shape, time, start, end and probability: each time with the stretch that is nearest to it."""
+    """Tabulate each possible turning point, with its probability and the interval that is nearest to it."""
     first, last = fitted.timeline.knots[[0, -1]]
     rows: list[tuple] = []
     for shape, (times, probability) in fitted.turning_points().items():
@@ -17,7 +17,7 @@ def turning_point_grid(fitted: FittedModel) -> pd.DataFrame:
 
 
 def summarise_turning_points(grid: pd.DataFrame, level: float) -> pd.DataFrame:
-    """Each shape's median, and an interval that takes in the whole stretch of the points at its ends."""
+    """Each shape's median turning point, with a credible interval made of whole intervals of the grid."""
     rows = []
     for shape, own in grid.groupby("shape", sort=False):
         reached = own["probability"].cumsum().to_numpy()

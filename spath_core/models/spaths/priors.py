@@ -16,7 +16,28 @@ from spath_core.models.steps import Steps
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class GeneralizedGamma(Prior):
-    """Any member of the family: `alpha` is below 1, and `scale` may be `math.inf` when `alpha` > 0."""
+    """The generalized gamma prior of the paper's equation (17), for any index α below 1.
+
+    The hazard is a step function whose jumps are the atoms of a random measure. That measure has the
+    intensity z^(−α−1) exp(−z/β(u)) dz η(du) / Γ(1−α), for a jump of height z at the time u.
+
+    Args:
+        alpha: the index α. Below 0 there are a few large jumps, and near 1 there are many tiny ones.
+        scale: the paper's β, which sets the height of the jumps in units of the hazard: a number above 0, or
+            `Steps` for one that changes with time. By default it is set from the data. It may be `math.inf`
+            if `alpha` is above 0.
+        mass: the total of the paper's measure η, above 0. A greater mass gives more jumps. By default it is
+            set from the data.
+        base: where the jumps lie, as a `Uniform` or `Steps` density: η is `mass` × `base`. It needs a given
+            shape. By default it follows the quantiles of the event times.
+
+    Raises:
+        ModelError: if a parameter is outside its range.
+
+    Example:
+        >>> sp.GeneralizedGamma(alpha=-1, mass=5)
+        GeneralizedGamma(alpha=-1.0, mass=5.0)
+    """
 
     family: ClassVar[str] = "generalized-gamma"
     label: ClassVar[str] = "Generalized gamma"
@@ -51,7 +72,25 @@ class GeneralizedGamma(Prior):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Gamma(GeneralizedGamma):
-    """The weighted gamma process of the paper's section 4.1: α = 0."""
+    """The weighted gamma process of the paper's section 4.1, whose hazards have a few clear jumps.
+
+    It is the `GeneralizedGamma` prior with α = 0.
+
+    Args:
+        scale: the paper's β, which sets the height of the jumps in units of the hazard: a number above 0, or
+            `Steps` for one that changes with time. By default it is set from the data.
+        mass: the total of the paper's measure η, above 0. A greater mass gives more jumps. By default it is
+            set from the data.
+        base: where the jumps lie, as a `Uniform` or `Steps` density: η is `mass` × `base`. It needs a given
+            shape. By default it follows the quantiles of the event times.
+
+    Raises:
+        ModelError: if a parameter is outside its range.
+
+    Example:
+        >>> sp.Gamma(scale=1, mass=1, base=sp.Uniform(0, 6))  # the prior of the paper's simulations
+        Gamma(scale=1.0, mass=1.0, base=Uniform(0.0, 6.0))
+    """
 
     family: ClassVar[str] = "gamma"
     label: ClassVar[str] = "Gamma"
@@ -62,7 +101,24 @@ class Gamma(GeneralizedGamma):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Stable(GeneralizedGamma):
-    """The stable law of the paper's section 4.2: 0 < α < 1 and an infinite scale."""
+    """The stable law of the paper's section 4.2, whose hazards have many small jumps and a few huge ones.
+
+    It is the `GeneralizedGamma` prior with 0 < α < 1 and an infinite scale, so the prior hazard has no mean.
+
+    Args:
+        alpha: the index α, between 0 and 1. A greater index gives more and smaller jumps.
+        mass: the total of the paper's measure η, above 0. A greater mass gives more jumps. By default it is
+            set from the data.
+        base: where the jumps lie, as a `Uniform` or `Steps` density: η is `mass` × `base`. It needs a given
+            shape. By default it follows the quantiles of the event times.
+
+    Raises:
+        ModelError: if a parameter is outside its range.
+
+    Example:
+        >>> sp.Stable(alpha=0.3)
+        Stable(alpha=0.3)
+    """
 
     family: ClassVar[str] = "stable"
     label: ClassVar[str] = "Stable"
@@ -78,7 +134,25 @@ class Stable(GeneralizedGamma):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class InverseGaussian(GeneralizedGamma):
-    """The inverse Gaussian process: α = 1/2."""
+    """The inverse Gaussian process, whose hazards have many small jumps and no huge ones.
+
+    It is the `GeneralizedGamma` prior with α = 1/2.
+
+    Args:
+        scale: the paper's β, which sets the height of the jumps in units of the hazard: a number above 0, or
+            `Steps` for one that changes with time. By default it is set from the data.
+        mass: the total of the paper's measure η, above 0. A greater mass gives more jumps. By default it is
+            set from the data.
+        base: where the jumps lie, as a `Uniform` or `Steps` density: η is `mass` × `base`. It needs a given
+            shape. By default it follows the quantiles of the event times.
+
+    Raises:
+        ModelError: if a parameter is outside its range.
+
+    Example:
+        >>> sp.InverseGaussian(mass=2).alpha
+        0.5
+    """
 
     family: ClassVar[str] = "inverse-gaussian"
     label: ClassVar[str] = "Inverse Gaussian"
