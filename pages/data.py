@@ -50,7 +50,8 @@ with view:
             if st.button("Fit now", type="primary", icon=":material/play_arrow:"):
                 space.start_fit()
                 go_to("results")
-        show_notes(note for note in data.notes if note not in dataset.reading)
+        # The form for a table already shows how the events were coded.
+        show_notes(note for note in data.notes if not (dataset.reading and note.code == "event-coding"))
 
     survival, time_on_test = space.remember(
         "data plots",
@@ -59,7 +60,7 @@ with view:
     )
     left, right = st.columns(2)
     with left:
-        chart(survival, "kaplan-meier", title="Survival so far", view=data.fingerprint)
+        chart(survival, "kaplan-meier", title="Kaplan–Meier survival", view=data.fingerprint)
         st.caption("The share of units still without an event, from the data alone.")
     with right:
         chart(time_on_test, "time-on-test", title="Total time on test", view=data.fingerprint)

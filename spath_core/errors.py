@@ -7,8 +7,8 @@ from typing import Any
 class DataError(ValueError):
     """The data cannot be read, or are not valid lifetimes. The message names the cause and the remedy.
 
-    Where a keyword of `read_data` would settle the matter, the error's `keyword` names it, and its `choices`
-    map a label to each value that it can take.
+    If the reader needs a further argument of `read_data`, the error also has the attributes `keyword` (the
+    argument's name) and `choices` (a dictionary of its possible values, each under a label).
 
     Example:
         >>> try:
@@ -55,6 +55,8 @@ class FitWarning(UserWarning):
 
     Example:
         >>> import warnings
-        >>> with warnings.catch_warnings():
-        ...     warnings.simplefilter("error", sp.FitWarning)  # a doubtful fit in this block now raises
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     posterior = sp.fit(sp.LifetimeData([2, 3, 7]), shape="decreasing", draws=100)
+        >>> sp.FitWarning in {warning.category for warning in caught}  # three events are few
+        True
     """

@@ -31,7 +31,7 @@ def read_chosen_columns(
     """
     with st.expander(f"First rows of {table.n_rows:,}"):
         st.dataframe(table.preview(), height=240)
-    summary = st.container(border=True)
+    summary, alert = st.container(border=True), st.container()
     questions, form = Questions(key), _Form(table, key)
     columns = form.choose(questions.answers())
     if columns.time is None and not (columns.start and columns.end):
@@ -49,7 +49,10 @@ def read_chosen_columns(
         with st.spinner("Reading the columns"):
             dataset = workspace().remember("source", (table, columns), read)
     except Question as question:
-        questions.ask(question)
+        questions.offer(question)
+        if len(question.choices) < 2:
+            raise
+        alert.warning("This can be read in two ways. Please choose one.", icon=":material/help:")
         return None
     return choose_references(dataset, key)
 
@@ -66,9 +69,8 @@ class _Form:
         proposal, names = self.proposal, self.table.names
         main, events, covariates = st.container(), st.container(), st.container()
         with st.expander("Dates, late entry and counts", expanded=bool(proposal.entry or proposal.count)):
-            dated = st.toggle(
-                "The times are start and end dates", **self._state("dated", proposal.uses_dates)
-            )
+            state = self._state("dated", proposal.uses_dates)
+            dated = st.toggle("The times are start and end dates", **state)
             entry = self._column("Entry", "entry", "When a unit came under observation, if not at the start.")
             count = self._column("Count", "count", "How many identical units a row stands for.")
             codes = st.container()
@@ -80,14 +82,12 @@ class _Form:
         chosen = covariates.multiselect(
             "Covariates", names, placeholder="None", help=COVARIATES_HELP, **self._state("covariates", [])
         )
-        numeric = [name for name in chosen if self.table.kind(name) == "number"]
-        categorical = [
-            name
-            for name in numeric
-            if codes.checkbox(
-                f"The numbers in {plain(name)} are codes of groups", **self._state(f"codes-{name}", False)
-            )
-        ]
+        categorical = []
+        for name in chosen:
+            label = f"The numbers in {plain(name)} are codes of groups"
+            state = self._state(f"codes-{name}", False)
+            if self.table.kind(name) == "number" and codes.checkbox(label, **state):
+                categorical.append(name)
         answers["all_events"] = event is None and bool(proposal.event or answers.get("all_events"))
         roles: dict[str, Any] = {"event": event, "event_value": event_value, "entry": entry, "count": count}
         return Columns(**roles | times | answers, covariates=tuple(chosen), categorical=tuple(categorical))
@@ -96,14 +96,11 @@ class _Form:
         """Show the choice of columns in words, with a button that swaps events and censored units."""
         proposed = all(getattr(columns, role) == getattr(self.proposal, role) for role in _ROLES)
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(
-                "**Proposed reading: please check it**" if proposed else "**Your reading**", width="stretch"
-            )
+            title = "Proposed reading: please check it" if proposed else "Your reading"
+            st.markdown(f"**{title}**", width="stretch")
             if columns.event is not None:
                 help = "Swap events and censored units."
-                st.button(
-                    "Flip", icon=":material/swap_horiz:", help=help, on_click=self._flip, args=[columns.event]
-                )
+                st.button("Flip", icon=":material/swap_horiz:", help=help, on_click=self._flip)
         st.markdown(plain(" ".join(sentences)))
 
     def _durations(self) -> dict[str, Any]:
@@ -145,8 +142,11 @@ class _Form:
         return {"start": start, "end": end, "time_unit": unit, "study_end": seen or last}
 
     def _event_value(self, column: str) -> Any:
+        """The `event_value` for the reader, or None if its own guess is certain and was not flipped."""
         values = event_values(self.table, column)
-        state = self._state(self._event_value_key(column), list(values.guess))
+        # The key includes the codes, because a corrected file may have different ones.
+        state = self._state(f"events-{column}-{values.labels}", list(values.guess))
+        self.event_key, self.event_labels = state["key"], values.labels
         if not values.certain:
             st.multiselect(
                 "Which values mean an event?",
@@ -155,25 +155,21 @@ class _Form:
                 help="These codes are used in more than one way, so check the guess. The rest are censored.",
                 **state,
             )
-        chosen = tuple(st.session_state[state["key"]])
+        chosen = tuple(st.session_state[self.event_key])
         if values.certain and chosen == values.guess:
             return None
         if not chosen and len(values.labels) > 1:
             raise sp.DataError(f"Choose the values of {quoted(column)} that mean an event.")
         return chosen[0] if len(chosen) == 1 else chosen
 
-    def _flip(self, column: str) -> None:
-        labels = event_values(self.table, column).labels
-        key = f"{self.key}-{self._event_value_key(column)}"
-        st.session_state[key] = [label for label in labels if label not in st.session_state[key]]
-
-    def _event_value_key(self, column: str) -> str:
-        """The name of the chosen event values. It includes the codes, which a corrected file may change."""
-        return f"events-{column}-{event_values(self.table, column).labels}"
+    def _flip(self) -> None:
+        chosen = st.session_state[self.event_key]
+        st.session_state[self.event_key] = [label for label in self.event_labels if label not in chosen]
 
     def _column(self, label: str, role: str, help: str) -> str | None:
         state = self._state(role, getattr(self.proposal, role))
         return st.selectbox(label, self.table.names, index=None, placeholder="None", help=help, **state)
 
     def _state(self, name: str, initial: object) -> dict[str, Any]:
+        """The keywords of a widget that starts at `initial` and keeps its value between pages."""
         return {"key": showing(f"{self.key}-{name}", initial), **KEPT}

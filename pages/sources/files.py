@@ -11,24 +11,14 @@ from pages.shell.workspace import Dataset, workspace
 from pages.sources.columns import read_chosen_columns
 from pages.sources.questions import Questions
 from spath_core.data.reading import FILE_TYPES, read_table
+from spath_core.data.reading.decoding import encoding_question
 from spath_core.errors import Question
 
 _PASTE_HINT = "Cells from a spreadsheet, with their header, or just a list of lifetimes:\n12, 35, 7, 140, 62"
-_ENCODINGS = {
-    None: "Find out from the file",
-    "utf-8": "Unicode (UTF-8)",
-    "cp1252": "Western European",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1254": "Turkish",
-    "cp932": "Japanese",
-    "gb18030": "Chinese",
-    "cp949": "Korean",
-}
 
 
 def upload() -> Dataset | None:
+    """Read an uploaded file, with controls for its sheet, its encoding and its columns."""
     state = st.session_state
     st.file_uploader(
         "A table with a row for each unit",
@@ -44,30 +34,25 @@ def upload() -> Dataset | None:
     if state["uploader"] is None:  # the uploader forgets its file when the page is left
         st.caption(f"Using {plain(name)}.")
 
-    # The sheets are known only once one has been read. They are kept, to lead away from one that fails.
+    # Reading one sheet gives the names of all. They are stored, so that the menu stays if a sheet fails.
     sheets = state.get(f"sheets-{serial}", ())
     sheet = st.selectbox("Sheet", sheets, key=f"sheet-{serial}", **KEPT) if sheets else None
-    encoding, questions = state.get(f"encoding-{serial}"), Questions(f"upload-{serial}")
-    options = {"sheet": sheet, "encoding": encoding} | questions.answers()
-    offer_encodings = bool(encoding)
+    questions = Questions(f"upload-{serial}")
+    options = {"sheet": sheet} | questions.answers()
     try:
         with st.spinner("Reading the file"):
-            table = workspace().remember(
-                "table", (serial, *options.items()), lambda: read_table(content, name=name, **options)
-            )
-        offer_encodings |= any(note.code == "encoding-guessed" for note in table.notes)
+            key = (serial, *options.items())
+            table = workspace().remember("table", key, lambda: read_table(content, **options))
     except Question as question:
-        offer_encodings |= question.keyword == "encoding"
-        questions.ask(question)
-        return None
-    finally:
-        if offer_encodings:
-            _offer_encodings(serial)
+        questions.offer(question)
+        raise
+    if any(note.code == "encoding-guessed" for note in table.notes):
+        questions.offer(encoding_question())
     if len(table.sheets) > 1 and not sheets:
         state[f"sheets-{serial}"], state[f"sheet-{serial}"] = table.sheets, table.sheet
         st.rerun()
-    key = _choices_key(f"file-{serial}-{sheet}-{encoding}", (name, sheet, table.names))
-    return read_chosen_columns(table, key, name, file=name, options=options)
+    form_key = _choices_key(f"file-{key}", (name, sheet, table.names))
+    return read_chosen_columns(table, form_key, name, file=name, options=options)
 
 
 def _choices_key(file_key: str, layout: Hashable) -> str:
@@ -79,17 +64,6 @@ def _choices_key(file_key: str, layout: Hashable) -> str:
     return key
 
 
-def _offer_encodings(serial: str) -> None:
-    st.selectbox(
-        "Alphabet",
-        list(_ENCODINGS),
-        format_func=_ENCODINGS.__getitem__,
-        help="The file does not state its encoding. Change this if its letters look wrong.",
-        key=f"encoding-{serial}",
-        **KEPT,
-    )
-
-
 def _keep_upload() -> None:
     state, file = st.session_state, st.session_state["uploader"]
     if file is None:
@@ -99,6 +73,7 @@ def _keep_upload() -> None:
 
 
 def paste() -> Dataset | None:
+    """Read pasted text, with controls for its columns."""
     text = st.text_area("Paste here", height=130, placeholder=_PASTE_HINT, key="pasted", **KEPT)
     if not text.strip():
         st.caption("Then click outside the box, or press Ctrl+Enter.")

@@ -20,31 +20,23 @@ class Questions:
 
     def answers(self) -> dict[str, Any]:
         """The answers so far, by the reader's keyword. Each choice is shown, so that it can be changed."""
-        answered = (q for q in self.asked.values() if st.session_state.get(self._key(q)) in q.choices)
-        return self.confirmed | {q.keyword: q.choices[self._radio(q)] for q in answered}
+        answered = filter(self._is_answered, self.asked.values())
+        return self.confirmed | {q.keyword: q.choices[self._control(q)] for q in answered}
 
-    def ask(self, question: Question) -> None:
-        """Show several choices as radio buttons.
+    def offer(self, question: Question) -> None:
+        """Draw a control for the question's choices. A single choice gets a button that confirms it."""
+        if len(question.choices) == 1:
+            [(label, value)] = question.choices.items()
+            self.area.button(plain(label), on_click=self.confirmed.update, args=[{question.keyword: value}])
+        elif question.choices and not self._is_answered(question):
+            self.asked[question.keyword] = copy(question)  # without the traceback, which holds the table
+            self._control(question)
 
-        Raises:
-            Question: the same one, for the page to show as an error, if it has one choice or none. A single
-                choice gets a button that confirms it.
-        """
-        if len(question.choices) < 2:
-            for label, value in question.choices.items():
-                self.area.button(
-                    plain(label), on_click=self.confirmed.update, args=[{question.keyword: value}]
-                )
-            raise question
-        # A stored error must not keep its traceback, which holds the table.
-        self.asked[question.keyword] = copy(question)
-        self.area.warning("This can be read in more than one way. Please choose.", icon=":material/help:")
-        self._radio(question)
+    def _is_answered(self, question: Question) -> bool:
+        return st.session_state.get(f"{self.key}-answer-{question.keyword}") in question.choices
 
-    def _radio(self, question: Question) -> Any:
-        return self.area.radio(
-            question.prompt, list(question.choices), None, plain, key=self._key(question), **KEPT
-        )
-
-    def _key(self, question: Question) -> str:
-        return f"{self.key}-answer-{question.keyword}"
+    def _control(self, question: Question) -> Any:
+        labels, key = list(question.choices), f"{self.key}-answer-{question.keyword}"
+        if len(labels) > 3:
+            return self.area.selectbox(question.prompt, labels, None, key=key, **KEPT)
+        return self.area.radio(question.prompt, labels, None, plain, key=key, **KEPT)

@@ -1,6 +1,6 @@
 """Lifetimes simulated from a hazard that the user sets."""
 
-from collections.abc import Callable
+from dataclasses import fields
 
 import streamlit as st
 
@@ -11,53 +11,34 @@ from spath_core.data.hazards import Hazard
 from spath_core.export.recipe import Origin
 
 _MAX_UNITS = 5_000_000
+_PAPER, _STEPS = "The paper's step", "Your own steps"
+_FAMILIES: dict[str, type] = {"Weibull": sp.Weibull, "Gompertz": sp.Gompertz, "Log-normal": sp.LogNormal}
+_PARAMETERS = {
+    "shape": ("Shape", 2.0, "Below 1 the hazard falls, at 1 it is constant, and above 1 it rises."),
+    "scale": ("Scale", 1.0, "The time by which 63% of the units have had their event."),
+    "rate": ("Rate", 0.1, "The hazard at time 0."),
+    "growth": ("Growth", 1.0, "The hazard is rate × exp(growth × time)."),
+    "mu": ("μ", -1.0, "The mean of the lifetime's logarithm."),
+    "sigma": ("σ", 0.8, "The standard deviation of the lifetime's logarithm."),
+}
+"""The label, first value and help of each parameter of the families."""
 
 
-def _number(label: str, key: str, value: float, help: str) -> float:
-    return st.number_input(label, value=value, step=0.1, format="%g", help=help, key=f"truth-{key}", **KEPT)
+def _parameter(name: str) -> float:
+    label, value, help = _PARAMETERS[name]
+    return st.number_input(label, value=value, step=0.1, format="%g", help=help, key=f"truth-{name}", **KEPT)
 
 
-def _paper() -> Hazard:
-    st.caption("Equation (20) of the paper: the hazard is 1 until time 1, and 0.5 after it.")
-    return sp.PAPER_HAZARD
-
-
-def _weibull() -> Hazard:
-    return sp.Weibull(
-        _number(
-            "Shape", "weibull-shape", 2.0, "The hazard falls below 1, is constant at 1 and rises above 1."
-        ),
-        _number("Scale", "weibull-scale", 1.0, "The time by which 63% of the units have had their event."),
-    )
-
-
-def _gompertz() -> Hazard:
-    return sp.Gompertz(
-        _number("Rate", "gompertz-rate", 0.1, "The hazard at time 0."),
-        _number("Growth", "gompertz-growth", 1.0, "The hazard is rate × exp(growth × time)."),
-    )
-
-
-def _log_normal() -> Hazard:
-    return sp.LogNormal(
-        _number("μ", "log-normal-mu", -1.0, "The mean of the lifetime's logarithm."),
-        _number("σ", "log-normal-sigma", 0.8, "The standard deviation of the lifetime's logarithm."),
-    )
-
-
-def _steps() -> Hazard:
+def _true_hazard(name: str) -> Hazard:
+    """Draw the controls of the hazard called `name`, and return the hazard that they describe."""
+    if name in _FAMILIES:
+        return _FAMILIES[name](*(_parameter(field.name) for field in fields(_FAMILIES[name])))
+    if name == _PAPER:
+        st.caption("Equation (20) of the paper: the hazard is 1 until time 1, and 0.5 after it.")
+        return sp.PAPER_HAZARD
     breaks = number_list("Breaks", "truth-breaks", (0.3, 2), help="The times at which it changes.", **KEPT)
     rates = number_list("Rates", "truth-rates", (1.2, 0.2, 1.5), help="One more than the breaks.", **KEPT)
     return sp.StepHazard(breaks, rates)
-
-
-_HAZARDS: dict[str, Callable[[], Hazard]] = {
-    "The paper's step": _paper,
-    "Weibull": _weibull,
-    "Gompertz": _gompertz,
-    "Log-normal": _log_normal,
-    "Your own steps": _steps,
-}
 
 
 def _optional(label: str, key: str, value: float | None, help: str) -> float | None:
@@ -68,7 +49,7 @@ def _optional(label: str, key: str, value: float | None, help: str) -> float | N
 
 
 def choose() -> Dataset:
-    name = st.selectbox("True hazard", list(_HAZARDS), key="truth", **KEPT)
+    name = st.selectbox("True hazard", [_PAPER, *_FAMILIES, _STEPS], key="truth", **KEPT)
     parameters = st.container(horizontal=True)
     with st.container(horizontal=True):
         n = st.number_input("Units", 1, _MAX_UNITS, 100, step=100, key="simulate-n", **KEPT)
@@ -80,7 +61,7 @@ def choose() -> Dataset:
         )
         step = _optional("Round times up to", "round", None, "As when units are only checked now and then.")
     with parameters:
-        truth = _HAZARDS[name]()
+        truth = _true_hazard(name)
     keywords: dict = {"n": n, "end": end, "censor_uniform": censor_by, "round_to": step, "seed": seed}
     return workspace().remember(
         "source",

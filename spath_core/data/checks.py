@@ -1,4 +1,4 @@
-"""Validate arrays of times, events and counts. Errors name the rows at fault."""
+"""Validate lifetimes, and drop the rows that carry no information. Errors name the rows at fault."""
 
 from typing import Any
 
@@ -7,11 +7,114 @@ import pandas as pd
 
 from spath_core.arrays import Bools, Floats, Ints
 from spath_core.data import limits
-from spath_core.data.wording import Rows, listed, number_label, quoted
+from spath_core.data.covariates import as_covariates, take_rows
+from spath_core.data.wording import NoteList, Rows, counted, joined, listed, number_label, quoted
 from spath_core.errors import DataError
+from spath_core.notes import as_notes, warning
+
+ROUNDED_DOWN = warning(
+    "Events at time 0 suggest that times were not rounded up, as spath assumes. That crowds the first step, "
+    "and can fake an early fall or a hump. If times were rounded down, add one step to each. If they "
+    "were rounded to the nearest, or are differences of dates, add half a step.",
+    "rounded-down",
+)
 
 
-def as_numbers(values: Any, role: str, rows: Rows, length: int | None = None) -> Floats:
+def validate(
+    rows: Rows, time: Any, event: Any, entry: Any, count: Any, covariates: Any, time_unit: Any, notes: Any
+) -> dict[str, Any]:
+    """Check the arguments and return a LifetimeData's fields, without rows that carry no information."""
+    time = _as_times(time, "time", rows)
+    if not (n := len(time)):
+        raise DataError("There are no rows. Give at least one lifetime.")
+    event = np.ones(n, dtype=bool) if event is None else _as_events(event, rows, n)
+    entry = np.zeros(n) if entry is None else _as_times(entry, "entry", rows, n)
+    count = np.ones(n, dtype=np.int64) if count is None else _as_counts(count, rows, n)
+    covariates = as_covariates(covariates, rows, n)
+    _check_order(entry, time, rows)
+
+    keep, dropped = _rows_to_keep(rows, (time == entry) & ~event, count, covariates)
+    if not keep.any():
+        raise DataError(" ".join(["No row is left.", *dropped, "Check the choice of columns."]))
+    if not (keep & (time > entry)).any():
+        raise DataError("No row has any time at risk. Some times must be above 0 and after their entry.")
+    notes = NoteList([*as_notes([notes] if isinstance(notes, str) else notes), *dropped])
+    if (at_entry := keep & (time == entry)).any():
+        step, spans = _half_step(time[keep], entry[keep]), time - entry
+        next_step = keep & event & np.isclose(spans, spans[keep & ~at_entry].min(), atol=0)
+        rounded_down = min(count[at_entry].sum(), count[next_step].sum()) >= 3
+        time[at_entry] = np.maximum(entry[at_entry] + step, np.nextafter(entry[at_entry], np.inf))
+        where = "the moment of entry" if entry[at_entry].any() else "time 0"
+        notes.add(
+            "events-at-entry",
+            f"Kept {counted(int(count[at_entry].sum()), 'event')} at {where} ({rows.name(at_entry)}), "
+            f"placed {step:.6g} later: half of the shortest time at risk, or of the median gap between "
+            "times if that is less.",
+        )
+        notes += [ROUNDED_DOWN] if rounded_down else []
+    if count[keep & event].sum() > limits.MAX_EVENTS:
+        raise DataError(
+            f"The counts add up to more than {limits.MAX_EVENTS:,} events, which is the limit. "
+            "Check that the count column holds the number of units in each row."
+        )
+    if time[keep].max() < 1 / limits.MAX_MAGNITUDE:
+        raise DataError(f"Every time is below {1 / limits.MAX_MAGNITUDE:g}. Use a smaller unit of time.")
+    return {
+        "time": time[keep],
+        "event": event[keep],
+        "entry": entry[keep],
+        "count": count[keep],
+        "covariates": None if covariates is None else take_rows(covariates, keep),
+        "time_unit": str(time_unit) if time_unit else None,
+        "notes": tuple(notes),
+    }
+
+
+def _rows_to_keep(
+    rows: Rows, never_at_risk: Bools, count: Ints, covariates: pd.DataFrame | None
+) -> tuple[Bools, NoteList]:
+    """The rows that carry information, and a note for each reason why others are dropped."""
+
+    def amount(mask: Bools, noun: str) -> str:
+        n, units = int(mask.sum()), int(count[mask].sum())
+        return counted(n, noun) + ("" if units in (0, n) else f" of {counted(units, 'unit')}")
+
+    keep, notes = count > 0, NoteList()
+    if not keep.all():
+        notes.add(
+            "dropped-zero-count", f"Dropped {amount(~keep, 'row')} with a count of 0 ({rows.name(~keep)})."
+        )
+    if (unobserved := keep & never_at_risk).any():
+        notes.add(
+            "dropped-no-time-at-risk",
+            f"Dropped {amount(unobserved, 'censored row')} with no time at risk ({rows.name(unobserved)}).",
+        )
+        keep &= ~unobserved
+    if covariates is not None:
+        missing = covariates.isna().to_numpy() & keep[:, None]
+        if (incomplete := missing.any(axis=1)).any():
+            totals = zip(covariates.columns, missing.sum(axis=0), strict=True)
+            by_column = joined((f"{n:,} in {quoted(x)}" for x, n in totals if n), limit=limits.MAX_TERMS)
+            notes.add(
+                "dropped-missing-covariate",
+                f"Dropped {amount(incomplete, 'row')} with a missing covariate ({rows.name(incomplete)}): "
+                f"{by_column}.",
+            )
+            keep &= ~incomplete
+    return keep, notes
+
+
+def _half_step(time: Floats, entry: Floats) -> float:
+    """How long after its entry an event with no time at risk is placed.
+
+    It scales with the unit of time, and neither the order of the rows nor their merging changes it.
+    """
+    step = (time - entry)[time > entry].min()
+    gaps = np.diff(np.unique(time))
+    return float(min(step, np.median(gaps)) if len(gaps) else step) / 2
+
+
+def _as_numbers(values: Any, role: str, rows: Rows, length: int | None = None) -> Floats:
     """Copy `values` to a float array, refusing text and missing values. Messages call them `role`."""
     try:
         array = np.asarray(values)
@@ -38,7 +141,7 @@ def as_numbers(values: Any, role: str, rows: Rows, length: int | None = None) ->
             raise DataError(
                 f"The {role} is not a number in {rows.name(words)}: {quoted(array[words][0])}. {advice}"
             )
-    if (missing := np.isnan(numbers) | _mask_of(values)).any():
+    if (missing := np.isnan(numbers) | np.ma.getmask(values)).any():
         raise DataError(f"The {role} is missing in {rows.name(missing)}. Fill it in or remove those rows.")
     return numbers
 
@@ -50,13 +153,9 @@ def _number_or_nan(cell: Any) -> float:
         return np.nan
 
 
-def _mask_of(values: Any) -> Bools | bool:
-    return np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else False
-
-
-def as_times(values: Any, role: str, rows: Rows, length: int | None = None) -> Floats:
+def _as_times(values: Any, role: str, rows: Rows, length: int | None = None) -> Floats:
     """Convert `values` to times, which must be finite and not negative."""
-    times = as_numbers(values, role, rows, length)
+    times = _as_numbers(values, role, rows, length)
     if (negative := times < 0).any():
         raise DataError(
             f"The {role} is negative in {rows.name(negative)}: {number_label(times[negative][0])}. "
@@ -70,9 +169,9 @@ def as_times(values: Any, role: str, rows: Rows, length: int | None = None) -> F
     return times + 0.0  # turns -0.0 into 0.0
 
 
-def as_events(values: Any, rows: Rows, length: int) -> Bools:
+def _as_events(values: Any, rows: Rows, length: int) -> Bools:
     """Convert 1 and 0, or True and False, to booleans. Any other code is refused."""
-    codes = as_numbers(values, "event", rows, length)
+    codes = _as_numbers(values, "event", rows, length)
     if (other := (codes != 0) & (codes != 1)).any():
         found = listed(map(number_label, np.unique(codes[other])[:5]))
         raise DataError(
@@ -82,9 +181,9 @@ def as_events(values: Any, rows: Rows, length: int) -> Bools:
     return codes == 1
 
 
-def as_counts(values: Any, rows: Rows, length: int) -> Ints:
+def _as_counts(values: Any, rows: Rows, length: int) -> Ints:
     """Convert `values` to whole numbers of units, whose total must be within the limit."""
-    counts = as_numbers(values, "count", rows, length)
+    counts = _as_numbers(values, "count", rows, length)
     if (bad := (counts < 0) | (counts != np.floor(counts))).any():
         raise DataError(
             f"The count must be a whole number of units, 0 or more, but is {number_label(counts[bad][0])} "
@@ -99,7 +198,7 @@ def as_counts(values: Any, rows: Rows, length: int) -> Ints:
     return counts.astype(np.int64)
 
 
-def check_order(entry: Floats, time: Floats, rows: Rows) -> None:
+def _check_order(entry: Floats, time: Floats, rows: Rows) -> None:
     """Refuse units that enter after they exit."""
     late = entry > time
     if not late.any():

@@ -14,19 +14,24 @@ from spath_core.paths import ASSETS
 
 @dataclass(frozen=True)
 class Example:
-    """A published data set, with the meaning of its columns and the names of its covariates."""
+    """A published data set, with its description, its source and the meaning of its columns."""
 
     name: str
     title: str
     story: str
     credit: str
     columns: Columns
-    covariates: tuple[str, ...] = ()
 
     @property
     def path(self) -> Path:
         """The path of the example's CSV file."""
         return ASSETS / "examples" / f"{self.name}.csv"
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The file's columns other than those of the lifetimes."""
+        header = self.path.read_text(encoding="utf-8").partition("\n")[0].split(",")
+        return tuple(name for name in header if name not in self.columns.keywords().values())
 
 
 _ALL = (
@@ -36,7 +41,6 @@ _ALL = (
         "How long patients lived after a new heart. The risk is highest in the first months.",
         "Escobar and Meeker (1992), Biometrics 48; from stanford2 in R's survival package.",
         Columns(time="survival_days", event="died", time_unit="days"),
-        ("age_years",),
     ),
     Example(
         "aarset_devices",
@@ -59,7 +63,6 @@ _ALL = (
         "Hyde (1980), in Biostatistics Casebook; from channing in R's KMsurv package, without four censored "
         "rows that have no time at risk.",
         Columns(time="exit_age_months", event="died", entry="entry_age_months", time_unit="months"),
-        ("sex",),
     ),
     Example(
         "german_breast_cancer",
@@ -68,16 +71,6 @@ _ALL = (
         "Royston and Altman (2013), BMC Medical Research Methodology 13:33; from gbsg in R's survival "
         "package, with labels for its codes.",
         Columns(time="recurrence_free_days", event="recurred_or_died", time_unit="days"),
-        (
-            "hormone_therapy",
-            "age_years",
-            "postmenopausal",
-            "tumour_size_mm",
-            "tumour_grade",
-            "positive_nodes",
-            "progesterone_receptor_fmol",
-            "oestrogen_receptor_fmol",
-        ),
     ),
     Example(
         "glass_capacitors",
@@ -86,7 +79,6 @@ _ALL = (
         "Meeker and Escobar (1998), Statistical Methods for Reliability Data; from capacitor in R's survival "
         "package.",
         Columns(time="hours", event="failed", time_unit="hours"),
-        ("temperature_celsius", "voltage"),
     ),
     Example(
         "strikes",
@@ -94,7 +86,6 @@ _ALL = (
         "How long strikes went on. Too few to tell whether a settlement grows more or less likely.",
         "Kennan (1985), Journal of Econometrics 28; from strikes in statsmodels, in the public domain.",
         Columns(time="duration_days", time_unit="days"),
-        ("industrial_production_shock",),
     ),
     Example(
         "veterans_lung_cancer",
@@ -103,7 +94,6 @@ _ALL = (
         "Kalbfleisch and Prentice (1980), The Statistical Analysis of Failure Time Data; from veteran in R's "
         "survival package, with labels for its codes.",
         Columns(time="survival_days", event="died", time_unit="days"),
-        ("treatment", "cell_type", "karnofsky_score", "months_since_diagnosis", "age_years", "prior_therapy"),
     ),
 )
 EXAMPLES = {entry.name: entry for entry in _ALL}

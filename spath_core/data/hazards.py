@@ -71,7 +71,7 @@ class Hazard(ABC):
 
     @abstractmethod
     def _components(self) -> tuple["InvertibleHazard", ...]:
-        """The independent ways to fail, whose hazards add up to this one."""
+        """The independent causes of failure, whose hazards add up to this one."""
 
     @abstractmethod
     def _rate(self, times: Floats) -> Floats: ...
@@ -91,6 +91,7 @@ class InvertibleHazard(Hazard):
         """The times at which Λ reaches `levels`, or inf where it never does."""
 
     def _require(self, name: str, *, positive: bool) -> None:
+        """Refuse a parameter that is not a finite number, or that must be positive and is not."""
         value = getattr(self, name)
         if not (isinstance(value, Real) and (0 if positive else -math.inf) < float(value) < math.inf):
             wanted = "a number above 0" if positive else "a finite number"

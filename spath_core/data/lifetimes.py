@@ -11,18 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from spath_core.arrays import Bools, Floats, Ints
-from spath_core.data import checks, limits
-from spath_core.data.covariates import as_covariates, as_levels, find_level, is_categorical, take_rows
-from spath_core.data.wording import NoteList, Rows, counted, joined, listed, quoted
+from spath_core.data import limits
+from spath_core.data.checks import validate
+from spath_core.data.covariates import as_levels, find_level, is_categorical, take_rows
+from spath_core.data.wording import Rows, counted, listed, quoted
 from spath_core.errors import DataError
-from spath_core.notes import Note, as_notes, warning
-
-ROUNDED_DOWN = warning(
-    "Events at time 0 suggest that times were not rounded up, as spath assumes. That crowds the first step, "
-    "and can fake an early fall or a hump. If times were rounded down, add one step to each. If they "
-    "were rounded to the nearest, or are differences of dates, add half a step.",
-    "rounded-down",
-)
+from spath_core.notes import Note
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -71,7 +65,7 @@ class LifetimeData:
         time_unit: str | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        self.__setstate__(_validate(Rows(), time, event, entry, count, covariates, time_unit, notes))
+        self.__setstate__(validate(Rows(), time, event, entry, count, covariates, time_unit, notes))
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -87,27 +81,69 @@ class LifetimeData:
 
     @cached_property
     def n_units(self) -> int:
-        """The number of units, with counts expanded."""
+        """The number of units.
+
+        Returns:
+            The sum of the rows' counts.
+
+        Example:
+            >>> sp.LifetimeData([5, 8], count=[1, 10]).n_units
+            11
+        """
         return int(self.count.sum())
 
     @cached_property
     def n_events(self) -> int:
-        """The number of units that had their event."""
+        """The number of units that had their event.
+
+        Returns:
+            The sum of the counts of the rows that are events.
+
+        Example:
+            >>> sp.LifetimeData([5, 8], [1, 0], count=[2, 10]).n_events
+            2
+        """
         return int(self.count[self.event].sum())
 
     @property
     def n_censored(self) -> int:
-        """The number of units last seen without their event."""
+        """The number of units last seen without their event.
+
+        Returns:
+            The sum of the counts of the censored rows.
+
+        Example:
+            >>> sp.LifetimeData([5, 8], [1, 0], count=[2, 10]).n_censored
+            10
+        """
         return self.n_units - self.n_events
 
     @cached_property
     def time_at_risk(self) -> float:
-        """The total time under observation of all units. Reordering the rows does not change its rounding."""
+        """The total time under observation, also called the exposure.
+
+        Returns:
+            The sum of time − entry over all units, in the data's unit of time.
+
+        Example:
+            >>> sp.LifetimeData([5, 8], entry=[0, 2], count=[1, 10]).time_at_risk
+            65.0
+        """
+        # Sorting makes the rounding error the same for any order of the rows.
         return float(np.sort((self.time - self.entry) * self.count).sum())
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the rows, the reference levels and the unit of time. It does not depend on the notes."""
+        """A hash by which to tell whether two data sets are the same.
+
+        Returns:
+            32 hexadecimal digits. They depend on the rows in their order, the reference levels and the unit
+            of time, and not on the notes.
+
+        Example:
+            >>> sp.LifetimeData([5, 8]).fingerprint == sp.LifetimeData([5.0, 8.0], [1, 1]).fingerprint
+            True
+        """
         digest = hashlib.sha256(repr(self.time_unit).encode())
         for array in (self.time, self.event, self.entry, self.count):
             digest.update(array.data)
@@ -176,9 +212,8 @@ class LifetimeData:
         for code, label in enumerate(levels.categories):
             which = np.flatnonzero(levels.codes == code)
             arrays = {name: getattr(self, name)[which] for name in ("time", "event", "entry", "count")}
-            groups[label] = self._with(
-                **arrays, covariates=None if others.empty else take_rows(others, which)
-            )
+            covariates = None if others.empty else take_rows(others, which)
+            groups[label] = self._with(**arrays, covariates=covariates)
         return groups
 
     def without_covariates(self) -> "LifetimeData":
@@ -225,6 +260,7 @@ class LifetimeData:
         return data
 
     def _covariates_with(self, name: str) -> pd.DataFrame:
+        """The covariates, which must include `name`."""
         if self.covariates is None or name not in self.covariates:
             have = "none" if self.covariates is None else listed(self.covariates)
             raise DataError(
@@ -233,116 +269,19 @@ class LifetimeData:
         return self.covariates
 
     def _with(self, **changes: Any) -> "LifetimeData":
-        return _from_state(self.__getstate__() | changes)
+        return from_fields(self.__getstate__() | changes)
 
 
-def lifetimes_from_rows(rows: Rows, *arguments: Any) -> LifetimeData:
-    """Build a LifetimeData whose messages use a file's row numbers. Give all its arguments, in order."""
-    return _from_state(_validate(rows, *arguments))
-
-
-def _from_state(state: dict[str, Any]) -> LifetimeData:
+def from_fields(state: dict[str, Any]) -> LifetimeData:
+    """Build a LifetimeData from fields that `validate` has already checked."""
     data = object.__new__(LifetimeData)
     data.__setstate__(state)
     return data
 
 
 def _units_below(values: Floats, count: Ints, at: Floats) -> Ints:
+    """For each of `at`, the number of units whose value is below it."""
     if count.max() == 1:
         return np.searchsorted(np.sort(values), at)
     order = np.argsort(values)
     return np.append(0, np.cumsum(count[order]))[np.searchsorted(values[order], at)]
-
-
-def _validate(
-    rows: Rows, time: Any, event: Any, entry: Any, count: Any, covariates: Any, time_unit: Any, notes: Any
-) -> dict[str, Any]:
-    """Check the arguments and return a LifetimeData's fields, without rows that carry no information."""
-    time = checks.as_times(time, "time", rows)
-    if not (n := len(time)):
-        raise DataError("There are no rows. Give at least one lifetime.")
-    event = np.ones(n, dtype=bool) if event is None else checks.as_events(event, rows, n)
-    entry = np.zeros(n) if entry is None else checks.as_times(entry, "entry", rows, n)
-    count = np.ones(n, dtype=np.int64) if count is None else checks.as_counts(count, rows, n)
-    covariates = as_covariates(covariates, rows, n)
-    checks.check_order(entry, time, rows)
-
-    keep, dropped = _rows_to_keep(rows, (time == entry) & ~event, count, covariates)
-    if not keep.any():
-        raise DataError(" ".join(["No row is left.", *dropped, "Check the choice of columns."]))
-    if not (keep & (time > entry)).any():
-        raise DataError("No row has any time at risk. Some times must be above 0 and after their entry.")
-    notes = NoteList([*as_notes([notes] if isinstance(notes, str) else notes), *dropped])
-    if (at_entry := keep & (time == entry)).any():
-        step, spans = _half_step(time[keep], entry[keep]), time - entry
-        next_step = keep & event & np.isclose(spans, spans[keep & ~at_entry].min(), atol=0)
-        rounded_down = min(count[at_entry].sum(), count[next_step].sum()) >= 3
-        time[at_entry] = np.maximum(entry[at_entry] + step, np.nextafter(entry[at_entry], np.inf))
-        where = "the moment of entry" if entry[at_entry].any() else "time 0"
-        notes.add(
-            "events-at-entry",
-            f"Kept {counted(int(count[at_entry].sum()), 'event')} at {where} ({rows.name(at_entry)}), "
-            f"placed {step:.6g} later: half of the shortest time at risk, or of the median gap between "
-            "times if that is less.",
-        )
-        notes += [ROUNDED_DOWN] if rounded_down else []
-    if count[keep & event].sum() > limits.MAX_EVENTS:
-        raise DataError(
-            f"The counts add up to more than {limits.MAX_EVENTS:,} events, which is the limit. "
-            "Check that the count column holds the number of units in each row."
-        )
-    if time[keep].max() < 1 / limits.MAX_MAGNITUDE:
-        raise DataError(f"Every time is below {1 / limits.MAX_MAGNITUDE:g}. Use a smaller unit of time.")
-    return {
-        "time": time[keep],
-        "event": event[keep],
-        "entry": entry[keep],
-        "count": count[keep],
-        "covariates": None if covariates is None else take_rows(covariates, keep),
-        "time_unit": str(time_unit) if time_unit else None,
-        "notes": tuple(notes),
-    }
-
-
-def _rows_to_keep(
-    rows: Rows, never_at_risk: Bools, count: Ints, covariates: pd.DataFrame | None
-) -> tuple[Bools, NoteList]:
-    """The rows that carry information, and a note for each reason why others are dropped."""
-
-    def amount(mask: Bools, noun: str) -> str:
-        n, units = int(mask.sum()), int(count[mask].sum())
-        return counted(n, noun) + ("" if units in (0, n) else f" of {counted(units, 'unit')}")
-
-    keep, notes = count > 0, NoteList()
-    if not keep.all():
-        notes.add(
-            "dropped-zero-count", f"Dropped {amount(~keep, 'row')} with a count of 0 ({rows.name(~keep)})."
-        )
-    if (unobserved := keep & never_at_risk).any():
-        notes.add(
-            "dropped-no-time-at-risk",
-            f"Dropped {amount(unobserved, 'censored row')} with no time at risk ({rows.name(unobserved)}).",
-        )
-        keep &= ~unobserved
-    if covariates is not None:
-        missing = covariates.isna().to_numpy() & keep[:, None]
-        if (incomplete := missing.any(axis=1)).any():
-            totals = zip(covariates.columns, missing.sum(axis=0), strict=True)
-            by_column = joined((f"{n:,} in {quoted(x)}" for x, n in totals if n), limit=limits.MAX_TERMS)
-            notes.add(
-                "dropped-missing-covariate",
-                f"Dropped {amount(incomplete, 'row')} with a missing covariate ({rows.name(incomplete)}): "
-                f"{by_column}.",
-            )
-            keep &= ~incomplete
-    return keep, notes
-
-
-def _half_step(time: Floats, entry: Floats) -> float:
-    """How long after its entry an event with no time at risk is placed.
-
-    It scales with the unit of time, and neither the order of the rows nor their merging changes it.
-    """
-    step = (time - entry)[time > entry].min()
-    gaps = np.diff(np.unique(time))
-    return float(min(step, np.median(gaps)) if len(gaps) else step) / 2

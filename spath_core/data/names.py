@@ -4,7 +4,7 @@ import re
 
 
 def word_set(text: str) -> frozenset[str]:
-    """The set of the words in `text`, which spaces separate."""
+    """Split `text` at its spaces into a set of words."""
     return frozenset(text.split())
 
 
@@ -44,8 +44,9 @@ EVENT_WORDS = word_set(
 )
 CENSORED_WORDS = word_set(
     "censored censor censoring cens cnsr censured zensiert alive survived survivor living suspended "
-    "suspension active running working retained ongoing surviving überlebt not no non free"
+    "suspension active running working retained ongoing surviving überlebt"
 )
+OUTCOME_WORDS = EVENT_WORDS | CENSORED_WORDS
 NEGATIONS = word_set("not no non free")
 _STILL_WORKING = word_set(
     "ok pass passed intact healthy operational operating functioning stayed survive survives inservice "
@@ -80,9 +81,7 @@ def unit_in(name: str) -> str | None:
 
 def is_status_name(name: str) -> bool:
     """Whether the name is one that event columns have: "status" is, and "marital status" is not."""
-    return has_word(name, STATUS | EVENT_WORDS | CENSORED_WORDS - NEGATIONS) and not has_word(
-        name, _OTHER_STATES
-    )
+    return has_word(name, STATUS | OUTCOME_WORDS) and not has_word(name, _OTHER_STATES)
 
 
 def meaning_of_one(name: str) -> tuple[bool, bool]:
@@ -91,12 +90,12 @@ def meaning_of_one(name: str) -> tuple[bool, bool]:
     It is uncertain for "censored", "alive" or "event_free". A legend such as "status (0=dead)" settles it.
     """
     for code, word in re.findall(r"\b([01]) ?[=:] ?([^\W\d]+)", name.casefold()):
-        if word in EVENT_WORDS or word in CENSORED_WORDS - NEGATIONS:
+        if word in OUTCOME_WORDS:
             return (code == "1") == (word in EVENT_WORDS), True
     words = words_of(name)
     in_use = words[-2:] in (["in", "service"], ["in", "use"]) and not has_word(name, EVENT_WORDS)
     ambiguous = in_use or words in (["survival"], ["open"], ["current"]) or _CENSORED.search(name.casefold())
-    if ambiguous or has_word(name, CENSORED_WORDS | _STILL_WORKING):
+    if ambiguous or has_word(name, CENSORED_WORDS | NEGATIONS | _STILL_WORKING):
         return has_word(name, EVENT_WORDS) and not has_word(name, NEGATIONS), False
     return True, True
 

@@ -21,7 +21,9 @@ def simulate(
     round_to: float | None = None,
     seed: int = 0,
 ) -> LifetimeData:
-    """Simulate lifetimes from a known hazard. With the same seed, a small sample starts a larger one.
+    """Simulate lifetimes from a known hazard.
+
+    With the same seed, a smaller sample is the first rows of a larger one.
 
     Args:
         hazard: the true hazard, such as `Weibull(2)` or `PAPER_HAZARD`.
@@ -63,6 +65,5 @@ def simulate(
     event = lifetime == time
     if round_to is not None:
         time = np.minimum(np.maximum(np.ceil(time / round_to), 1) * round_to, last)
-    return LifetimeData(
-        time, event, notes=[Note(f"Simulated from {hazard!r} with seed {seed}.", "simulated")]
-    )
+    note = Note(f"Simulated from {hazard!r} with seed {seed}.", "simulated")
+    return LifetimeData(time, event, notes=[note])

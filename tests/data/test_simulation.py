@@ -39,6 +39,8 @@ def test_censored_samples_follow_their_hazard(hazard):
     data = sp.simulate(hazard, 20_000, end=3, censor_uniform=6, seed=1)
     estimate = sp.kaplan_meier(data, [0.3, 0.9, 1.8])
     assert (abs(estimate.survival - hazard.survival(estimate.time)) < 4 * estimate.se).all()
+    at_end, expected = np.mean(data.time == 3), hazard.survival(3) / 2  # half of the units drop out by then
+    assert abs(at_end - expected) <= 4 * np.sqrt(expected * (1 - expected) / 20_000)
     assert data.time.max() <= 3
 
 

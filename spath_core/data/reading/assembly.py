@@ -11,8 +11,9 @@ import pandas as pd
 
 from spath_core.arrays import Bools, Floats
 from spath_core.data import names
+from spath_core.data.checks import validate
 from spath_core.data.covariates import as_levels, is_categorical
-from spath_core.data.lifetimes import LifetimeData, lifetimes_from_rows
+from spath_core.data.lifetimes import LifetimeData, from_fields
 from spath_core.data.reading.columns import Columns
 from spath_core.data.reading.dates import seconds_in
 from spath_core.data.reading.events import INTERVALS_UNSUPPORTED, event_values, read_events, status_score
@@ -71,7 +72,7 @@ def read_data(
             "minutes", "hours", "weeks", "months" and "years".
         day_first: whether 03/04/2024 is in April. Needed where both orders fit every date.
         decimal: the decimal mark, "." or ",". Needed where 1,234 could be either of two numbers.
-        sheet: a workbook's sheet, by name or by position from 0. Left out, the first that holds data.
+        sheet: a workbook's sheet, by name or by position from 0. By default, the first that holds data.
         encoding: a text file's encoding, such as "cp1252". By default it is detected.
 
     Returns:
@@ -79,7 +80,7 @@ def read_data(
 
     Raises:
         DataError: if the source cannot be read, a column is absent, or a cell is invalid. Also if the data
-            can be read in several ways: the message then names the keyword that settles it.
+            can be read in several ways: the message and the error's `keyword` then name the argument to add.
 
     Example:
         >>> table = pd.DataFrame({"hours": [12, 340, 97], "state": ["Failed", "Suspended", "Failed"]})
@@ -106,11 +107,9 @@ def read_columns(table: Table, columns: Columns) -> LifetimeData:
     count = None if columns.count is None else _numbers(table, columns.count, "count", columns, notes).values
     covariates = {str(name): _covariate(table, name, columns, notes) for name in columns.covariates}
     _note_unused_columns(table, columns, notes)
-    data = lifetimes_from_rows(table.rows, time, event, entry, count, pd.DataFrame(covariates), unit, notes)
-    requested_names = {table.find(name): str(name) for name in columns.covariates}
-    return data.with_reference(
-        {requested_names.get(table.find(name), name): x for name, x in columns.reference}
-    )
+    data = from_fields(validate(table.rows, time, event, entry, count, covariates, unit, notes))
+    requested = {table.find(name): name for name in covariates}
+    return data.with_reference({requested.get(table.find(name), name): x for name, x in columns.reference})
 
 
 def _resolve_columns(table: Table, columns: Columns) -> Columns:
@@ -203,9 +202,8 @@ def _check_not_intervals(table: Table, name: str, columns: Columns) -> None:
 def _numbers(table: Table, name: str, role: str, columns: Columns, notes: NoteList) -> Numbers:
     """Read a column that must hold numbers. Missing values are left for LifetimeData to refuse or drop."""
     if table.kind(name) == "date":
-        advice = (
-            "Give start and end in place of time." if role in ("time", "entry") else "Turn them into numbers."
-        )
+        is_time = role in ("time", "entry")
+        advice = "Give start and end in place of time." if is_time else "Turn them into numbers."
         raise DataError(f"The {role} {quoted(name)} holds dates. {advice}")
     numbers = numbers_in(table, name, columns.decimal)
     if (bad := numbers.invalid | (numbers.plus & (role != "time"))).any():

@@ -73,10 +73,9 @@ def _convert(raw: bytes, kind: str, noun: str, memory: int, **options: Any) -> t
         case "password":
             raise DataError("The workbook has a password. Save a copy without one.")
         case "sheet":
-            message = (
-                f"There is no sheet {quoted(options['sheet'])}. The sheets are {listed(info['sheets'])}."
-            )
-            raise Question(message, "sheet", "Which sheet holds the data?", {x: x for x in info["sheets"]})
+            sheets = info["sheets"]
+            message = f"There is no sheet {quoted(options['sheet'])}. The sheets are {listed(sheets)}."
+            raise Question(message, "sheet", "Which sheet holds the data?", {name: name for name in sheets})
         case "shape":
             limits.check_shape(*info["shape"])
             raise DataError(

@@ -34,14 +34,13 @@ class Columns:
             raise DataError('reference maps covariates to levels, as in {"sex": "male"}.') from None
         if self.decimal not in (None, ".", ","):
             raise DataError(f'decimal must be "." or ",", not {self.decimal!r}.')
-        frozen = {
-            "covariates": as_tuple(self.covariates),
-            "categorical": as_tuple(self.categorical),
-            "reference": reference,
-            "event_value": as_tuple(self.event_value) if _is_many(self.event_value) else self.event_value,
-            "study_end": None if self.study_end is None else str(self.study_end),
-        }
-        self.__dict__.update(frozen)
+        self.__dict__.update(
+            covariates=as_tuple(self.covariates),
+            categorical=as_tuple(self.categorical),
+            reference=reference,
+            event_value=as_tuple(self.event_value) if _is_many(self.event_value) else self.event_value,
+            study_end=None if self.study_end is None else str(self.study_end),
+        )
 
     @property
     def uses_dates(self) -> bool:

@@ -35,7 +35,7 @@ _PARTS = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _SERIAL_1970 = 25_569
-"""The number by which a spreadsheet knows 1 January 1970."""
+"""The serial number of 1 January 1970 in a spreadsheet."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,8 @@ class Dates:
     """A column's distinct cells, parsed with the day first and with the month first.
 
     Attributes:
-        texts: the distinct cells, of which row i holds number `codes[i]`.
+        texts: the distinct cells.
+        codes: each row's position in `texts`.
         seconds: their dates under day_first True and False. NaN is a blank, or invalid in that order.
         blank: which of them are blank.
         notes: what had to be guessed.
@@ -119,17 +120,10 @@ def _parts(text: str) -> tuple[float, float, float, float, float]:
     if not day.isdigit() or len(year) not in (2, 4) or int(hour or 0) > 24 or int(minute or 0) > 59:
         return no_date
     hours = int(hour) % 12 + 12 * (am_pm == "pm") if am_pm else int(hour or 0)
-    zone = (
-        int(zone_hours[0] + "1") * (abs(int(zone_hours)) * 60 + int(zone_minutes or 0)) if zone_hours else 0
-    )
+    zone = int(zone_hours or 0) * 60 + (int(zone_hours[0] + zone_minutes) if zone_minutes else 0)
     clock = (hours * 60 + int(minute or 0) - zone) * 60 + float(second or 0)
-    return (
-        int(day),
-        int(month) if month.isdigit() else _MONTH_OF.get(month, np.nan),
-        int(year),
-        swappable,
-        clock,
-    )
+    month_number = int(month) if month.isdigit() else _MONTH_OF.get(month, np.nan)
+    return int(day), month_number, int(year), swappable, clock
 
 
 def _from_parts(parts: Floats, day_first: bool) -> Floats:

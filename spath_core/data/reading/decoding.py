@@ -16,6 +16,22 @@ _CODE_PAGES = [f"cp{n}" for n in (*range(1250, 1259), 874, 932, 949, 950)] + ["g
 _WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _CONTROLS = bytes([*range(9), *range(14, 27), *range(28, 32)])
 _SAMPLE_BYTES = 1 << 16
+_USUAL_ENCODINGS = {
+    "Unicode (UTF-8)": "utf-8",
+    "Western European": "cp1252",
+    "Central European": "cp1250",
+    "Cyrillic": "cp1251",
+    "Greek": "cp1253",
+    "Turkish": "cp1254",
+    "Japanese": "cp932",
+    "Chinese": "gb18030",
+    "Korean": "cp949",
+}
+
+
+def encoding_question(message: str = "") -> Question:
+    """The question of a file's encoding. The app also offers it when the encoding was guessed."""
+    return Question(message, "encoding", "Which encoding does the file use?", _USUAL_ENCODINGS)
 
 
 def to_utf8(raw: bytes, encoding: str | None, notes: NoteList) -> bytes:
@@ -25,13 +41,10 @@ def to_utf8(raw: bytes, encoding: str | None, notes: NoteList) -> bytes:
         try:
             raw = raw.decode(encoding).encode()
         except LookupError:
-            message = f'There is no text encoding {quoted(encoding)}. Try "cp1252".'
-            raise Question(message, "encoding", "Which encoding does the file use?") from None
+            raise encoding_question(f'There is no text encoding {quoted(encoding)}. Try "cp1252".') from None
         except ValueError:
-            message = (
-                f"The file is not valid {encoding} text. Save it again as CSV in UTF-8, or set encoding."
-            )
-            raise Question(message, "encoding", "Which encoding does the file use?") from None
+            advice = "Save it again as CSV in UTF-8, or set encoding."
+            raise encoding_question(f"The file is not valid {encoding} text. {advice}") from None
     # Old exporters end a file with Ctrl-Z, and pad fixed-width fields with NUL.
     raw = raw.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
     if b"\r" in raw:
@@ -46,9 +59,8 @@ def to_utf8(raw: bytes, encoding: str | None, notes: NoteList) -> bytes:
             raw.decode()
         except UnicodeDecodeError as error:
             first = raw.rfind(b"\n", 0, error.start) + 1
-            return _from_code_page(
-                raw, raw[max(first - 1000, 0) : error.start + _SAMPLE_BYTES], notes
-            ).encode()
+            sample = raw[max(first - 1000, 0) : error.start + _SAMPLE_BYTES]
+            return _from_code_page(raw, sample, notes).encode()
     return raw
 
 
@@ -64,6 +76,7 @@ def _marked_encoding(raw: bytes) -> str | None:
 
 
 def _from_code_page(raw: bytes, sample: bytes, notes: NoteList) -> str:
+    """Decode text that is not valid UTF-8, guessing its encoding from `sample`."""
     escaped = sample.decode(errors="surrogateescape")
     strays = len(re.findall("[\udc80-\udcff]", escaped))
     if len(re.findall("[^\0-\x7f]", escaped)) >= 2 * strays:

@@ -121,9 +121,8 @@ def _names(head: list[Row], layout: Layout, separator: str, lines: list[str], no
     """The name of each field in a row of data, or an empty string where the header gives none."""
     data = [row for row in head[layout.first :] if any(row)]
     width = max(map(len, data), default=0)
-    if titles := [
-        row for row in head[: layout.first if layout.header is None else layout.header] if any(row)
-    ]:
+    top = layout.first if layout.header is None else layout.header
+    if titles := [row for row in head[:top] if any(row)]:
         first = next(cell for cell in titles[0] if cell)
         notes.add(
             "skipped-titles",

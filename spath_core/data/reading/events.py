@@ -23,19 +23,9 @@ INTERVALS_UNSUPPORTED = (
 
 _YES = frozenset(["1", "true", "t", "yes", "y", "ja", "wahr", "oui", "vrai", "si", "sí", "sim"])
 _NO = frozenset(["0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "não"])
-_EVENT = names.EVENT_WORDS | {
-    "f",
-    "d",
-    "e",
-    "exact",
-    "death",
-    "relapse",
-    "progressed",
-    "progression",
-    "ausfall",
-}
+_EVENT = names.EVENT_WORDS | names.word_set("f d e exact progressed progression ausfall")
 _CENSORED_CODES = {"right", "right censored", "ok", "in service", "operating", "runout", "run out"}
-_CENSORED = (names.CENSORED_WORDS - names.NEGATIONS) | _CENSORED_CODES | {"c", "s", "a"}
+_CENSORED = names.CENSORED_WORDS | _CENSORED_CODES | {"c", "s", "a"}
 _INTERVAL = re.compile(r"(interval|left)( censored| censoring)|interval")
 
 
@@ -44,8 +34,7 @@ class EventValues:
     """The values of a status column.
 
     Attributes:
-        labels: each value, with all its spellings as one.
-        counts: the rows that hold each.
+        labels: the distinct values. Spellings of the same value share one label.
         guess: the labels that probably mean an event.
         certain: whether the guess is safe to use without asking.
         keys: the normalised form of each label, by which codes are compared.
@@ -53,7 +42,6 @@ class EventValues:
     """
 
     labels: tuple[str, ...]
-    counts: tuple[int, ...]
     guess: tuple[str, ...]
     certain: bool
     keys: list[str]
@@ -78,9 +66,8 @@ def _event_values(table: Table, name: str) -> EventValues:
     codes = np.array([*map(distinct.index, keys), -1], dtype=np.int8)[levels.codes]
     labels = tuple(key if is_number(key) else spellings[key] for key in distinct)
     events, certain = _guess(distinct, name)
-    counts = np.bincount(codes[codes >= 0], minlength=len(labels))
     guess = tuple(label for label, key in zip(labels, distinct, strict=True) if key in events)
-    return EventValues(labels, tuple(counts.tolist()), guess, certain, distinct, codes)
+    return EventValues(labels, guess, certain, distinct, codes)
 
 
 def _too_many_codes(name: str) -> DataError:
@@ -108,6 +95,7 @@ def _meaning(key: str) -> bool | None:
 
 
 def _is_flag(keys: list[str]) -> bool:
+    """Whether all the codes are forms of yes and no."""
     # Without a T beside it, F is more often "failed" than "false".
     return bool(keys) and set(keys) <= _YES | _NO and ("f" not in keys or "t" in keys)
 
@@ -157,9 +145,8 @@ def chosen_labels(table: Table, columns: Columns) -> tuple[str, ...]:
 
 def _is_other_code(present: str, wanted: str) -> bool:
     """Whether `wanted` is a plausible event code, and not a typo, for a column that holds only `present`."""
-    return (is_number(present) and is_number(wanted)) or (
-        _meaning(present) is False and bool(_meaning(wanted))
-    )
+    both_numbers = is_number(present) and is_number(wanted)
+    return both_numbers or (_meaning(present) is False and _meaning(wanted) is True)
 
 
 def describe_event_coding(table: Table, columns: Columns) -> str:
@@ -168,9 +155,9 @@ def describe_event_coding(table: Table, columns: Columns) -> str:
     values, chosen = event_values(table, name), chosen_labels(table, columns)
     parts = []
     for is_event, meaning in ((True, "an event"), (False, "censored")):
-        side = {x: n for x, n in zip(values.labels, values.counts, strict=True) if (x in chosen) == is_event}
-        subject, n = listed(side, last="or"), sum(side.values())
-        parts.append(f"{subject} is {meaning} ({counted(n, 'row')})" if n else f"no row is {meaning}")
+        side = [i for i, label in enumerate(values.labels) if (label in chosen) == is_event]
+        subject, n = listed((values.labels[i] for i in side), last="or"), np.isin(values.codes, side).sum()
+        parts.append(f"{subject} is {meaning} ({counted(int(n), 'row')})" if n else f"no row is {meaning}")
     return f"In {quoted(name)}, {parts[0]} and {parts[1]}."
 
 
@@ -190,7 +177,7 @@ def read_events(table: Table, columns: Columns, notes: NoteList) -> Bools:
             "Mark each row as an event or as censored, or remove those rows."
         )
     if columns.event_value is None and not values.certain:
-        raise _question(name, values, keys)
+        raise _question(name, values)
     chosen = chosen_labels(table, columns)
     obvious = tuple(label for label, key in zip(values.labels, keys, strict=True) if key in ("1", "true"))
     if chosen != obvious or not set(keys) <= {"0", "1", "false", "true"}:
@@ -198,16 +185,16 @@ def read_events(table: Table, columns: Columns, notes: NoteList) -> Bools:
     return np.array([label in chosen for label in values.labels])[values.codes]
 
 
-def _question(name: str, values: EventValues, keys: list[str]) -> Question:
+def _question(name: str, values: EventValues) -> Question:
+    """The question of which codes mean an event."""
+    keys = values.keys
     choices: dict[str, object] = {label: label for label in values.labels}
     advice = "Set event_value to the value that means an event."
     if len(keys) == 1:
         choices["none of them"] = ()
         advice += ' If no row is one, leave it empty: [] in Python, "" on the command line.'
     if len(keys) > 2:
-        advice = (
-            "Set event_value to the value, or the list of values, that means an event. The rest are censored."
-        )
+        advice = "Set event_value to the value or list of values that means an event. The rest are censored."
     if {"0", "3"} <= set(keys) <= {"0", "1", "2", "3"}:
         advice += " If 2 and 3 mean left and interval censoring, as in R, such data are not supported."
     reason = "its name suggests that it marks the units with no event"

@@ -1,4 +1,4 @@
-"""A column's numbers, under whichever decimal mark and thousands separator it was written with."""
+"""Read a column of numbers, with any of the usual decimal marks and thousands separators."""
 
 import re
 from dataclasses import dataclass, field
@@ -60,12 +60,8 @@ def _read(table: Table, name: str, decimal: str | None) -> Numbers:
     missing, notes = is_one_of(cells, NO_NUMBER), NoteList()
     cells = cells.mask(missing) if missing.any() else cells
 
-    plain = _floats(cells)
-    if (
-        plain is not None
-        and decimal != ","
-        and (decimal or table.separator == "," or not _may_be_thousands(cells))
-    ):
+    plain = None if decimal == "," else _floats(cells)
+    if plain is not None and (decimal or table.separator == "," or not _may_be_thousands(cells)):
         return Numbers(plain, none, none)
     if cells.dropna().head(100).str.fullmatch(_CLOCK).any():
         parts = cells.str.extract(f"^{_CLOCK}$").astype(np.float64).to_numpy()
@@ -159,6 +155,7 @@ def _decimal_mark(table: Table, name: str, cells: pd.Series, fits: dict[str, Boo
 
 
 def _mark_elsewhere(table: Table, name: str) -> str | None:
+    """The decimal mark of the other columns, if they show one and agree on it."""
     proven = set()
     for other in table.names:
         if other != name and is_text(cells := table.sample(other)):

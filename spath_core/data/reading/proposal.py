@@ -59,7 +59,7 @@ def _time_score(name: str) -> float:
         3 * is_time
         + 2 * (names.unit_in(name) is not None)
         + 2.5 * exits
-        + 1.5 * names.has_word(name, names.EVENT_WORDS | names.CENSORED_WORDS - names.NEGATIONS)
+        + 1.5 * names.has_word(name, names.OUTCOME_WORDS)
         - 1.5 * (is_age and not exits)
         + 0.1 * (name.lower() == "time2")
         - 4 * names.has_word(name, names.ENTRY)

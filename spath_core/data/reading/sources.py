@@ -8,7 +8,6 @@ import os
 import re
 import zipfile
 import zlib
-from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -38,27 +37,15 @@ _STATISTICS = {
 }
 _COMPRESSED: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9]1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_UNPACKING_ERRORS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-    OSError,
-    EOFError,
-    RuntimeError,
-    ValueError,
-)
 
 
-def read_table(
-    source: Source, *, name: str | None = None, sheet: str | int | None = None, encoding: str | None = None
-) -> Table:
-    """The cells of a file, a file object, bytes or a DataFrame. Give pasted text as an `io.StringIO`.
+def read_table(source: Source, *, sheet: str | int | None = None, encoding: str | None = None) -> Table:
+    """Read the cells of a file, a file object, bytes or a DataFrame. Give pasted text as an `io.StringIO`.
 
     Args:
         source: where the table is.
-        name: what to call it, if not the file's own name.
-        sheet: a workbook's sheet, by name or by position from 0. Left out, the first that holds data.
-        encoding: a text file's encoding. Left out, it is found from the bytes.
+        sheet: a workbook's sheet, by name or by position from 0. By default, the first that holds data.
+        encoding: a text file's encoding. By default it is detected.
     """
     if isinstance(source, pd.DataFrame):
         table = table_of(source)
@@ -67,12 +54,12 @@ def read_table(
         if isinstance(content, str):
             content, encoding = content.encode(errors="replace"), "utf-8"
         limits.check_size(len(content))
-        table = _parse(_decompress(content), sheet, encoding)
+        table = _parse(content, sheet, encoding)
     if sheet is not None and not table.sheets:
         raise DataError(
             f"The sheet {quoted(sheet)} was asked for, but this is not a workbook. Leave sheet out."
         )
-    return replace(table, name=name or (Path(source).name if isinstance(source, str | os.PathLike) else None))
+    return table
 
 
 def _content(source: Any) -> bytes | str:
@@ -125,25 +112,18 @@ def _check_unpacked(size: int, packed: int, what: str) -> None:
 
 def _decompress(raw: bytes) -> bytes:
     """The file inside a compressed file, or `raw` itself."""
-    try:
-        for signature, opener in _COMPRESSED.items():
-            if re.match(signature, raw):
-                with opener(io.BytesIO(raw)) as file:
-                    return _read_up_to_limit(file, "The file unpacks to", len(raw))
-        if not raw.startswith(b"PK\x03\x04") or _workbook_size(raw):
-            return raw
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            files = [x for x in archive.infolist() if not x.is_dir() and "__MACOSX" not in x.filename]
-            if len(files) != 1:
-                raise DataError(
-                    "This zip file is neither a workbook nor one table. Unpack it and choose a file."
-                )
-            with archive.open(files[0]) as file:
+    for signature, opener in _COMPRESSED.items():
+        if re.match(signature, raw):
+            with opener(io.BytesIO(raw)) as file:
                 return _read_up_to_limit(file, "The file unpacks to", len(raw))
-    except DataError:
-        raise
-    except _UNPACKING_ERRORS:
-        raise DataError("The file is damaged, cut short or locked. Save or download it again.") from None
+    if not raw.startswith(b"PK\x03\x04") or _workbook_size(raw):
+        return raw
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        files = [x for x in archive.infolist() if not x.is_dir() and "__MACOSX" not in x.filename]
+        if len(files) != 1:
+            raise DataError("This zip file is neither a workbook nor one table. Unpack it and choose a file.")
+        with archive.open(files[0]) as file:
+            return _read_up_to_limit(file, "The file unpacks to", len(raw))
 
 
 def _workbook_size(raw: bytes) -> int:
@@ -152,11 +132,8 @@ def _workbook_size(raw: bytes) -> int:
         return 4 * len(raw)  # the old Excel format is not compressed, but stores cells compactly
     if not raw.startswith(b"PK\x03\x04"):
         return 0
-    try:
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            parts = {part.filename: part.file_size for part in archive.infolist()}
-    except _UNPACKING_ERRORS:
-        raise DataError("The file is damaged or cut short. Save or download it again.") from None
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        parts = {part.filename: part.file_size for part in archive.infolist()}
     if _WORKBOOK_PARTS.isdisjoint(parts):
         return 0
     _check_unpacked(sum(parts.values()), len(raw), "The workbook unpacks to")
@@ -164,7 +141,15 @@ def _workbook_size(raw: bytes) -> int:
 
 
 def _parse(raw: bytes, sheet: str | int | None, encoding: str | None) -> Table:
-    if size := _workbook_size(raw):
+    """Decompress `raw`, and pass it to the reader of its format."""
+    try:
+        raw = _decompress(raw)
+        size = _workbook_size(raw)
+    except DataError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError, ValueError):
+        raise DataError("The file is damaged, cut short or locked. Save or download it again.") from None
+    if size:
         return binary.read_workbook(raw, size, sheet)
     if re.match(rb"PAR1[^ -~]", raw):
         return binary.read_parquet(raw)

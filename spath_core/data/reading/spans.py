@@ -1,11 +1,13 @@
 """Lifetimes from a start date, an end date and the end of the study."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Bools, Floats
 from spath_core.data.reading.columns import Columns
-from spath_core.data.reading.dates import DAY, Dates, date_label, parse_dates, resolve_dates, seconds_in
+from spath_core.data.reading.dates import DAY, date_label, parse_dates, resolve_dates, seconds_in
 from spath_core.data.reading.table import Table
 from spath_core.data.wording import NoteList, counted, quoted
 from spath_core.errors import DataError, Question
@@ -80,14 +82,10 @@ def _read_dates(
     table: Table, columns: Columns, notes: NoteList
 ) -> tuple[Floats, Floats, Floats | None, Floats | float, float | None]:
     """Read the start, end, entry and last-seen dates, and the study's end date if one was given."""
-
-    def column(name: str) -> Dates:
-        return table.cached(("dates", name), lambda: parse_dates(table.frame[name], name))
-
     study_end = columns.study_end
     seen_column = None if study_end is None else table.lookup(study_end)
     names = [name for name in (columns.start, columns.end, columns.entry, seen_column) if name is not None]
-    parsed = {name: column(name) for name in names}
+    parsed = {x: table.cached(("dates", x), partial(parse_dates, table.frame[x], x)) for x in names}
     cutoff = None
     if study_end is not None and seen_column is None:
         given = parse_dates(pd.Series([study_end.strip()], dtype=str), "study_end")
@@ -98,11 +96,8 @@ def _read_dates(
         cutoff = float(resolve_dates({"study_end": given}, table.rows, columns.day_first, notes)[0][0])
     dates = dict(zip(parsed, resolve_dates(parsed, table.rows, columns.day_first, notes), strict=True))
     start, end = (dates[name] for name in names[:2])
-    if (
-        cutoff is not None
-        and cutoff % DAY == 0
-        and (np.append(start, end[end < _FAR_FUTURE]) % DAY > 0).any()
-    ):
-        cutoff += DAY - 1  # the data have times of day, so the study's last day counts in full
+    has_times_of_day = (np.append(start, end[end < _FAR_FUTURE]) % DAY > 0).any()
+    if cutoff is not None and cutoff % DAY == 0 and has_times_of_day:
+        cutoff += DAY - 1  # the study's last day counts in full
     last_seen = dates[seen_column] if seen_column else np.nan if cutoff is None else cutoff
     return start, end, dates[columns.entry] if columns.entry else None, last_seen, cutoff

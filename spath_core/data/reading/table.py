@@ -33,7 +33,6 @@ class Table:
         rows: each row's number in the file, for messages.
         notes: what was skipped or guessed while the file was read.
         separator: the field separator of a text file, which hints at its decimal mark.
-        name: the file's name.
         sheets: a workbook's sheets, of which `sheet` was read.
         value_labels: for a statistics file, the label that replaced each code, by column.
     """
@@ -42,18 +41,14 @@ class Table:
     rows: Rows = field(default_factory=Rows)
     notes: tuple[Note, ...] = ()
     separator: str | None = None
-    name: str | None = None
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
-    def __repr__(self) -> str:
-        return f"<Table: {self.n_rows:,} rows of {listed(self.names)}>"
-
     @property
     def names(self) -> tuple[str, ...]:
-        """The columns' names, each different."""
+        """The columns' names, which are unique."""
         return tuple(self.frame.columns)
 
     @property
@@ -62,13 +57,13 @@ class Table:
         return len(self.frame)
 
     def preview(self, n: int = 100) -> pd.DataFrame:
-        """The first rows, numbered as messages number them."""
+        """The first `n` rows, under the row numbers that messages use."""
         head = self.frame.head(n)
         numbers = np.arange(1, len(head) + 1) if self.rows.numbers is None else self.rows.numbers[:n]
         return head.set_axis(pd.Index(numbers, name="row"))
 
     def find(self, name: object) -> str:
-        """The column called `name`, whatever its letter case and stray spaces."""
+        """Find the column called `name` as `lookup` does, and raise DataError if there is none."""
         if (found := self.lookup(name)) is None:
             raise DataError(
                 f"There is no column {quoted(name)}. The columns are {listed(self.names, limit=40)}."

@@ -130,4 +130,4 @@ def test_markup_in_names_and_levels_stays_as_it_was_typed(name, tmp_path):
         path, f"{name}t", f"{name}e", event_value=name, covariates=[name], reference={name: "~"}
     )
     assert (design_of(data).terms, data.n_events) == ((f"{name}[{name}]",), 2)
-    assert read_table(path).name == "$a$ =1+1.csv"
+    assert read_table(path).names == (f"{name}t", f"{name}e", name)

@@ -7,7 +7,8 @@ import pytest
 
 import spath_core as sp
 from spath_core.data.examples import EXAMPLES
-from spath_core.data.reading import Ambiguous, propose_columns, read_table
+from spath_core.data.reading import propose_columns, read_table
+from spath_core.errors import Question
 
 STUDY_END = pd.Timestamp("2020-06-30")
 WRITERS = {
@@ -51,7 +52,7 @@ def read(rows, header="on,off", **options):
 
 def test_day_and_month_that_could_be_swapped_are_asked_about():
     rows = "01/02/2020,03/02/2020"
-    with pytest.raises(Ambiguous, match="1 February 2020 or 2 January 2020") as raised:
+    with pytest.raises(Question, match="1 February 2020 or 2 January 2020") as raised:
         read(rows)
     assert [read(rows, day_first=x).time[0] for x in raised.value.choices.values()] == [2, 60]
 
@@ -73,7 +74,11 @@ def test_the_study_end_censors_blank_far_off_and_later_ends():
     rows = "2020-01-01,\n2020-01-01,9999-12-31\n2020-01-01,2020-03-01\n2020-01-01,2020-01-31"
     data = read(rows, study_end=datetime.date(2020, 1, 31))
     assert (data.time.tolist(), data.event.tolist()) == ([30] * 4, [False, False, False, True])
-    assert len(data.notes) == 3
+    assert data.notes == (
+        "An end date of 31 December 9999 was read as blank (row 3).",
+        "2 rows with no end date: censored at 31 January 2020.",
+        "1 row ending after the study end: censored there.",
+    )
 
 
 def test_a_column_can_give_the_last_sighting_and_another_the_entry():

@@ -4,15 +4,8 @@ import pandas as pd
 import pytest
 
 import spath_core as sp
-from spath_core.data.reading import (
-    Ambiguous,
-    Columns,
-    explain_columns,
-    flip_event,
-    propose_columns,
-    read_columns,
-    read_table,
-)
+from spath_core.data.reading import Columns, explain_columns, read_table
+from spath_core.errors import Question
 
 
 def file(name, codes):
@@ -72,10 +65,10 @@ def test_plain_codes_need_no_event_value(name, codes, expected):
         ("event_free", "1,0,0", "0", "011"),
     ],
 )
-def test_doubtful_codes_are_asked_about(name, codes, value, expected):
-    with pytest.raises(Ambiguous, match="event_value") as raised:
+def test_ambiguous_codes_are_asked_about(name, codes, value, expected):
+    with pytest.raises(Question, match="event_value") as raised:
         events(name, codes)
-    assert pickle.loads(pickle.dumps(raised.value)).option == "event_value"
+    assert pickle.loads(pickle.dumps(raised.value)).keyword == "event_value"
     assert events(name, codes, event_value=value) == expected
 
 
@@ -112,17 +105,6 @@ def test_a_status_column_is_not_ignored_unless_asked(name, codes):
 )
 def test_other_columns_leave_every_row_an_event(name, codes):
     assert sp.read_data(file(name, codes), "time").n_events == 2
-
-
-@pytest.mark.parametrize(
-    ("name", "codes", "events"), [("status", "1,2,2", 2), ("censored", "1,0,0", 2), ("failed", "1,1,1", 3)]
-)
-def test_a_flip_swaps_the_proposed_reading_and_a_second_restores_it(name, codes, events):
-    table = read_table(file(name, codes))
-    proposed = propose_columns(table)
-    flipped = flip_event(table, proposed)
-    totals = [read_columns(table, x).n_events for x in (proposed, flipped, flip_event(table, flipped))]
-    assert totals == [events, 3 - events, events]
 
 
 def test_the_reading_is_stated_in_words():

@@ -19,6 +19,7 @@ CHOSEN = {
     "channing_house": ["sex"],
     "veterans_lung_cancer": ["cell_type", "karnofsky_score"],
 }
+QUICK = "veterans_lung_cancer"
 
 
 def text(frame, **options):
@@ -126,7 +127,9 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("name", CHOSEN)
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=() if x == QUICK else pytest.mark.slow) for x in CHOSEN]
+)
 def test_a_form_gives_the_clean_files_data(name, form):
     example = EXAMPLES[name]
     clean, columns = pd.read_csv(example.path), example.columns

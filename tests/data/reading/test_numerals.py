@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import spath_core as sp
-from spath_core.data.reading import Ambiguous
+from spath_core.errors import Question
 
 
 def times(text, **options):
@@ -38,12 +38,10 @@ def test_numbers_are_read_as_they_were_meant(text, expected):
     ],
 )
 def test_a_mark_that_could_be_either_is_asked_about(text, point, comma):
-    with pytest.raises(Ambiguous, match="could be") as raised:
+    with pytest.raises(Question, match="could be") as raised:
         times(text)
-    assert [times(text, **{raised.value.option: x})[0] for x in raised.value.choices.values()] == [
-        point,
-        comma,
-    ]
+    assert [times(text, decimal=x)[0] for x in raised.value.choices.values()] == [point, comma]
+    assert raised.value.keyword == "decimal"
 
 
 @pytest.mark.parametrize(

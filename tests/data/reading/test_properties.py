@@ -14,9 +14,11 @@ from hypothesis import strategies as st
 
 import spath_core as sp
 from spath_core.data.reading import Columns, explain_columns, propose_columns, read_columns, read_table
+from spath_core.data.wording import quoted
+from spath_core.errors import Question
 from spath_core.likelihood.design import design_of
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::RuntimeWarning")]
 seeded = settings(
     derandomize=True,
     database=None,
@@ -75,12 +77,14 @@ def check(source, random):
         replace(Columns(**dict(zip(["start", "end", "entry"], names, strict=False))), study_end="2022-01-01"),
     ]
     for columns in choices:
-        assert explain_columns(table, columns)
+        sentences = " ".join(explain_columns(table, columns))
+        assert all(quoted(name) in sentences for name in (columns.time, columns.start, columns.entry) if name)
         with contextlib.suppress(sp.DataError):
             data = read_columns(table, columns)
             assert ((data.entry >= 0) & (data.entry < data.time) & (data.count > 0)).all()
             assert 0 < data.time_at_risk < np.inf
-            assert len(data.time) == table.n_rows or any(note.startswith("Dropped") for note in data.notes)
+            dropped = any(note.code.startswith("dropped-") for note in data.notes)
+            assert dropped == (len(data.time) < table.n_rows)
             assert np.isfinite(design_of(data).matrix).all()
 
 
@@ -134,7 +138,7 @@ def test_a_written_table_reads_back_exactly_or_is_asked_about(rows, marks, encod
     raw = frame.to_csv(index=False, sep=marks[0], decimal=marks[1]).encode(encoding)
     try:
         data = sp.read_data(raw, "time", "event")
-    except sp.DataError as error:
-        assert getattr(error, "option", error) == "decimal"
+    except Question as question:
+        assert question.keyword == "decimal"
         data = sp.read_data(raw, "time", "event", decimal=marks[1])
     assert (data.time.tolist(), data.event.tolist()) == (frame.time.tolist(), frame.event.tolist())

@@ -53,11 +53,16 @@ def test_a_sheet_is_chosen_by_name_or_position_and_the_default_is_noted():
     data = sp.read_data(raw)
     assert data.time.tolist() == [1.234, 987, 3]
     assert data.notes == ('Read the sheet "First". The workbook also has "Empty" and "Second".',)
+    assert data.notes[0].code == "sheet-chosen"
     for sheet in ("second", 2):
         with pytest.raises(sp.DataError, match="negative in row 3"):
             sp.read_data(raw, sheet=sheet)
-    with pytest.raises(sp.DataError, match='The sheets are "Empty", "First" and "Second"'):
+    with pytest.raises(sp.DataError, match='The sheets are "Empty", "First" and "Second"') as raised:
         sp.read_data(raw, sheet="Third")
+    assert (raised.value.keyword, list(raised.value.choices.values())) == (
+        "sheet",
+        ["Empty", "First", "Second"],
+    )
 
 
 def test_a_sheets_durations_become_hours():
@@ -66,11 +71,14 @@ def test_a_sheets_durations_become_hours():
     ).time.tolist() == [36.5, 0.75]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writer", ["write_sav", "write_dta"])
 def test_a_labelled_code_is_known_by_its_label_or_its_number(writer, tmp_path):
     write = getattr(pytest.importorskip("pyreadstat"), writer)
     write(FRAME, path := tmp_path / "data", variable_value_labels={"status": {1: "alive", 2: "dead"}})
-    assert sp.read_data(path, "days", "status").event.tolist() == [True, False, True]
+    data = sp.read_data(path, "days", "status")
+    assert data.event.tolist() == [True, False, True]
+    assert [note.code for note in data.notes] == ["value-labels", "event-coding"]
     assert (
         sp.read_data(path, "days", "status", event_value=2, covariates=["age"]).describe()
         == "2 units, 2 events, 0 censored"
@@ -92,6 +100,7 @@ def test_nested_parquet_columns_are_left_out_and_noted():
     table = read_table(FRAME.assign(tags=[["a"], [], ["b"]]).to_parquet())
     assert table.names == ("days", "status", "age")
     assert '"tags"' in table.notes[0]
+    assert table.notes[0].code == "nested-columns"
 
 
 @pytest.mark.parametrize(
@@ -136,7 +145,7 @@ def test_a_stray_cell_in_the_far_corner_does_not_exhaust_memory():
 
 
 def test_files_that_unpack_to_something_huge_are_refused(monkeypatch):
-    monkeypatch.setattr(limits, "ANY_RATIO_BYTES", 1_000_000)
+    monkeypatch.setattr(limits, "RATIO_EXEMPT_BYTES", 1_000_000)
     with zipfile.ZipFile(book := io.BytesIO(workbook(S=column(1, 2))), "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet2.xml", b" " * 9_000_000)
     for raw in (book.getvalue(), gzip.compress(b"1\n" * 3_000_000)):
@@ -144,7 +153,7 @@ def test_files_that_unpack_to_something_huge_are_refused(monkeypatch):
             read_table(raw)
 
 
-def test_a_parquet_file_that_repeats_a_long_text_is_measured_before_it_is_spelled_out():
+def test_a_parquet_file_that_repeats_a_long_text_is_measured_before_it_is_decoded():
     repeated = pa.DictionaryArray.from_arrays(np.zeros(100_000, dtype=np.int32), ["x" * 100_000])
     parquet.write_table(pa.table({"t": repeated}), file := io.BytesIO(), store_schema=False)
     with pytest.raises(sp.DataError, match="unpacks to more than 1,000 MB"):
