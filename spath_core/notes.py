@@ -11,7 +11,7 @@ class Note(str):
 
     Attributes:
         code: what kind of note this is, such as "rounded-down". Saved files hold it, so it never changes.
-        severity: "info" for an assumption or a choice, and "warning" for a reason to doubt a result.
+        severity: "info" for an assumption or a choice, and "warning" for why a result may be wrong.
     """
 
     code: str
@@ -28,7 +28,7 @@ class Note(str):
 
 
 def warning(text: str, code: str) -> Note:
-    """A note that gives a reason to doubt a result."""
+    """A note that says why a result may be wrong."""
     return Note(text, code, "warning")
 
 

@@ -9,7 +9,7 @@ import streamlit as st
 import spath_core as sp
 from pages.shell.text import plain
 from pages.tabs.result import Result
-from spath_core.export.answers import Questions
+from spath_core.export.answers import SummaryOptions
 from spath_core.export.methods import methods_paragraph
 from spath_core.export.recipe import SAVED, as_command, as_python
 from spath_core.export.report import write_report
@@ -22,7 +22,7 @@ def applies(result: Result) -> bool:
 
 
 def show(result: Result) -> None:
-    posterior, origin, asked = result.posterior, result.dataset.origin, Questions(level=result.level)
+    posterior, origin, asked = result.posterior, result.dataset.origin, SummaryOptions(level=result.level)
     files, code = st.columns(2, gap="large")
     with files:
         _offer(

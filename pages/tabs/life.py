@@ -10,7 +10,7 @@ from pages.shell.widgets import KEPT, number_list
 from pages.tabs.result import Result
 from spath_core.data.covariates import is_categorical
 from spath_core.data.wording import rounded
-from spath_core.export.answers import telling_times
+from spath_core.export.answers import table_times
 from spath_core.plots.curves import percent
 
 TITLE = "Lifetimes"
@@ -80,7 +80,7 @@ def _show_restricted_mean(result: Result, asked: dict[str, Any]) -> None:
 def _show_survivor(result: Result, asked: dict[str, Any]) -> None:
     posterior = result.posterior
     st.markdown("**And a unit that has lasted so far?**")
-    times = result.remember("telling times", None, lambda: telling_times(posterior.data))
+    times = result.remember("telling times", None, lambda: table_times(posterior.data))
     usual = float(times[len(times) // 2])
     with st.container(horizontal=True):
         age = _time(result, "Its age", usual)

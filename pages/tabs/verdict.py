@@ -9,7 +9,7 @@ from pages.shell.summaries import describe_model
 from pages.shell.text import plain, show_warnings
 from pages.shell.widgets import KEPT
 from pages.shell.workspace import Dataset
-from spath_core.export.answers import describe_draws, doubts
+from spath_core.export.answers import all_warnings, describe_draws
 from spath_core.models.shapes import SHAPES
 from spath_core.plots.curves import percent
 from spath_core.plots.shapes import shape_plot
@@ -47,5 +47,5 @@ def show_verdict(posterior: sp.Posterior, dataset: Dataset) -> float:
         with picture:
             chart(shape_plot(shapes.table), "shapes", title="Probability of each shape", numbers=shapes.table)
     with st.container():
-        show_warnings(doubts(posterior))
+        show_warnings(all_warnings(posterior))
     return level

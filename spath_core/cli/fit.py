@@ -25,12 +25,12 @@ from spath_core.errors import DataError, ModelError
 from spath_core.export import archive
 from spath_core.export.answers import (
     TITLES,
-    Questions,
+    SummaryOptions,
     answers,
     assumptions,
     comparisons,
     describe_draws,
-    telling_times,
+    table_times,
 )
 from spath_core.export.document import settings_node
 from spath_core.export.netcdf import save_draws
@@ -68,13 +68,13 @@ class QuestionFlags:
     within: Annotated[float | None, flag("And the chance of failing within this span.", "SPAN")] = None
     profile: Annotated[list[str] | None, flag("A covariate of the unit to report on.", "NAME=VALUE")] = None
 
-    def questions(self, data: LifetimeData, *, few_times: bool) -> Questions:
+    def questions(self, data: LifetimeData, *, few_times: bool) -> SummaryOptions:
         check_level(self.level)
-        chosen = telling_times(data) if few_times else None
-        return Questions(
+        chosen = table_times(data) if few_times else None
+        return SummaryOptions(
             times=as_times(numbers(self.times, "--times")) if self.times else chosen,
             level=self.level,
-            fractions=tuple(numbers(self.fractions, "--fractions")) or Questions.fractions,
+            fractions=tuple(numbers(self.fractions, "--fractions")) or SummaryOptions.fractions,
             horizon=self.horizon,
             age=self.age,
             within=self.within,
@@ -104,7 +104,7 @@ class FileFlags:
             if not path.parent.is_dir() or path.is_dir():
                 raise DataError(f"Cannot write {quoted(path)}. Name a file in a folder that exists.")
 
-    def write(self, posterior: Posterior, asked: Questions, origin: Origin) -> None:
+    def write(self, posterior: Posterior, asked: SummaryOptions, origin: Origin) -> None:
         if self.save is not None:
             archive.save(posterior, self.save)
         if self.report is not None:
@@ -154,7 +154,7 @@ def fit_command(
     say_remarks(result["notes"], result["warnings"])
 
 
-def _of_fit(posterior: Posterior, asked: Questions) -> dict[str, Any]:
+def _of_fit(posterior: Posterior, asked: SummaryOptions) -> dict[str, Any]:
     return {
         **totals(posterior.data),
         "settings": settings_node(posterior.settings),
@@ -170,7 +170,7 @@ def _of_fit(posterior: Posterior, asked: Questions) -> dict[str, Any]:
     }
 
 
-def _of_groups(groups: Groups, data: LifetimeData, asked: Questions) -> dict[str, Any]:
+def _of_groups(groups: Groups, data: LifetimeData, asked: SummaryOptions) -> dict[str, Any]:
     if asked.horizon is None:  # restricted means can be compared only up to one time
         ends = np.array([posterior.end for posterior in groups.values()])
         shared = ends.min() > max(posterior.start for posterior in groups.values())
@@ -185,7 +185,7 @@ def _of_groups(groups: Groups, data: LifetimeData, asked: Questions) -> dict[str
     }
 
 
-def _say_fit(result: dict[str, Any], asked: Questions) -> None:
+def _say_fit(result: dict[str, Any], asked: SummaryOptions) -> None:
     if "method" in result:
         say(result["verdict"] or f"The shape is {result['settings']['shape']}, as asked.")
         say(f"{result['draws']}. Intervals are {100 * asked.level:g}% credible.")

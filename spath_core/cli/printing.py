@@ -15,7 +15,7 @@ from rich.console import Console
 
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import FitWarning
-from spath_core.export.answers import for_reading
+from spath_core.export.answers import format_table
 from spath_core.work import Progress
 
 
@@ -43,7 +43,7 @@ def say(text: str) -> None:
 
 
 def say_table(title: str, table: pd.DataFrame) -> None:
-    say(f"\n{title}\n{for_reading(table).to_string(index=False)}")
+    say(f"\n{title}\n{format_table(table).to_string(index=False)}")
 
 
 def say_remarks(notes: Iterable[str], doubts: Iterable[str] = ()) -> None:

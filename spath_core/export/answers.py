@@ -1,4 +1,4 @@
-"""The tables that a summary of a fit is made of, for the terminal, JSON and the report."""
+"""The tables that summarise a fit, for the terminal, JSON and the report."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -25,18 +25,28 @@ TITLES = {
     "survival": "Survival",
     "life_quantiles": "Time by which a fraction has failed",
     "restricted_mean": "Restricted mean life",
-    "failure_chance": "Chance of failing soon",
+    "failure_chance": "Probability of failing soon",
     "remaining_life": "Remaining life",
     "diagnostics": "Diagnostics",
     "hazard_ratio": "Hazard ratio against the reference",
-    "survival_difference": "Survival less the reference's",
-    "restricted_mean_difference": "Restricted mean life less the reference's",
+    "survival_difference": "Survival minus the reference's",
+    "restricted_mean_difference": "Restricted mean life minus the reference's",
 }
 
 
 @dataclass(frozen=True, kw_only=True)
-class Questions:
-    """What to read from a posterior. Whatever is None is chosen from the data, or not asked."""
+class SummaryOptions:
+    """What a summary of a posterior includes.
+
+    Attributes:
+        times: the times of the curves. None leaves them to the posterior.
+        level: the probability of the credible intervals.
+        fractions: the fractions for the quantiles of life.
+        horizon: the end of the restricted mean. None is the last observed time.
+        age: the age for the remaining life. None leaves that table out.
+        within: the span after `age` for the probability of failing. None leaves that table out.
+        profile: the covariates of the unit to describe.
+    """
 
     times: Floats | None = None
     level: float = 0.95
@@ -51,40 +61,40 @@ class Questions:
             raise ModelError("within needs the age from which it counts. Give an age too.")
 
 
-def telling_times(data: LifetimeData) -> Floats:
-    """A few round times among the events, for a table that is read and not plotted."""
+def table_times(data: LifetimeData) -> Floats:
+    """Up to five round times near quantiles of the event times, for a short table."""
     start, end = data.entry.min(), data.time.max()
-    shares = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
+    fractions = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
     events = np.unique(data.time[data.event])
-    times = np.quantile(events, shares) if len(events) >= 5 else start + shares * (end - start)
+    times = np.quantile(events, fractions) if len(events) >= 5 else start + fractions * (end - start)
     decimals = 1 - np.floor(np.log10(np.maximum(times - start, 1e-9 * end))).astype(int)
-    neat = np.array([round(float(time), int(n)) for time, n in zip(times, decimals, strict=True)])
-    return np.unique(np.where((start < neat) & (neat < end), neat, times))
+    round_times = np.array([round(float(time), int(n)) for time, n in zip(times, decimals, strict=True)])
+    return np.unique(np.where((start < round_times) & (round_times < end), round_times, times))
 
 
-def answers(posterior: Posterior, asked: Questions) -> dict[str, pd.DataFrame]:
-    """The tables that apply to this fit, by the names in `TITLES`."""
-    level, unit = asked.level, {"level": asked.level, "profile": asked.profile}
+def answers(posterior: Posterior, asked: SummaryOptions) -> dict[str, pd.DataFrame]:
+    """Compute the summary tables that apply to this fit, keyed as in `TITLES`."""
+    level = asked.level
+    common: dict[str, Any] = {"level": level, "profile": asked.profile}
     tables = {} if posterior.shapes is None else {"shapes": posterior.shapes.table}
     tables["turning_point"] = posterior.turning_point(level=level)
     if posterior.data.covariates is not None:
         tables["coefficients"] = posterior.coefficients(level=level)
         tables["proportionality"] = posterior.proportionality(level=level)
     for name in ("hazard", "cumulative_hazard", "survival"):
-        tables[name] = _with_both_bands(getattr(posterior, name), asked.times, **unit)
-    life: dict[str, Any] = unit
-    tables["life_quantiles"] = posterior.life_quantiles(fractions=asked.fractions, **life)
-    tables["restricted_mean"] = posterior.restricted_mean(asked.horizon, **life)
-    if asked.age is not None:
+        tables[name] = _with_both_bands(getattr(posterior, name), asked.times, **common)
+    tables["life_quantiles"] = posterior.life_quantiles(fractions=asked.fractions, **common)
+    tables["restricted_mean"] = posterior.restricted_mean(asked.horizon, **common)
+    if (age := asked.age) is not None:
         if asked.within is not None:
-            tables["failure_chance"] = posterior.failure_chance(age=asked.age, within=asked.within, **life)
-        tables["remaining_life"] = posterior.remaining_life(age=asked.age, fractions=asked.fractions, **life)
+            tables["failure_chance"] = posterior.failure_chance(age=age, within=asked.within, **common)
+        tables["remaining_life"] = posterior.remaining_life(age=age, fractions=asked.fractions, **common)
     tables["diagnostics"] = posterior.diagnostics()
     return {name: table for name, table in tables.items() if len(table)}
 
 
-def comparisons(groups: Groups, asked: Questions) -> dict[str, pd.DataFrame]:
-    """How each group differs from the first."""
+def comparisons(groups: Groups, asked: SummaryOptions) -> dict[str, pd.DataFrame]:
+    """Compute the tables that compare each group with the first, keyed as in `TITLES`."""
     return {
         "hazard_ratio": _with_both_bands(groups.hazard_ratio, asked.times, level=asked.level),
         "survival_difference": _with_both_bands(groups.survival_difference, asked.times, level=asked.level),
@@ -97,8 +107,8 @@ def _with_both_bands(curve: Any, times: Floats | None, **options: Any) -> pd.Dat
     return curve(times, **options).assign(simultaneous_lower=wide["lower"], simultaneous_upper=wide["upper"])
 
 
-def for_reading(table: pd.DataFrame) -> pd.DataFrame:
-    """A table as text, with a few digits. A quantile of life keeps only its words, such as "not reached"."""
+def format_table(table: pd.DataFrame) -> pd.DataFrame:
+    """Format a table's numbers as text with a few digits. Quantiles of life keep only their `text`."""
     if "text" in table:
         table = table.drop(columns=["estimate", "lower", "upper"]).rename(columns={"text": "time (interval)"})
     if "term" in table and "hazard_ratio" in table:
@@ -119,8 +129,8 @@ def _cell(value: Any, digits: int) -> str:
     return rounded(value, digits) if np.isfinite(value) else "–"
 
 
-def doubts(posterior: Posterior) -> tuple[Note, ...]:
-    """Every reason to doubt a result."""
+def all_warnings(posterior: Posterior) -> tuple[Note, ...]:
+    """A posterior's warnings, after any warning about convergence."""
     return with_severity(filter(None, (posterior.convergence_note, *posterior.warnings)), "warning")
 
 
@@ -135,5 +145,5 @@ def describe_draws(posterior: Posterior) -> str:
 
 
 def has_independent_draws(posterior: Posterior) -> bool:
-    """Whether the draws are independent, so that there are no chains whose mixing matters."""
+    """Whether the draws are independent, so that there is no convergence to check."""
     return posterior._fitted.independent

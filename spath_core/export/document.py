@@ -69,13 +69,13 @@ def read_data_node(node: Node) -> LifetimeData:
 
 
 def settings_node(settings: Settings) -> Node:
-    """The settings as JSON. A prior has only the parameters that were given, and "inf" for no scale."""
+    """The settings as JSON. A prior has only the parameters that were given, with "inf" for infinity."""
     prior = settings.prior
     given = {} if prior is None else {name: _parameter_node(x) for name, x in prior.given().items()}
     return to_node(settings, _SETTINGS) | {"prior": prior and {"family": prior.family, **given}}
 
 
-def _parameter_node(value: float | Steps) -> Any:
+def _parameter_node(value: Any) -> Any:
     if isinstance(value, Steps):
         return {"edges": value.edges, "values": value.values}
     return "inf" if value == math.inf else value
@@ -88,7 +88,7 @@ def _prior(node: Node | None) -> Prior | None:
     return prior_families()[node["family"]](**given)
 
 
-def _parameter(node: Any) -> float | Steps:
+def _parameter(node: Any) -> Any:
     if not isinstance(node, dict):
-        return float(node)
+        return math.inf if node == "inf" else node
     return Uniform(*node["edges"]) if node["values"] == [1] else Steps(node["edges"], node["values"])

@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""Writing a file so that a failure leaves the old one intact."""
 
 import os
 import secrets
@@ -16,7 +16,7 @@ File = str | os.PathLike | IO[bytes]
 
 @contextmanager
 def writing(file: File) -> Iterator[IO[bytes]]:
-    """An open binary file as it is, or a draft that replaces the path once it is complete."""
+    """Yield `file` if it is open, or else a temporary file that replaces the path once it is complete."""
     if not isinstance(file, str | os.PathLike):
         yield file
         return

@@ -4,10 +4,13 @@ from spath_core.export.document import read_data_node
 from spath_core.likelihood.design import design_of
 from spath_core.models.saved import Node
 
-# Version 1 kept notes as bare text. These are how the notes began whose code a program acts on.
+# Version 1 kept notes as bare text. These are known by their first words, and others get "other".
 _VERSION_1_NOTES = {
     "Event times were taken as rounded up": ("ties-spread", "info"),
     "Events were taken as found at inspections": ("ties-spread", "info"),
+    "Simulated from ": ("simulated", "info"),
+    'The method "exact" was chosen': ("method-chosen", "info"),
+    'The method "jump" was chosen': ("method-chosen", "info"),
     "Events at time 0 suggest that times were not rounded up": ("rounded-down", "warning"),
 }
 
@@ -33,4 +36,4 @@ def _from_version_1(old: Node) -> Node:
 
 
 MIGRATIONS = [_from_version_1]
-"""The function at place i takes a document of version i + 1 to the next."""
+"""The function at index i takes a document of version i + 1 to the next."""

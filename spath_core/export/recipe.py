@@ -1,4 +1,4 @@
-"""The Python and the command line that make an analysis again."""
+"""The Python code and the command line that reproduce an analysis."""
 
 import re
 import shlex
@@ -15,11 +15,13 @@ SAVED = "analysis.spath"
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Origin:
-    """Where data came from. With no file, example or truth, they are taken from the saved analysis.
+    """Where the data came from. With no file, example or truth, they are read from the saved analysis.
 
     Attributes:
-        truth: the hazard that they were simulated from.
-        keywords: what `read_data`, `example` or `simulate` needs besides.
+        file: the name of the file that was read.
+        example: the name of the shipped example.
+        truth: the hazard from which the data were simulated.
+        keywords: the other arguments of `read_data`, `example` or `simulate`.
     """
 
     file: str | None = None
@@ -34,7 +36,7 @@ class Origin:
 
 
 def as_python(origin: Origin, settings: Settings, **asked: Any) -> str:
-    """`asked` holds the level and the profile, where they are not the defaults."""
+    """Write a script that repeats the fit. `asked` holds a level or a profile that is not the default."""
     keywords, after = dict(origin.keywords), ""
     if origin.example is not None:
         if reference := keywords.pop("reference", None):
@@ -54,7 +56,7 @@ def as_python(origin: Origin, settings: Settings, **asked: Any) -> str:
 
 
 def as_command(origin: Origin, settings: Settings, **asked: Any) -> str:
-    """For a POSIX shell."""
+    """Write a `spath fit` command for a POSIX shell that repeats the fit. `asked` is as in `as_python`."""
     options = dict(origin.keywords) if origin.is_table else {}
     words = [origin.file or SAVED] if origin.example is None else [f"--example={origin.example}"]
     if origin.example is None and words[0].startswith("-"):

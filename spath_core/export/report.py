@@ -7,12 +7,12 @@ from string import Template
 
 from spath_core.export.answers import (
     TITLES,
-    Questions,
+    SummaryOptions,
+    all_warnings,
     answers,
     assumptions,
-    doubts,
-    for_reading,
-    telling_times,
+    format_table,
+    table_times,
 )
 from spath_core.export.files import File, check_posterior, writing
 from spath_core.export.methods import methods_paragraph
@@ -40,16 +40,16 @@ def save_report(posterior: Posterior, file: File, *, title: str = "Hazard rate",
         >>> sp.save_report(post, "report.html", title="Pump failures")
     """
     check_posterior(posterior)
-    write_report(posterior, file, title, Questions(level=level), Origin())
+    write_report(posterior, file, title, SummaryOptions(level=level), Origin())
 
 
-def write_report(posterior: Posterior, file: File, title: str, asked: Questions, origin: Origin) -> None:
+def write_report(posterior: Posterior, file: File, title: str, asked: SummaryOptions, origin: Origin) -> None:
     from plotly.offline import get_plotlyjs  # importing the library does not load Plotly
 
     if asked.times is None:
-        asked = replace(asked, times=telling_times(posterior.data))
+        asked = replace(asked, times=table_times(posterior.data))
     charts, tables = _charts(posterior, asked), answers(posterior, asked)
-    parts = [f'<p class="doubt">{escape(doubt)}</p>' for doubt in doubts(posterior)]
+    parts = [f'<p class="doubt">{escape(note)}</p>' for note in all_warnings(posterior)]
     if posterior.shapes is not None:
         parts.append(f'<p class="verdict">{escape(posterior.shapes.verdict)}</p>')
     if posterior.data.covariates is not None:
@@ -60,11 +60,11 @@ def write_report(posterior: Posterior, file: File, title: str, asked: Questions,
             _paragraph(f"Survival and lifetimes are for units that reached time {posterior.start:g}.")
         )
     for name, table in tables.items():
-        numbers = for_reading(table).to_html(index=False, border=0, escape=True)
+        numbers = format_table(table).to_html(index=False, border=0, escape=True)
         parts.append(f'<h2>{TITLES[name]}</h2>{charts.get(name, "")}<div class="table">{numbers}</div>')
     settings = replace(posterior.settings, draws=posterior.n_draws)
     chosen = {
-        x: getattr(asked, x) for x in ("level", "profile") if getattr(asked, x) != getattr(Questions, x)
+        x: getattr(asked, x) for x in ("level", "profile") if getattr(asked, x) != getattr(SummaryOptions, x)
     }
     parts += [
         "<h2>Check of fit</h2>",
@@ -72,7 +72,7 @@ def write_report(posterior: Posterior, file: File, title: str, asked: Questions,
         charts["fit_check"],
         f"<h2>What was assumed</h2>{_list(assumptions(posterior))}",
         f"<h2>Methods</h2>{_paragraph(methods_paragraph(posterior, asked.level))}",
-        "<h2>To make it again</h2>",
+        "<h2>To reproduce this analysis</h2>",
         *(f"<pre>{escape(write(origin, settings, **chosen))}</pre>" for write in (as_python, as_command)),
     ]
     unit = posterior.data.time_unit
@@ -94,7 +94,7 @@ def _list(sentences: Iterable[str]) -> str:
     return f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>"
 
 
-def _charts(posterior: Posterior, asked: Questions) -> dict[str, str]:
+def _charts(posterior: Posterior, asked: SummaryOptions) -> dict[str, str]:
     from spath_core.plots.checks import fit_check_plot
     from spath_core.plots.coefficients import forest_plot, per_round_step
     from spath_core.plots.curves import CURVES, band_name, curve_plot

@@ -1,4 +1,4 @@
-"""Tables as CSV that a spreadsheet shows as written."""
+"""Tables as CSV, in which a spreadsheet takes no text for a formula."""
 
 import pandas as pd
 

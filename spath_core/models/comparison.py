@@ -10,7 +10,7 @@ from spath_core.notes import Note
 
 _CONFIDENT = 0.9
 _LEANING = 0.7
-WORTH_NAMING = 0.05
+MIN_REPORTED = 0.05  # a less probable shape is left out of the verdict and the turning points
 _RULED_OUT = 0.01
 _WORDS = {"bathtub": "a bathtub", "hump": "a hump"}
 
@@ -52,7 +52,7 @@ class ShapeComparison:
     def verdict(self) -> str:
         """The result in a sentence, which is firm from a probability of 90%, and says "probably" from 70%."""
         ranked = sorted(zip(self.probability, self.shapes, strict=True), reverse=True)
-        named = [f"{_WORDS.get(shape, shape)} ({_percent(p)})" for p, shape in ranked if p >= WORTH_NAMING]
+        named = [f"{_WORDS.get(shape, shape)} ({_percent(p)})" for p, shape in ranked if p >= MIN_REPORTED]
         top, shape = ranked[0]
         if top >= _CONFIDENT:
             return f"The hazard is {_WORDS.get(shape, shape)}, with probability {_percent(top)}."

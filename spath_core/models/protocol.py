@@ -94,7 +94,7 @@ class FittedModel(ABC):
     remedy: str = "Draw more."
 
     def mean_hazard(self, times: Floats, factors: Floats) -> Floats:
-        """The posterior mean of the hazard, which each draw multiplies by its factor."""
+        """The posterior mean hazard at `times`, with each draw multiplied by its entry in `factors`."""
         return factors @ self.curves.hazard(times) / len(factors)
 
     def hazard_traces(self, times: Floats) -> Floats:
@@ -102,7 +102,7 @@ class FittedModel(ABC):
         return self.curves.hazard(times)
 
     def other_traces(self) -> dict[str, Floats]:
-        """Further quantities to trace, by draw. The hazard and the coefficients are always traced."""
+        """Quantities to trace besides the hazard and the coefficients, each with a value for every draw."""
         return {}
 
     def turning_points(self) -> dict[str, TurningPoints]:
@@ -135,21 +135,21 @@ class Fitting(Protocol):
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """What was assumed or chosen, and any reason to doubt the result."""
+        """What was assumed or chosen, and any warnings."""
 
     @property
     def done(self) -> int:
-        """The draws of each chain so far."""
+        """The number of draws in each chain so far."""
 
     def sample(self, settings: "Settings", monitor: Monitor) -> None:
-        """Go on until each chain has `settings.draws`. Raises `Stopped` if the monitor asks for that."""
+        """Draw until each chain has `settings.draws`. Raises `Stopped` if the monitor asks for that."""
 
     def result(self) -> FittedModel | None:
         """The draws so far, or None before the first."""
 
 
 class PriorDraws(NamedTuple):
-    """Curves from a prior, notes on what the data set, and whether the hazard has no mean."""
+    """Curves from a prior, notes on the parameters set from the data, and whether it has no mean."""
 
     curves: HazardCurves
     notes: tuple[Note, ...] = ()
@@ -157,7 +157,7 @@ class PriorDraws(NamedTuple):
 
 
 class Model(NamedTuple):
-    """A line of `MODELS`.
+    """A model's entry in `MODELS`.
 
     Attributes:
         priors: the types of prior that select this model.

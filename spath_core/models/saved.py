@@ -33,20 +33,24 @@ def values_of(node: Node, names: tuple[str, ...]) -> list[Any]:
 
 
 def require(condition: object) -> None:
+    """Raise a ValueError, which `load` reports as a damaged file, unless `condition` holds."""
     if not condition:
         raise ValueError("The parts of the analysis do not fit together.")
 
 
 def require_numbers(array: np.ndarray, shape: tuple[int, ...]) -> None:
+    """Require finite floats, in an array of this shape."""
     require(array.dtype == np.float64 and array.shape == shape and np.isfinite(array).all())
 
 
 def require_rising(array: np.ndarray) -> None:
+    """Require at least two finite floats, in strictly increasing order."""
     require_numbers(array, (len(array),))
     require(len(array) > 1 and (np.diff(array) > 0).all())
 
 
 def require_indices(array: np.ndarray, below: int | np.ndarray, length: int) -> None:
+    """Require `length` integers, each at least 0 and less than `below`."""
     require(array.dtype == np.int64 and array.shape == (length,) and ((array >= 0) & (array < below)).all())
 
 

@@ -10,8 +10,11 @@ class Shape:
     """A constraint on the hazard.
 
     Attributes:
-        directions: whether the hazard falls or rises in each of its stretches, in order of time.
-        mirrored: whether its two stretches are mirror images about the turning point.
+        name: its name in `fit`, on the command line and in saved files.
+        label: its name in the app.
+        summary: what it means, in one line.
+        directions: whether the hazard falls or rises in each of its segments, in order of time.
+        mirrored: whether its two segments are mirror images about the turning point.
     """
 
     name: str
@@ -22,6 +25,7 @@ class Shape:
 
     @property
     def flat(self) -> bool:
+        """Whether the hazard is constant."""
         return not self.directions
 
     @property

@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 import spath_core as sp
 from spath_core import cli
-from spath_core.export.answers import Questions
+from spath_core.export.answers import SummaryOptions
 from spath_core.export.recipe import Origin, as_command, as_python
 from spath_core.export.report import write_report
 
@@ -63,7 +63,7 @@ def test_they_reproduce_examples_simulations_and_saved_data(post):
 
 
 def test_the_report_keeps_a_users_words_as_text_and_cites_the_method(post):
-    write_report(post, file := io.BytesIO(), NAME, Questions(), Origin(file=NAME, keywords=KEYWORDS))
+    write_report(post, file := io.BytesIO(), NAME, SummaryOptions(), Origin(file=NAME, keywords=KEYWORDS))
     page = file.getvalue().decode()
     body = page[page.index("<body>") :]
     assert "<img" not in body and "&lt;/script&gt;&lt;img src=x&gt;" in body

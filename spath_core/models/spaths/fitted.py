@@ -4,7 +4,7 @@ import numpy as np
 
 from spath_core.arrays import Floats
 from spath_core.data.wording import counted, joined
-from spath_core.models.comparison import WORTH_NAMING, ShapeComparison
+from spath_core.models.comparison import MIN_REPORTED, ShapeComparison
 from spath_core.models.protocol import FittedModel, TurningPoints
 from spath_core.models.saved import Node, read_shapes, require, require_numbers, shapes_node
 from spath_core.models.settings import Settings
@@ -62,7 +62,7 @@ class FittedSPaths(FittedModel):
             )
         for shape in model.shapes:
             own = model.hypotheses_of(shape)
-            if len(own) > 1 and (total := probability[own].sum()) >= WORTH_NAMING:
+            if len(own) > 1 and (total := probability[own].sum()) >= MIN_REPORTED:
                 times = np.array([model.hypotheses[hypothesis].turning_point for hypothesis in own])
                 found[shape] = TurningPoints(times, probability[own] / total)
         return found
