@@ -38,5 +38,6 @@ class Questions:
     def _control(self, question: Question) -> Any:
         labels, key = list(question.choices), f"{self.key}-answer-{question.keyword}"
         if len(labels) > 3:
-            return self.area.selectbox(question.prompt, labels, None, key=key, **KEPT)
+            unanswered = "Find out from the file"
+            return self.area.selectbox(question.prompt, labels, None, placeholder=unanswered, key=key, **KEPT)
         return self.area.radio(question.prompt, labels, None, plain, key=key, **KEPT)
