@@ -44,7 +44,7 @@ class Chart {
     this.timer = setInterval(() => this.redrawIfRestyled(), 500);
   }
 
-  look() {
+  theme() {
     const style = getComputedStyle(this.root);
     const read = (name) => style.getPropertyValue(`--st-${name}`).trim();
     const width = this.root.clientWidth;
@@ -53,7 +53,7 @@ class Chart {
 
   redrawIfRestyled() {
     if (!this.root.isConnected) this.remove();
-    else if (this.drawnLook && this.drawnLook !== JSON.stringify(this.look())) this.draw();
+    else if (this.drawnTheme && this.drawnTheme !== JSON.stringify(this.theme())) this.draw();
   }
 
   async show(data) {
@@ -77,15 +77,15 @@ class Chart {
     await this.draw();
   }
 
-  // The figure in the page's colours. Whatever was drawn in ink takes the colour of the text.
-  styledFigure(look) {
-    const recolour = (key, value) => (key.endsWith("color") && value === this.data.ink ? look.text : value);
+  // The figure in the page's colours. Whatever has the theme's INK colour takes the colour of the text.
+  styledFigure(theme) {
+    const recolour = (key, value) => (key.endsWith("color") && value === this.data.ink ? theme.text : value);
     const figure = JSON.parse(JSON.stringify(this.data.figure), recolour);
     const { layout } = figure;
-    layout.font = { ...layout.font, color: look.text, family: look.font };
-    layout.hoverlabel = { bgcolor: look.paper, font: { color: look.text } };
-    layout.paper_bgcolor = layout.plot_bgcolor = look.paper;
-    layout.width = look.width;
+    layout.font = { ...layout.font, color: theme.text, family: theme.font };
+    layout.hoverlabel = { bgcolor: theme.paper, font: { color: theme.text } };
+    layout.paper_bgcolor = layout.plot_bgcolor = theme.paper;
+    layout.width = theme.width;
     layout.height ??= 360;
     for (const [name, range] of Object.entries(this.zoom)) {
       layout[name] = { ...layout[name], range: [...range], autorange: false };
@@ -96,13 +96,13 @@ class Chart {
   }
 
   async draw() {
-    const look = this.look();
-    const first = !this.drawnLook;
+    const theme = this.theme();
+    const first = !this.drawnTheme;
     if (this.dragging && !first) return;
-    this.drawnLook = JSON.stringify(look);
+    this.drawnTheme = JSON.stringify(theme);
     this.reset.hidden = !Object.keys(this.zoom).length;
-    if (!look.width) return;
-    const { data, layout } = this.styledFigure(look);
+    if (!theme.width) return;
+    const { data, layout } = this.styledFigure(theme);
     layout.legend = { ...layout.legend, uirevision: this.view };
     await this.plotly.react(this.plot, data, layout, CONFIG);
     if (!this.listening) this.listen();

@@ -17,8 +17,8 @@ CYCLES = {100: 20_000, 1_000: 10_000, 3_000: 4_000}
 def run(report: Report) -> None:
     settings, tables = sp.Settings(shape="decreasing", prior=paper.PRIOR), []
     for units, cycles in CYCLES.items():
-        course = target_posterior(sp.simulate(sp.PAPER_HAZARD, units, end=paper.END), settings, Monitor())
-        race = Race(course, SAMPLERS, Monitor(), cycles=cycles, times=np.array(paper.TIMES))
+        target = target_posterior(sp.simulate(sp.PAPER_HAZARD, units, end=paper.END), settings, Monitor())
+        race = Race(target, SAMPLERS, Monitor(), cycles=cycles, times=np.array(paper.TIMES))
         tables.append(standings(race.advance(cycles)).assign(units=units))
     table = pd.concat(tables).assign(microseconds=lambda rows: 1e6 * rows["cycle_seconds"])
     report.table(table[["units", "method", "microseconds", "ess_per_cycle", "ess_per_second", "mixed"]])

@@ -2,13 +2,15 @@
 
 import streamlit as st
 
-from pages.contests import CONTESTS
+from pages.experiments import EXPERIMENTS
 from pages.shell.navigation import open_page
 from pages.shell.scene import Scene
 
 open_page("Compare", "Which sampler gets to the exact answer first?")
 scene = Scene("compare")
-contest = scene.choice("View", "view", {name: title for name, (title, _) in CONTESTS.items()}, hidden=True)
+experiment = scene.choice(
+    "View", "view", {name: title for name, (title, _) in EXPERIMENTS.items()}, hidden=True
+)
 scene.publish()
 with st.container():
-    CONTESTS[contest][1]()
+    EXPERIMENTS[experiment][1]()

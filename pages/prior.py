@@ -20,6 +20,7 @@ space, data = workspace(), require_dataset().data
 shape = choose_shape(space.settings)
 controls, view = st.columns([5, 8], gap="large")
 
+valid = True
 with controls:
     try:
         turning_point = choose_turning_point(space.settings, shape)
@@ -30,8 +31,6 @@ with controls:
         with view:
             show_error(f"{error} Until then, the last valid settings stay in use.")
         valid = False
-    else:
-        valid = True
     with st.container(horizontal=True, vertical_alignment="center"):
         offer_presets()
         st.space("stretch")
@@ -50,8 +49,7 @@ with view:
         lambda: sp.draw_prior(data, shape=shape, prior=prior, turning_point=turning_point),
         keep=8,
     )
-    figure = prior_plot(
-        curve.of(curves, level=PRIOR_LEVEL), curves.hazard_draws, curve, unit=data.time_unit, log=log
-    )
+    band = getattr(curves, curve.name)(level=PRIOR_LEVEL)
+    figure = prior_plot(band, curves.hazard_draws, curve, unit=data.time_unit, log=log)
     chart(figure, "prior", title="What the prior expects", view=data.fingerprint)
     show_notes(curves.notes)

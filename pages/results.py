@@ -50,9 +50,8 @@ level = show_verdict(fit.posterior, space.fitted)
 result = Result(fit.posterior, space.fitted, level, fit.remember)
 
 shown = [tab for tab in TABS if tab.applies(result)]
-for tab, place in zip(
-    shown, st.tabs([tab.TITLE for tab in shown], key="tab", bind="query-params"), strict=True
-):
+places = st.tabs([tab.title for tab in shown], key="tab", bind="query-params")
+for tab, place in zip(shown, places, strict=True):
     if place.open:
         with place:
             tab.show(result)

@@ -10,7 +10,7 @@ from pathlib import Path
 import typer.main
 
 import spath_core as sp
-from pages.contests import CONTESTS
+from pages.experiments import EXPERIMENTS
 from pages.lessons import LESSONS
 from pages.shell.navigation import PAGES
 from pages.tabs import TABS
@@ -62,9 +62,9 @@ def promises():
         "prior ": prior_families(),
         "example ": EXAMPLES,
         "/": PAGES,
-        "/compare?view=": CONTESTS,
+        "/compare?view=": EXPERIMENTS,
         "/learn?lesson=": LESSONS,
-        "/results?tab=": [tab.TITLE for tab in TABS],
+        "/results?tab=": [tab.title for tab in TABS],
     }
     yield from (prefix + name for prefix, table in tables.items() for name in table)
 

@@ -36,13 +36,14 @@ class _Frame:
     draws: int
     summary: str
     traces: dict[str, Floats]
+    terms: list[str]
     hazard: go.Figure
     diagnostics: pd.DataFrame
-    doubt: str | None
+    warning: str | None
     next_at: float
 
     @property
-    def health(self) -> str:
+    def convergence(self) -> str:
         """The worst of the diagnostics, in a line."""
         r_hat, ess = self.diagnostics["r_hat"].max(), self.diagnostics["ess"].min()
         if not math.isfinite(r_hat):
@@ -62,7 +63,7 @@ def _draw(fit: Fit, dataset: Dataset) -> None:
     status = st.container()
     if running and fit.job is not None:
         with status:
-            show_progress(fit.job, fit.last_view.health if fit.last_view else "")
+            show_progress(fit.job, fit.last_view.convergence if fit.last_view else "")
     frame = _live_frame(fit, dataset) if running else _final_frame(fit, dataset)
     if not running:
         with status:
@@ -73,7 +74,7 @@ def _draw(fit: Fit, dataset: Dataset) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         traces = st.container()
-        shown = _choose_traces(fit, list(frame.traces))
+        shown = _choose_traces(list(frame.traces), frame.terms)
         with traces:
             figure = trace_plot(
                 {name: frame.traces[name] for name in shown},
@@ -96,14 +97,12 @@ def _say_how_it_ended(fit: Fit, frame: _Frame | None) -> None:
         st.info("Stopped before the first draw.", icon=":material/pause:")
     else:
         ending = "Stopped" if frame.draws < fit.target else "Finished"
-        st.progress(frame.draws / max(fit.target, frame.draws), plain(f"{ending}. {frame.health}"))
-        show_warnings([frame.doubt] if frame.doubt else [])
+        st.progress(frame.draws / max(fit.target, frame.draws), plain(f"{ending}. {frame.convergence}"))
+        show_warnings([frame.warning] if frame.warning else [])
 
 
-def _choose_traces(fit: Fit, names: list[str]) -> list[str]:
-    """At first the coefficients, if there are any, and otherwise the first few quantities."""
-    covariates = () if fit.data.covariates is None else tuple(fit.data.covariates)
-    terms = [name for name in names if any(name == c or name.startswith(f"{c}[") for c in covariates)]
+def _choose_traces(names: list[str], terms: list[str]) -> list[str]:
+    """Let the user choose among the traces `names`. By default the coefficients' `terms` come first."""
     return st.multiselect(
         "Traces to show",
         names,
@@ -117,11 +116,10 @@ def _choose_traces(fit: Fit, names: list[str]) -> list[str]:
 
 
 def _live_frame(fit: Fit, dataset: Dataset) -> _Frame | None:
-    last: _Frame | None = fit.last_view
-    run = fit.run
-    due = run is not None and (last is None or (run.draws > last.draws and time.monotonic() >= last.next_at))
-    if due and run is not None and (posterior := run.posterior()) is not None:
-        fit.last_view = _frame(posterior, dataset)
+    last, run = fit.last_view, fit.run
+    if run is not None and (last is None or (run.draws > last.draws and time.monotonic() >= last.next_at)):
+        posterior = run.posterior()
+        fit.last_view = last if posterior is None else _frame(posterior, dataset)
     return fit.last_view
 
 
@@ -135,8 +133,9 @@ def _frame(posterior: sp.Posterior, dataset: Dataset) -> _Frame:
     table, curve = posterior.hazard(level=_LEVEL), CURVES["hazard"]
     figure = curve_plot({band_name(_LEVEL): table}, curve, unit=dataset.data.time_unit, height=_HEIGHT)
     if dataset.truth is not None:
-        add_truth(figure, dataset.truth, curve, table["time"].to_numpy())
-    traces, diagnostics, doubt = posterior.traces(), posterior.diagnostics(), posterior.convergence_note
+        add_truth(figure, table["time"].to_numpy(), dataset.truth.hazard(table["time"]))
+    traces, diagnostics, warning = posterior.traces(), posterior.diagnostics(), posterior.convergence_note
+    summary, terms = describe_draws(posterior), list(posterior.coefficients()["term"])
     now = time.monotonic()
     next_at = now + _REST_PER_SECOND_OF_WORK * (now - began)
-    return _Frame(posterior.n_draws, describe_draws(posterior), traces, figure, diagnostics, doubt, next_at)
+    return _Frame(posterior.n_draws, summary, traces, terms, figure, diagnostics, warning, next_at)

@@ -94,7 +94,7 @@ def _choose_base(current: sp.Steps | None, span: tuple[float, float]) -> sp.Step
     st.caption(define("base", "Left alone, it follows the event times."))
     if not by_hand:
         return None
-    steps = _choose_steps("Base", current or sp.Uniform(span[0], 2 * span[1] - span[0]), "Densities")
+    steps = _choose_steps("Base", current or sp.Uniform(span[0], 2 * span[1] - span[0]), "densities")
     return sp.Uniform(*steps.edges) if len(steps.values) == 1 else steps
 
 
@@ -102,18 +102,13 @@ def _choose_scale_steps(current: object, span: tuple[float, float]) -> sp.Steps 
     if not st.toggle("Let β change with time", key=showing("prior-has-steps", isinstance(current, sp.Steps))):
         return None
     start = current if isinstance(current, sp.Steps) else sp.Steps(span, [float(f"{1 / span[1]:.2g}")])
-    return _choose_steps("β", start, "Values")
+    return _choose_steps("β", start, "values")
 
 
 def _choose_steps(name: str, start: sp.Steps, heights: str) -> sp.Steps:
+    key = f"prior-{name}"
     with st.container(horizontal=True):
-        edges = number_list(
-            f"{name}: edges", f"prior-{name}-edges", start.edges, help="Times, in rising order."
-        )
-        values = number_list(
-            f"{name}: {heights.lower()}",
-            f"prior-{name}-values",
-            start.values,
-            help="One for each stretch between two edges.",
-        )
+        edges = number_list(f"{name}: edges", f"{key}-edges", start.edges, help="Times, in rising order.")
+        explanation = "One for each interval between two edges."
+        values = number_list(f"{name}: {heights}", f"{key}-values", start.values, help=explanation)
     return sp.Steps(edges, values)

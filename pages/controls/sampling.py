@@ -7,11 +7,12 @@ import streamlit as st
 import spath_core as sp
 from pages.shell.glossary import define
 from pages.shell.text import plain
-from pages.shell.widgets import LARGEST_SEED, showing
+from pages.shell.widgets import MAX_SEED, showing
 from spath_core.models.spaths.methods import METHODS
 
 _AUTOMATIC = "The exact method where the data allow it, and otherwise the sampler that scales best."
 _MAX_DRAWS = 100_000
+_MAX_BURN_IN = 1_000_000
 _MAX_CHAINS = 8
 
 
@@ -34,29 +35,15 @@ def choose_sampling(settings: sp.Settings) -> dict[str, Any]:
             width=340,
         )
         independent = method != "auto" and METHODS[method].independent
+        draws_help = define("draw", "Each chain keeps this many.")
+        placeholder = "None needed" if independent else "Automatic"
+        extra = {"value": None, "step": 500, "placeholder": placeholder, "disabled": independent}
         chosen = {
             "method": method,
-            "draws": whole_number(
-                "Draws",
-                "draws",
-                10,
-                _MAX_DRAWS,
-                step=500,
-                help=define("draw", "Each chain keeps this many."),
-            ),
+            "draws": whole_number("Draws", "draws", 10, _MAX_DRAWS, step=500, help=draws_help),
             "chains": whole_number("Chains", "chains", 1, _MAX_CHAINS, help=define("chain")),
-            "burn_in": whole_number(
-                "Burn-in",
-                "burn_in",
-                0,
-                10 * _MAX_DRAWS,
-                value=None,
-                step=500,
-                placeholder="None needed" if independent else "Automatic",
-                disabled=independent,
-                help=define("burn-in"),
-            ),
-            "seed": whole_number("Seed", "seed", 0, LARGEST_SEED, help=define("seed")),
+            "burn_in": whole_number("Burn-in", "burn_in", 0, _MAX_BURN_IN, help=define("burn-in"), **extra),
+            "seed": whole_number("Seed", "seed", 0, MAX_SEED, help=define("seed")),
         }
     st.caption(_AUTOMATIC if method == "auto" else plain(METHODS[method].summary))
     return chosen

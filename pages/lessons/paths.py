@@ -22,11 +22,12 @@ def show(scene: Scene) -> None:
 def _one_path(scene: Scene) -> None:
     left, right = st.columns([3, 2], gap="large")
     with right:
-        chances = path_probabilities(first_events(scene.slider("Events", "n", 2, 7, 5)))
+        probabilities = path_probabilities(first_events(scene.slider("Events", "n", 2, 7, 5)))
         paths = {
-            "".join(map(str, path)): path for path in sorted(chances, key=count_partitions, reverse=True)
+            "".join(map(str, path)): path
+            for path in sorted(probabilities, key=count_partitions, reverse=True)
         }
-        titles = {name: f"{', '.join(name)}  ·  {chances[path]:.2%}" for name, path in paths.items()}
+        titles = {name: f"{', '.join(name)}  ·  {probabilities[path]:.2%}" for name, path in paths.items()}
         path = paths[
             scene.choice(f"One of {len(paths)} paths, with its probability", "path", titles, menu=True)
         ]
@@ -36,7 +37,7 @@ def _one_path(scene: Scene) -> None:
         st.markdown(f"It stands for {counted(len(lines), 'partition')}:")
         st.code("\n".join(lines), None, height=min(55 + 21 * len(lines), 200))
     with left:
-        title = f"Its exact posterior probability is {chances[path]:.2%}"
+        title = f"Its exact posterior probability is {probabilities[path]:.2%}"
         chart(staircase_plot(path, height=380), "lesson-path", title=title)
 
 

@@ -6,8 +6,8 @@ from pages.shell.chart import chart
 from pages.shell.scene import Scene
 from spath_core.data.wording import counted
 from spath_core.experiments.target import short_name
-from spath_core.teaching.moves import SAMPLERS, SlowChain, largest_gap, path_visits
-from spath_core.teaching.plots.paths import move_plot, visits_plot
+from spath_core.teaching.moves import SAMPLERS, SlowChain, largest_gap, path_frequencies
+from spath_core.teaching.plots.paths import frequency_plot, move_plot
 from spath_core.teaching.sample import first_events
 
 _MAX_MOVES = 100_000
@@ -47,9 +47,11 @@ def _show_chains(n: int, moves: int) -> None:
     for column, (method, chain) in zip(st.columns(2, gap="medium"), chains.items(), strict=True):
         move = chain.next_move()
         with column:
-            title = f"{short_name(method)} at step {move.r}: {move.chance_to_stay:.0%} to stay"
+            title = f"{short_name(method)} at step {move.r}: {move.stay_probability:.0%} to stay"
             chart(move_plot(move, method), f"lesson-{method}", title=title)
-    visits, cycles = path_visits(sample, chains), moves // (n - 1)
-    gaps = " and ".join(f"{short_name(name)} {largest_gap(visits, name):.1%}" for name in chains)
-    title = f"Visits after {counted(cycles, 'cycle')}" + (f". Furthest from exact: {gaps}" if cycles else "")
-    chart(visits_plot(visits), "lesson-visits", title=title)
+    frequencies, cycles = path_frequencies(sample, chains), moves // (n - 1)
+    gaps = " and ".join(f"{short_name(name)} {largest_gap(frequencies, name):.1%}" for name in chains)
+    title = f"Path frequencies after {counted(cycles, 'cycle')}" + (
+        f". Furthest from exact: {gaps}" if cycles else ""
+    )
+    chart(frequency_plot(frequencies), "lesson-visits", title=title)

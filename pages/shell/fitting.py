@@ -3,21 +3,21 @@
 from typing import Any
 
 import spath_core as sp
+from pages.shell.cache import Cache
 from pages.shell.jobs import Job
-from pages.shell.memory import Memory
 
 SLOW_MOTION_STEPS = 40
 SLOW_MOTION_PAUSE = 0.4
 
 
 class Fit:
-    """One run on one data set. It can be stopped and continued.
+    """One run on one data set, which can be stopped and continued.
 
     Attributes:
         posterior: the draws up to the last stop, or None before the first.
-        remember: a `Memory` for what is computed from `posterior`. It is emptied when that changes.
-        target: the draws of each chain that the latest job was asked for.
-        last_view: what a live view last made of the run, which it shows until it makes the next.
+        remember: a `Cache` of results computed from `posterior`. It is emptied when that changes.
+        target: the number of draws per chain that the latest job was asked for.
+        last_view: the live view's latest frame, which it shows until the next is ready.
     """
 
     def __init__(
@@ -26,7 +26,7 @@ class Fit:
         self.data = data
         self.settings = settings
         self.posterior = posterior
-        self.remember = Memory()
+        self.remember = Cache()
         self.run = sp.Run(data, settings) if posterior is None else None
         self.job: Job[None] | None = None
         self.target = 0
@@ -69,7 +69,7 @@ class Fit:
         while run.draws < self.target and not job.stop.is_set():
             run.sample(draws=min(run.draws + step, self.target), stop=job.stop, progress=report)
             if run.draws < self.target:
-                job.rest(SLOW_MOTION_PAUSE)
+                job.pause(SLOW_MOTION_PAUSE)
         if run.draws > self.draws:
             posterior = run.posterior()
-            self.remember, self.posterior = Memory(), posterior
+            self.remember, self.posterior = Cache(), posterior

@@ -1,6 +1,6 @@
-"""Controls whose values stand in the URL, so that it reopens the same scene.
+"""Controls whose values are stored in the URL, so that a link reopens the same view.
 
-Streamlit's own binding writes an option's label there. These write names, which outlast a rewording.
+Streamlit's own binding stores an option's label. These store its name, so links survive a rewording.
 """
 
 import math
@@ -9,14 +9,14 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from pages.shell.widgets import KEPT, LARGEST_SEED
+from pages.shell.widgets import KEPT, MAX_SEED
 
 Number = TypeVar("Number", int, float)
 _PUBLISHED = "scene-in-the-url"
 
 
 class Scene:
-    """The controls of one view. `outer` is a scene that it is part of."""
+    """The controls of one view. If it is nested in an `outer` scene, the URL holds the values of both."""
 
     def __init__(self, name: str, outer: "Scene | None" = None) -> None:
         self._name = name
@@ -28,14 +28,16 @@ class Scene:
     def publish(self) -> None:
         """Write the values that differ from their defaults into the URL."""
         state = st.session_state
-        values = {name: state[key] for name, (key, first) in self._defaults.items() if state[key] != first}
+        values = {
+            name: state[key] for name, (key, default) in self._defaults.items() if state[key] != default
+        }
         state[_PUBLISHED] = url = {name: str(value) for name, value in values.items()}
         if url != st.query_params.to_dict():
             st.query_params.from_dict(url)
 
-    def count(self, name: str, most: int, first: int = 0) -> int:
+    def count(self, name: str, high: int, default: int = 0) -> int:
         """A whole number that has no widget of its own. Buttons change it through `set`."""
-        return st.session_state[self._number(name, 0, most, first)]
+        return st.session_state[self._number(name, 0, high, default)]
 
     def set(self, name: str, value: object) -> None:
         st.session_state[f"{self._name}-{name}"] = value
@@ -50,20 +52,20 @@ class Scene:
         st.button(label, on_click=press, key=f"{self._name}-button-{label}", **options)
 
     def seed(self, label: str, also: Mapping[str, object] | None = None) -> int:
-        """A seed, and a button that takes the next."""
-        seed = self.count("seed", LARGEST_SEED)
+        """Return the seed, and show a button that increases it by 1 and sets the values in `also`."""
+        seed = self.count("seed", MAX_SEED)
         self.button(label, {"seed": seed + 1, **(also or {})}, icon=":material/casino:")
         return seed
 
     def slider(
-        self, label: str, name: str, low: Number, high: Number, first: Number, **options: Any
+        self, label: str, name: str, low: Number, high: Number, default: Number, **options: Any
     ) -> Number:
-        return st.slider(label, low, high, key=self._number(name, low, high, first), **KEPT, **options)
+        return st.slider(label, low, high, key=self._number(name, low, high, default), **KEPT, **options)
 
     def choice(
         self, label: str, name: str, titles: Mapping[str, str], *, hidden: bool = False, menu: bool = False
     ) -> str:
-        """One of the names in `titles`, by default the first."""
+        """Let the user choose a key of `titles`, by default the first. `hidden` hides the label."""
         names = list(titles)
         key = self._key(name, names[0], lambda value: value if value in names else names[0])
         options: dict[str, Any] = {"format_func": titles.get, "key": key, **KEPT}
@@ -72,20 +74,20 @@ class Scene:
             return st.selectbox(label, names, **options)
         return st.pills(label, names, required=True, wrap=True, **options) or names[0]
 
-    def _number(self, name: str, low: Number, high: Number, first: Number) -> str:
+    def _number(self, name: str, low: Number, high: Number, default: Number) -> str:
         def allowed(value: Any) -> Number:
             try:
                 number = float(value)
             except ValueError:
-                return first
-            return type(first)(min(max(number, low), high)) if math.isfinite(number) else first
+                return default
+            return type(default)(min(max(number, low), high)) if math.isfinite(number) else default
 
-        return self._key(name, first, allowed)
+        return self._key(name, default, allowed)
 
-    def _key(self, name: str, first: object, allowed: Callable[[Any], Any]) -> str:
+    def _key(self, name: str, default: object, allowed: Callable[[Any], Any]) -> str:
         key, state = f"{self._name}-{name}", st.session_state
-        value = allowed(state.get(key, first) if self._opened is None else self._opened.get(name, first))
+        value = allowed(state.get(key, default) if self._opened is None else self._opened.get(name, default))
         if key not in state or state[key] != value:
             state[key] = value
-        self._defaults[name] = (key, first)
+        self._defaults[name] = (key, default)
         return key

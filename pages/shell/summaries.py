@@ -13,7 +13,7 @@ from spath_core.models.shapes import SHAPES
 from spath_core.models.spaths.methods import METHODS
 from spath_core.posterior.diagnostics import MAX_R_HAT, MIN_ESS
 
-_SPOKEN = {"burn_in": "burn-in", "coefficient_sd": "coefficients' prior", "draws": "number of draws"}
+_SETTING_LABELS = {"burn_in": "burn-in", "coefficient_sd": "coefficients' prior", "draws": "number of draws"}
 
 
 def describe_model(dataset: Dataset, settings: sp.Settings) -> str:
@@ -29,8 +29,10 @@ def describe_model(dataset: Dataset, settings: sp.Settings) -> str:
 
 
 def warn_if_stale() -> bool:
-    """Say so if the data or the settings have changed since the fit. Returns whether they have."""
-    changed = [f"the {_SPOKEN.get(name, name.replace('_', ' '))}" for name in workspace().changes_since_fit()]
+    """Show a warning if the data or the settings have changed since the fit, and return whether they have."""
+    changed = [
+        f"the {_SETTING_LABELS.get(name, name.replace('_', ' '))}" for name in workspace().changes_since_fit()
+    ]
     if changed:
         st.warning(
             f"This result is out of date: you have changed {joined(changed)} since it was fitted.",

@@ -18,17 +18,17 @@ def plain(text: object) -> str:
 
 
 def show_error(message: object) -> None:
-    """Something that stops the work."""
+    """Show an error message as plain text."""
     st.error(plain(message), icon=":material/error:")
 
 
 def show_warnings(sentences: Iterable[str]) -> None:
-    """Reasons to doubt a result."""
+    """Show each sentence as a warning, in plain text."""
     for sentence in sentences:
         st.warning(plain(sentence), icon=":material/warning:")
 
 
 def show_notes(sentences: Iterable[str]) -> None:
-    """What was dropped, guessed or assumed, as a quiet list."""
+    """Show notes on what was dropped, guessed or assumed, as a list in small print."""
     if lines := [f"- {plain(sentence)}" for sentence in sentences]:
         st.caption("\n".join(lines))

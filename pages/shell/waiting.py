@@ -12,7 +12,7 @@ from pages.shell.workspace import workspace
 T = TypeVar("T")
 
 REFRESH_SECONDS = 0.5
-_PATIENCE_SECONDS = 0.4
+_WAIT_SECONDS = 0.4
 
 
 def start_job(name: str, inputs: Hashable, work: Callable[[Job[T]], T]) -> Job[T]:
@@ -49,7 +49,7 @@ def in_background(name: str, inputs: Hashable, work: Callable[[Job[T]], T]) -> T
 
 def wait_for(job: Job[Any]) -> bool:
     """Whether `job` has ended. If not, show its progress until it does."""
-    if job.wait(_PATIENCE_SECONDS):
+    if job.wait(_WAIT_SECONDS):
         return True
     watch(job, lambda: show_progress(job), running=True)
     return False
@@ -58,7 +58,7 @@ def wait_for(job: Job[Any]) -> bool:
 def watch(job: Job[Any] | None, draw: Callable[[], None], *, running: bool) -> None:
     """Call `draw` now, and twice a second while `job` runs. When it ends, the whole page runs again.
 
-    `running` is what the rest of the page was drawn for. The job may have ended since.
+    `running` says whether the job was running when the rest of the page was drawn.
     """
 
     @st.fragment(run_every=REFRESH_SECONDS if running else None)

@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import pandas as pd
 import streamlit as st
@@ -14,27 +14,31 @@ from pages.shell.workspace import Dataset, workspace
 from spath_core.data.wording import number_label, quoted, rounded
 from spath_core.plots.curves import CURVES, Curve
 
+T = TypeVar("T")
+
 KEPT: dict[str, Any] = {"persist_state": "session"}
 """Keywords for a widget that keeps its own value while its page or tab is closed."""
 
-LARGEST_SEED = 2**32 - 1
+_NO_LABEL: dict[str, Any] = {"label_visibility": "collapsed"}
+
+MAX_SEED = 2**32 - 1
 
 
 def showing(key: str, value: object) -> str:
-    """The key of a widget that shows `value` whenever it appears. It is for values that live elsewhere."""
+    """Return `key`, after setting its widget to `value` if the widget has no value yet."""
     st.session_state.setdefault(key, value)
     return key
 
 
 def forget(prefix: str) -> None:
-    """Make the `showing` widgets whose keys start with `prefix` take their values afresh."""
+    """Clear the widgets whose keys start with `prefix`, so that `showing` sets their values again."""
     for key in list(st.session_state):
         if str(key).startswith(prefix):
             del st.session_state[key]
 
 
 def require_dataset() -> Dataset:
-    """The current data. If there are none, the page ends here with the way to get some."""
+    """The current data. If there are none, show a link to the Data page and stop this page."""
     dataset = workspace().dataset
     if dataset is None:
         st.info("There are no data yet.", icon=":material/table:")
@@ -43,22 +47,25 @@ def require_dataset() -> Dataset:
     return dataset
 
 
-def choose_curve(key: str, names: tuple[str, ...] = tuple(CURVES)) -> Curve:
-    name = st.segmented_control(
-        "Curve",
-        names,
-        default=names[0],
-        required=True,
-        format_func=lambda name: CURVES[name].label,
-        key=key,
-        label_visibility="collapsed",
-        **KEPT,
+def choose_one(label: str, key: str, options: Sequence[T], default: T, titles: Callable[[T], str]) -> T:
+    """A row of buttons of which exactly one is on. Only screen readers show its `label`."""
+    return st.segmented_control(
+        label, options, default=default, required=True, format_func=titles, key=key, **_NO_LABEL, **KEPT
     )
-    return CURVES[name]
+
+
+def choose_curve(key: str, names: tuple[str, ...] = tuple(CURVES)) -> Curve:
+    """Let the user choose between the hazard, the cumulative hazard and survival, or those in `names`."""
+    return CURVES[choose_one("Curve", key, names, names[0], lambda name: CURVES[name].label)]
+
+
+def download_button(label: str, content: Any, file_name: str, **options: Any) -> None:
+    """A button that saves `content` as a file, without running the page again."""
+    st.download_button(label, content, file_name, icon=":material/download:", on_click="ignore", **options)
 
 
 def optional_number(label: str, key: str, value: float | None, *, empty: str, help: str) -> float | None:
-    """A number that may be left out. `empty` says what happens then. The library checks its range."""
+    """An input for an optional number, with `empty` as its placeholder. The library checks its range."""
     step = 10.0 ** math.floor(math.log10(abs(value))) if value else 1.0
     return st.number_input(
         label, value=None, step=step, format="%g", placeholder=empty, help=help, key=showing(key, value)

@@ -1,4 +1,4 @@
-"""What one browser tab is working on, and how it is given back when the tab closes."""
+"""The state of one browser tab, and how its memory is freed when the tab closes."""
 
 import asyncio
 import ctypes
@@ -14,9 +14,9 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 import spath_core as sp
+from pages.shell.cache import Cache
 from pages.shell.fitting import Fit
 from pages.shell.jobs import Job
-from pages.shell.memory import Memory
 from spath_core.data.examples import DEFAULT_EXAMPLE, EXAMPLES
 from spath_core.data.hazards import Hazard
 from spath_core.export.recipe import Origin
@@ -58,7 +58,7 @@ class Workspace:
     fit: Fit | None = None
     fitted: Dataset | None = None
     jobs: dict[str, tuple[Hashable, Job[Any]]] = field(default_factory=dict)
-    remember: Memory = field(default_factory=Memory)
+    remember: Cache = field(default_factory=Cache)
 
     def change(self, **settings: Any) -> None:
         """Change some settings. Impossible ones raise a ModelError and change nothing."""
@@ -141,6 +141,9 @@ def _on_disconnect(lease: tuple[str, Workspace]) -> None:
 
 @st.cache_resource(scope="session", on_release=_on_disconnect, show_spinner=False)
 def _lease(session: str, _space: Workspace) -> tuple[str, Workspace]:
+    """A resource that lasts as long as the tab's connection, so that Streamlit calls `_on_disconnect` after
+    it.
+    """
     return session, _space
 
 
@@ -152,7 +155,7 @@ def _close(session: str) -> None:
 
 
 def _return_memory() -> None:
-    """Allocators keep freed memory for later unless they are asked to hand it back."""
+    """Ask the allocators to return freed memory to the system, which they otherwise keep for reuse."""
     gc.collect()
     pyarrow.default_memory_pool().release_unused()
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):

@@ -5,7 +5,7 @@ from dataclasses import fields
 import streamlit as st
 
 import spath_core as sp
-from pages.shell.widgets import KEPT, LARGEST_SEED, number_list, showing
+from pages.shell.widgets import KEPT, MAX_SEED, number_list, showing
 from pages.shell.workspace import Dataset, workspace
 from spath_core.data.hazards import Hazard
 from spath_core.export.recipe import Origin
@@ -53,7 +53,7 @@ def choose() -> Dataset:
     parameters = st.container(horizontal=True)
     with st.container(horizontal=True):
         n = st.number_input("Units", 1, _MAX_UNITS, 100, step=100, key="simulate-n", **KEPT)
-        seed = st.number_input("Seed", 0, LARGEST_SEED, 0, key="simulate-seed", **KEPT)
+        seed = st.number_input("Seed", 0, MAX_SEED, 0, key="simulate-seed", **KEPT)
     end = _optional("End of the study", "end", 3.0, "Units that last this long are censored here.")
     with st.expander("Drop-outs and rounding"):
         censor_by = _optional(

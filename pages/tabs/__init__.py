@@ -1,29 +1,28 @@
-"""The tabs of the Results page. A tab is one module here, and one name in `TABS`."""
+"""The tabs of the Results page. A tab is one module here, and one line in `TABS`."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import NamedTuple
 
 from pages.tabs import checks, covariates, curves, details, export, groups, life, sensitivity, turning_point
 from pages.tabs.result import Result
 
 
-class Tab(Protocol):
-    """What a tab's module defines. Only the open tab is shown, so a closed one costs nothing."""
+class Tab(NamedTuple):
+    """A tab's title, what draws it, and whether it applies to a result. Only the open tab is drawn."""
 
-    TITLE: str
-
-    def applies(self, result: Result) -> bool: ...
-
-    def show(self, result: Result) -> None: ...
+    title: str
+    show: Callable[[Result], None]
+    applies: Callable[[Result], bool] = lambda _: True
 
 
-TABS: list[Tab] = [
-    curves,
-    life,
-    turning_point,
-    covariates,
-    groups,
-    checks,
-    sensitivity,
-    details,
-    export,
+TABS = [
+    Tab("Curves", curves.show),
+    Tab("Lifetimes", life.show),
+    Tab("Turning point", turning_point.show, lambda result: not turning_point.grid(result).empty),
+    Tab("Covariates", covariates.show, lambda result: result.posterior.data.covariates is not None),
+    Tab("Groups", groups.show, lambda result: bool(groups.grouping_columns(result))),
+    Tab("Checks", checks.show),
+    Tab("Sensitivity", sensitivity.show, lambda result: result.posterior.settings.shape != "constant"),
+    Tab("Notes", details.show),
+    Tab("Export", export.show),
 ]

@@ -9,12 +9,6 @@ from pages.tabs.result import Result
 from spath_core.plots.checks import fit_check_plot, proportionality_plot
 from spath_core.plots.curves import percent
 
-TITLE = "Checks"
-
-
-def applies(result: Result) -> bool:
-    return True
-
 
 def show(result: Result) -> None:
     posterior = result.posterior
@@ -45,9 +39,8 @@ def _show_proportionality(result: Result) -> None:
     term = st.selectbox("Term", table["term"].unique(), key=f"term-{posterior.data.fingerprint}", **KEPT)
     with picture:
         own = table[table["term"] == term]
-        figure = proportionality_plot(
-            own, posterior.coefficients().set_index("term")["mean"][term], unit=result.unit
-        )
+        coefficient = posterior.coefficients().set_index("term")["mean"][term]
+        figure = proportionality_plot(own, coefficient, unit=result.unit)
         chart(figure, "proportionality", title="Does the effect hold over time?", numbers=table, view=term)
     st.caption(
         f"The effect in each period, with a {percent(level)} interval. The model takes it to be the same at "

@@ -1,5 +1,6 @@
 """What changes the risk: hazard ratios, and curves for the units that the user describes."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,7 @@ from spath_core.plots.coefficients import forest_plot, hazard_ratios, per_round_
 from spath_core.plots.curves import band_name, overlay_plot, percent
 from spath_core.plots.theme import SERIES
 
-TITLE = "Covariates"
-
 _MAX_PROFILES = len(SERIES)
-
-
-def applies(result: Result) -> bool:
-    return result.posterior.data.covariates is not None
 
 
 def show(result: Result) -> None:
@@ -52,13 +47,12 @@ def _show_ratios(result: Result, covariates: pd.DataFrame) -> None:
             for name, column in covariates.items()
             if is_categorical(column)
         ]
-        against = (
-            f" A level is compared with its reference: {joined(references, limit=50)}." if references else ""
-        )
-        meaning = (
+        caption = (
             "A ratio above 1 means more risk. For a number it is per increase of 1, unless it names a step."
         )
-        st.caption(plain(meaning + against))
+        if references:
+            caption += f" A level is compared with its reference: {joined(references, limit=50)}."
+        st.caption(plain(caption))
 
 
 def _show_profiles(result: Result, covariates: pd.DataFrame) -> None:
@@ -71,28 +65,24 @@ def _show_profiles(result: Result, covariates: pd.DataFrame) -> None:
     tables = {}
     for profile in profiles[:_MAX_PROFILES] or [{}]:
         values = [f"{name} = {v if isinstance(v, str) else format(v, '.10g')}" for name, v in profile.items()]
-        tables[", ".join(values) or "All at their means"] = result.remember(
-            "profile",
-            (curve, result.level, *profile.items()),
-            lambda profile=profile: curve.of(result.posterior, level=result.level, profile=profile),  # type: ignore[misc]
-            keep=3 * _MAX_PROFILES,
-        )
+        compute = partial(getattr(result.posterior, curve.name), level=result.level, profile=profile)
+        inputs = (curve, result.level, *profile.items())
+        table = result.remember("profile", inputs, compute, keep=3 * _MAX_PROFILES)
+        tables[", ".join(values) or "All at their means"] = table
     with view:
         title = f"{curve.label}, each with its {band_name(result.level)}"
-        chart(
-            overlay_plot(tables, curve, unit=result.unit), "profiles", title=title, view=id(result.posterior)
-        )
+        figure = overlay_plot(tables, curve, unit=result.unit)
+        chart(figure, "profiles", title=title, view=id(result.posterior))
 
 
 def _edit_profiles(result: Result, covariates: pd.DataFrame) -> list[dict[str, Any]]:
-    """The editor's columns are numbered, since it gives some names a meaning of its own."""
+    """An editable table of profiles. Its columns are numbered, since Streamlit reserves some names."""
     names = [str(name) for name in covariates]
     key = f"profiles-{result.posterior.data.fingerprint}"
     state = st.session_state
     if key not in state:  # the editor is appearing, and starts from where it was left
-        state[f"{key}-start"] = (
-            state[f"{key}-last"] if f"{key}-last" in state else _first_profiles(covariates)
-        )
+        last = state.get(f"{key}-last")
+        state[f"{key}-start"] = _first_profiles(covariates) if last is None else last
     columns = {
         str(position): st.column_config.SelectboxColumn(name, options=list(covariates[name].cat.categories))
         if is_categorical(covariates[name])

@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.shell.chart import chart
 from pages.shell.glossary import define
-from pages.shell.widgets import KEPT, choose_curve, show_table
+from pages.shell.widgets import KEPT, choose_curve, download_button, show_table
 from pages.tabs.result import Result
 from spath_core.arrays import Floats
 from spath_core.export.tables import to_csv
@@ -20,25 +20,17 @@ from spath_core.plots.lifetimes import (
 )
 from spath_core.plots.theme import POSTERIOR, add_samples
 
-TITLE = "Curves"
-
 _SAMPLES = 20
-
-
-def applies(result: Result) -> bool:
-    return True
 
 
 def show(result: Result) -> None:
     posterior, remember, truth = result.posterior, result.remember, result.dataset.truth
+    data = posterior.data
     view, controls = st.columns([8, 3], gap="large")
     with controls:
         curve = choose_curve("curve")
         with st.container(gap="xsmall"):
-            simultaneous = _option(
-                "Simultaneous band",
-                help=define("band"),
-            )
+            simultaneous = _option("Simultaneous band", help=define("band"))
             samples = _option("Sample curves", help=define("draw"))
             classical = _option(
                 "Classical estimate",
@@ -54,32 +46,24 @@ def show(result: Result) -> None:
     times = table["time"].to_numpy()
     figure = curve_plot(bands, curve, unit=result.unit, height=350)
     if samples:
-        draws = remember(
-            "samples", (curve, log_time), lambda: curve.draws_of(posterior, times, _SAMPLES), keep=6
-        )
+        draws = remember("samples", (curve, log_time), lambda: _sample_curves(result, curve, times), keep=6)
         add_samples(figure, times, draws, "Sample curves", colour=POSTERIOR)
     if classical:
-        shape = result.likeliest_shape
-        estimate = remember(
-            "classical", curve, lambda: classical_estimate(posterior.data, curve, shape), keep=3
-        )
+        shape = result.best_shape
+        estimate = remember("classical", curve, lambda: classical_estimate(data, curve, shape), keep=3)
         add_classical(figure, *estimate)
     if truth is not None and with_truth:
-        add_truth(figure, truth, curve, times)
+        add_truth(figure, times, getattr(truth, curve.name)(times))
     if at_risk:
+        span = (times[0], times[-1])
         counts = remember(
-            "at risk",
-            (times[0], times[-1], log_time),
-            lambda: numbers_at_risk(posterior.data, times[0], times[-1], log=log_time),
-            keep=4,
+            "at risk", (span, log_time), lambda: numbers_at_risk(data, *span, log=log_time), keep=4
         )
         add_at_risk(figure, counts)
     use_log_axes(figure, time=log_time, height=log_height)
 
     with view:
-        baseline = (
-            "" if posterior.data.covariates is None else " of the baseline: all covariates at their means"
-        )
+        baseline = "" if data.covariates is None else " of the baseline: all covariates at their means"
         chart(figure, curve.name, title=curve.label + baseline, view=id(posterior))
         given = f" It is for units that reached time {posterior.start:g}." if posterior.start > 0 else ""
         st.caption(define(curve.name.replace("_", "-")) + (given if curve.name != "hazard" else ""))
@@ -93,9 +77,15 @@ def _option(label: str, *, on: bool = False, help: str | None = None) -> bool:
 def _table(result: Result, curve: Curve, band: str, log_time: bool) -> pd.DataFrame:
     def compute() -> pd.DataFrame:
         times = _log_times(result) if log_time else None
-        return curve.of(result.posterior, times, level=result.level, band=band)
+        return getattr(result.posterior, curve.name)(times, level=result.level, band=band)
 
     return result.remember("curve", (curve, result.level, band, log_time), compute, keep=24)
+
+
+def _sample_curves(result: Result, curve: Curve, times: Floats) -> Floats:
+    """A few drawn curves, by draw and time, taken evenly from all the chains."""
+    draws = getattr(result.posterior, f"{curve.name}_draws")(times).reshape(-1, len(times))
+    return draws[np.unique(np.linspace(0, len(draws) - 1, _SAMPLES).astype(int))]
 
 
 def _log_times(result: Result) -> Floats:
@@ -111,11 +101,4 @@ def _show_numbers(result: Result, curve: Curve, table: pd.DataFrame) -> None:
         with numbers:
             ends = {end: f"{percent(result.level)} pointwise, {end}" for end in ("lower", "upper")}
             show_table(table, {"time": "Time", "mean": "Mean", "sd": "Standard deviation", **ends})
-            st.download_button(
-                "Save as CSV",
-                to_csv(table),
-                f"{curve.name}-table.csv",
-                "text/csv",
-                icon=":material/download:",
-                on_click="ignore",
-            )
+            download_button("Save as CSV", to_csv(table), f"{curve.name}-table.csv", mime="text/csv")

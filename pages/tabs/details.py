@@ -8,12 +8,6 @@ from pages.shell.text import show_notes
 from pages.tabs.result import Result
 from spath_core.export.answers import assumptions, has_independent_draws
 
-TITLE = "Notes"
-
-
-def applies(result: Result) -> bool:
-    return True
-
 
 def show(result: Result) -> None:
     posterior = result.posterior
@@ -22,11 +16,7 @@ def show(result: Result) -> None:
         st.markdown("**What was assumed**")
         show_notes(assumptions(posterior))
         if posterior.log_evidence is not None:
-            st.metric(
-                "Log evidence",
-                f"{posterior.log_evidence:,.2f}",
-                help=define("evidence"),
-            )
+            st.metric("Log evidence", f"{posterior.log_evidence:,.2f}", help=define("evidence"))
     with diagnostics:
         independent = has_independent_draws(posterior)
         st.markdown("**The draws are independent**" if independent else "**How well the chains did**")

@@ -1,4 +1,4 @@
-"""Taking the analysis away: a report, a file to reopen, the draws, and the code that makes it again."""
+"""Downloads of the report, the saved analysis and the draws, and the code that repeats the analysis."""
 
 import io
 from collections.abc import Callable
@@ -8,17 +8,12 @@ import streamlit as st
 
 import spath_core as sp
 from pages.shell.text import plain
+from pages.shell.widgets import download_button
 from pages.tabs.result import Result
 from spath_core.export.answers import SummaryOptions
 from spath_core.export.methods import methods_paragraph
 from spath_core.export.recipe import SAVED, as_command, as_python
 from spath_core.export.report import write_report
-
-TITLE = "Export"
-
-
-def applies(result: Result) -> bool:
-    return True
 
 
 def show(result: Result) -> None:
@@ -56,5 +51,5 @@ def _offer(label: str, name: str, meaning: str, write: Callable[[io.BytesIO], No
         return file.getvalue()
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.download_button(label, content, name, icon=":material/download:", on_click="ignore", width=130)
+        download_button(label, content, name, width=130)
         st.caption(meaning)

@@ -1,10 +1,8 @@
-"""Groups fitted apart, with no proportionality assumed, and how they differ."""
+"""Groups fitted separately, with no proportionality assumed, and how they differ."""
 
 import streamlit as st
 
-import spath_core as sp
 from pages.shell.chart import chart
-from pages.shell.jobs import Job
 from pages.shell.text import plain, show_notes, show_warnings
 from pages.shell.waiting import in_background
 from pages.shell.widgets import KEPT, choose_curve, show_table
@@ -14,14 +12,8 @@ from spath_core.plots.curves import band_name, overlay_plot, percent
 from spath_core.plots.groups import contrast_plot
 from spath_core.plots.theme import SERIES, time_title
 
-TITLE = "Groups"
 
-
-def applies(result: Result) -> bool:
-    return bool(_columns(result))
-
-
-def _columns(result: Result) -> list[str]:
+def grouping_columns(result: Result) -> list[str]:
     """The covariates with few enough values to tell their curves apart."""
     frame = result.posterior.data.covariates
     if frame is None:
@@ -34,12 +26,15 @@ def _columns(result: Result) -> list[str]:
 def show(result: Result) -> None:
     data, settings = result.posterior.data, result.posterior.settings
     controls = st.container(horizontal=True, vertical_alignment="bottom")
-    by = controls.selectbox("Split by", _columns(result), key=f"split-{data.fingerprint}", width=250, **KEPT)
+    by = controls.selectbox(
+        "Split by", grouping_columns(result), key=f"split-{data.fingerprint}", width=250, **KEPT
+    )
 
-    def work(job: Job) -> sp.Groups | None:
-        return run_groups(data, by, settings, stop=job.stop, progress=job.follow)
-
-    groups = in_background("groups", (data.fingerprint, settings, by), work)
+    groups = in_background(
+        "groups",
+        (data.fingerprint, settings, by),
+        lambda job: run_groups(data, by, settings, stop=job.stop, progress=job.follow),
+    )
     if groups is None:
         return
     with controls:
@@ -53,7 +48,7 @@ def show(result: Result) -> None:
     tables = result.remember(
         "group curves",
         (by, curve, level),
-        lambda: {label: curve.of(fit, level=level) for label, fit in groups.items()},
+        lambda: {label: getattr(fit, curve.name)(level=level) for label, fit in groups.items()},
         keep=3,
     )
     title = f"{curve.label} of each group, with its {band_name(level)}"
@@ -63,11 +58,12 @@ def show(result: Result) -> None:
     ratio, difference, life = result.remember(
         "contrasts", (by, reference, level), lambda: [f(level=level, reference=reference) for f in contrasts]
     )
-    pictures = {"Hazard ratio": ratio, "Survival difference": difference}
-    for column, (name, table) in zip(st.columns(2, gap="large"), pictures.items(), strict=True):
-        with column:
-            figure, stem = contrast_plot(table, list(groups), unit=unit), name.lower().replace(" ", "-")
-            chart(figure, stem, title=f"{name} against {reference}", numbers=table, view=view)
+    pictures = {"hazard-ratio": ratio, "survival-difference": difference}
+    titles = ("Hazard ratio", "Survival difference")
+    for side, title, (name, table) in zip(st.columns(2, gap="large"), titles, pictures.items(), strict=True):
+        with side:
+            figure = contrast_plot(table, list(groups), unit=unit)
+            chart(figure, name, title=f"{title} against {reference}", numbers=table, view=view)
     st.markdown(f"**How much longer than {plain(reference)} does each group live, on average?**")
     headers = {"group": "Group", "start": "From", "time": "Up to", "mean": time_title(unit, "Difference")}
     show_table(life, headers | {"lower": f"{percent(level)} from", "upper": "to"})

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 import spath_core as sp
@@ -12,12 +13,9 @@ from spath_core.data.covariates import is_categorical
 from spath_core.data.wording import rounded
 from spath_core.export.answers import table_times
 from spath_core.plots.curves import percent
+from spath_core.posterior.life import NOT_REACHED
 
-TITLE = "Lifetimes"
-
-
-def applies(result: Result) -> bool:
-    return True
+_MEAN, _QUANTILE = ["mean", "lower", "upper"], ["estimate", "lower", "upper"]
 
 
 def show(result: Result) -> None:
@@ -62,8 +60,8 @@ def _show_quantiles(result: Result, asked: dict[str, Any]) -> None:
     if not shares or not all(0 < share < 100 for share in shares):
         raise sp.ModelError("Give at least one percentage, each between 0 and 100.")
     table = result.posterior.life_quantiles(fractions=[share / 100 for share in shares[:8]], **asked)
-    for share, text in zip(shares, table["text"], strict=False):
-        _figure("Median life" if share == 50 else f"B{share:g} life", text)
+    for share, (_, row) in zip(shares, table[_QUANTILE].iterrows(), strict=False):
+        _show_estimate("Median life" if share == 50 else f"B{share:g} life", row)
     if len(shares) > len(table):
         st.caption(f"Only the first {len(table)} are shown.")
 
@@ -73,7 +71,7 @@ def _show_restricted_mean(result: Result, asked: dict[str, Any]) -> None:
     st.markdown("**How long on average?**")
     horizon = _time(result, "Up to time", posterior.end)
     row = posterior.restricted_mean(horizon, **asked).iloc[0]
-    _figure("Restricted mean life", _with_interval(*map(rounded, row[["mean", "lower", "upper"]])))
+    _show_estimate("Restricted mean life", row[_MEAN])
     st.caption(f"The time that a unit lives between {posterior.start:g} and {horizon:g}, on average.")
 
 
@@ -87,13 +85,10 @@ def _show_survivor(result: Result, asked: dict[str, Any]) -> None:
         span = _time(
             result, "The next", float(f"{min(usual - posterior.start, (posterior.end - usual) / 2):.2g}")
         )
-    _figure("Median remaining life", posterior.remaining_life(age=age, **asked)["text"][0])
+    _show_estimate("Median remaining life", posterior.remaining_life(age=age, **asked)[_QUANTILE].iloc[0])
     row = posterior.failure_chance(age=age, within=span, **asked).iloc[0]
-    shares = (f"{rounded(100 * share)}%" for share in row[["mean", "lower", "upper"]])
-    _figure(
-        plain(f"Chance of failing in the next {span:g} {result.unit or 'units of time'}"),
-        _with_interval(*shares),
-    )
+    label = plain(f"Chance of failing in the next {span:g} {result.unit or 'units of time'}")
+    _show_estimate(label, 100 * row[_MEAN], "%")
 
 
 def _time(result: Result, label: str, first: float) -> float:
@@ -104,10 +99,9 @@ def _kept(result: Result, name: str) -> dict[str, Any]:
     return {"key": f"life-{result.posterior.data.fingerprint}-{name}", **KEPT}
 
 
-def _with_interval(estimate: str, lower: str, upper: str) -> str:
-    return f"{estimate} ({lower} to {upper})"
-
-
-def _figure(label: str, text: str) -> None:
-    estimate, bracket, interval = text.partition("(")
-    st.markdown(f"{label}  \n**{plain(estimate)}** {plain(bracket + interval)}")
+def _show_estimate(label: str, row: pd.Series, suffix: str = "") -> None:
+    """Show the estimate, lower end and upper end in `row`. A missing one lies beyond the last event."""
+    estimate, lower, upper = (NOT_REACHED if pd.isna(x) else rounded(x) + suffix for x in row)
+    no_estimate, no_lower, _ = row.isna()
+    interval = "" if no_lower else f"(at least {lower})" if no_estimate else f"({lower} to {upper})"
+    st.markdown(f"{label}  \n**{plain(estimate)}** {plain(interval)}")

@@ -1,9 +1,9 @@
-"""What every tab is given."""
+"""The argument of every tab of the Results page."""
 
 from dataclasses import dataclass
 
 import spath_core as sp
-from pages.shell.memory import Memory
+from pages.shell.cache import Cache
 from pages.shell.workspace import Dataset
 
 
@@ -14,20 +14,20 @@ class Result:
     Attributes:
         dataset: the data that were fitted, which may no longer be those on the Data page.
         level: the credible level that the user chose for every band and interval.
-        remember: a `Memory` that lasts as long as this posterior does.
+        remember: a `Cache` that lasts as long as this posterior does.
     """
 
     posterior: sp.Posterior
     dataset: Dataset
     level: float
-    remember: Memory
+    remember: Cache
 
     @property
     def unit(self) -> str | None:
         return self.posterior.data.time_unit
 
     @property
-    def likeliest_shape(self) -> str:
+    def best_shape(self) -> str:
         """The shape that was asked for or, if the data decided, the most probable one."""
         shapes = self.posterior.shapes
         return self.posterior.settings.shape if shapes is None else shapes.best

@@ -14,13 +14,7 @@ from pages.shell.widgets import KEPT, choose_curve, show_table
 from pages.tabs.result import Result
 from spath_core.plots.curves import band_name, overlay_plot, use_log_axes
 
-TITLE = "Sensitivity"
-
 _PRIORS = (sp.Gamma(), sp.Stable(), sp.InverseGaussian())
-
-
-def applies(result: Result) -> bool:
-    return result.posterior.settings.shape != "constant"
 
 
 def show(result: Result) -> None:
@@ -29,8 +23,8 @@ def show(result: Result) -> None:
     outcome = in_background("sensitivity", inputs, lambda job: _fit_each(job, posterior))
     if outcome is None:
         return
-    fits, doubts = outcome
-    show_warnings(doubts)
+    fits, warnings = outcome
+    show_warnings(warnings)
     if not fits:
         return
 
@@ -51,7 +45,7 @@ def show(result: Result) -> None:
         tables = result.remember(
             "sensitivity",
             (curve, result.level),
-            lambda: {name: curve.of(fit, level=result.level) for name, fit in fits.items()},
+            lambda: {name: getattr(fit, curve.name)(level=result.level) for name, fit in fits.items()},
             keep=6,
         )
         figure = use_log_axes(overlay_plot(tables, curve, unit=result.unit, height=350), height=log)
@@ -63,9 +57,9 @@ def show(result: Result) -> None:
 
 
 def _fit_each(job: Job, posterior: sp.Posterior) -> tuple[dict[str, sp.Posterior], list[str]]:
-    """The posteriors that could be computed, and what is wrong with any of them."""
+    """Fit under each prior. Returns the posteriors by the prior's label, and warnings about any of them."""
     own = posterior.settings.prior or sp.Gamma()
-    fits, doubts = {}, []
+    fits, warnings = {}, []
     for index, family in enumerate(_PRIORS):
 
         def report(progress: sp.Progress, index: int = index) -> None:
@@ -78,12 +72,12 @@ def _fit_each(job: Job, posterior: sp.Posterior) -> tuple[dict[str, sp.Posterior
                 run = sp.Run(posterior.data, replace(posterior.settings, prior=prior))
                 run.sample(stop=job.stop, progress=report)
             except sp.ModelError as error:
-                doubts.append(f"{family.label} prior: {error}")
+                warnings.append(f"{family.label} prior: {error}")
                 continue
             fit = run.posterior()
         if fit is None or job.stop.is_set():
             break
         fits[family.label] = fit
         if fit is not posterior and fit.convergence_note:
-            doubts.append(f"{family.label} prior: {fit.convergence_note}")
-    return fits, doubts
+            warnings.append(f"{family.label} prior: {fit.convergence_note}")
+    return fits, warnings

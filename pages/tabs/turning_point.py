@@ -9,32 +9,29 @@ from pages.tabs.result import Result
 from spath_core.data.wording import rounded
 from spath_core.models.shapes import SHAPES
 from spath_core.plots.curves import percent
-from spath_core.plots.shapes import chance, turning_point_plot
-
-TITLE = "Turning point"
-
-
-def applies(result: Result) -> bool:
-    return not _cells(result).empty
+from spath_core.plots.shapes import probability_text, turning_point_plot
 
 
 def show(result: Result) -> None:
-    cells, chances = _cells(result), _chances(result)
+    posterior, table, shapes = result.posterior, grid(result), result.posterior.shapes
+    probabilities = {} if shapes is None else dict(zip(shapes.shapes, shapes.probability, strict=True))
     view, words = st.columns([8, 3], gap="large")
     with view:
-        figure = turning_point_plot(cells, unit=result.unit)
-        chart(
-            figure, "turning-point", title="Where the hazard turns", numbers=cells, view=id(result.posterior)
-        )
+        figure = turning_point_plot(table, unit=result.unit)
+        chart(figure, "turning-point", title="Where the hazard turns", numbers=table, view=id(posterior))
     with words:
-        summary = result.posterior.turning_point(level=result.level)
+        summary = posterior.turning_point(level=result.level)
         for row in summary.to_dict("records"):
             shape = row["shape"]
             turn = "Risk peaks" if shape == "hump" else "Risk is lowest"
             span = f"{rounded(row['lower'])} and {rounded(row['upper'])}"
             given = f"if the hazard is a {SHAPES[shape].label.lower()}"
-            given += f", which has a probability of {chance(chances[shape])}" if shape in chances else ""
-            if chances.get(shape, 1.0) >= 0.5:
+            given += (
+                f", which has a probability of {probability_text(probabilities[shape])}"
+                if shape in probabilities
+                else ""
+            )
+            if probabilities.get(shape, 1.0) >= 0.5:
                 st.metric(f"{turn} between", plain(f"{span} {result.unit or ''}"))
                 sentence = f"This is a {percent(result.level)} interval"
             else:
@@ -42,10 +39,6 @@ def show(result: Result) -> None:
             st.caption(plain(f"{sentence} with its median at {rounded(row['median'])}, {given}."))
 
 
-def _chances(result: Result) -> dict[str, float]:
-    shapes = result.posterior.shapes
-    return {} if shapes is None else dict(zip(shapes.shapes, shapes.probability, strict=True))
-
-
-def _cells(result: Result) -> pd.DataFrame:
+def grid(result: Result) -> pd.DataFrame:
+    """The posterior probabilities of the turning point. The table is empty if there is none to estimate."""
     return result.remember("turning points", None, result.posterior.turning_points)

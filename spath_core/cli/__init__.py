@@ -24,7 +24,7 @@ _AS_FLAGS = {
 
 
 def _in_flags(message: str) -> str:
-    """The library names its keywords, and here they are flags. A quoted name is a column's."""
+    """`message` with the library's keywords rewritten as flags. Quoted column names are left alone."""
     return re.sub(r'(?<![\w"])(' + "|".join(_AS_FLAGS) + ")", lambda found: _AS_FLAGS[found[0]], message)
 
 

@@ -5,13 +5,13 @@ from typing import Annotated
 
 from spath_core.cli import options
 from spath_core.cli.options import DataFlags, ModelFlags, flag, numbers, words
-from spath_core.cli.printing import progress_bar, say, say_json, say_remarks, say_table, totals
+from spath_core.cli.printing import echo, echo_json, echo_notes, echo_table, progress_bar, totals
 from spath_core.experiments.cluster import cluster_executor
 from spath_core.experiments.replications import compare_samplers
 from spath_core.experiments.target import PAPER_SAMPLERS
 
 
-@options.with_groups
+@options.expand_flag_groups
 def compare_command(
     source: DataFlags,
     model: ModelFlags,
@@ -51,8 +51,8 @@ def compare_command(
         )
     notes = [*data.notes, *table.attrs["notes"]]
     if json:
-        say_json({**totals(data), "replications": replications, "estimates": table, "notes": notes})
+        echo_json({**totals(data), "replications": replications, "estimates": table, "notes": notes})
         return
-    say(f"{data.describe()}.")
-    say_table(f"Estimates of the hazard over {replications:,} replications, and the seconds of one", table)
-    say_remarks(notes)
+    echo(f"{data.describe()}.")
+    echo_table(f"Estimates of the hazard over {replications:,} replications, and the seconds of one", table)
+    echo_notes(notes)

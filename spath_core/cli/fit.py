@@ -11,12 +11,12 @@ from spath_core.analysis.groups import fit_groups
 from spath_core.cli import options
 from spath_core.cli.options import DataFlags, ModelFlags, flag, numbers, pairs
 from spath_core.cli.printing import (
-    gathering_warnings,
+    collect_warnings,
+    echo,
+    echo_json,
+    echo_notes,
+    echo_table,
     progress_bar,
-    say,
-    say_json,
-    say_remarks,
-    say_table,
     totals,
 )
 from spath_core.data.lifetimes import LifetimeData
@@ -42,6 +42,8 @@ from spath_core.posterior.curves import as_times, check_level
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
 
+_SIMULTANEOUS_BAND = ["simultaneous_lower", "simultaneous_upper"]
+
 
 @dataclass(frozen=True)
 class FitFlags:
@@ -65,12 +67,13 @@ class QuestionFlags:
     fractions: Annotated[list[str] | None, flag("Quantiles of life. By default 0.1,0.5.", "LIST")] = None
     horizon: Annotated[float | None, flag("Where the restricted mean life ends.", "TIME")] = None
     age: Annotated[float | None, flag("Report the life that is left at this age.", "TIME")] = None
-    within: Annotated[float | None, flag("And the chance of failing within this span.", "SPAN")] = None
+    within: Annotated[float | None, flag("And the probability of failing within this span.", "SPAN")] = None
     profile: Annotated[list[str] | None, flag("A covariate of the unit to report on.", "NAME=VALUE")] = None
 
     def questions(self, data: LifetimeData, *, few_times: bool) -> SummaryOptions:
         check_level(self.level)
         chosen = table_times(data) if few_times else None
+        covariates = [] if data.covariates is None else list(data.covariates.columns)
         return SummaryOptions(
             times=as_times(numbers(self.times, "--times")) if self.times else chosen,
             level=self.level,
@@ -78,10 +81,7 @@ class QuestionFlags:
             horizon=self.horizon,
             age=self.age,
             within=self.within,
-            profile=pairs(
-                self.profile, "--profile", [] if data.covariates is None else list(data.covariates.columns)
-            )
-            or None,
+            profile=pairs(self.profile, "--profile", covariates) or None,
         )
 
 
@@ -94,7 +94,7 @@ class FileFlags:
     netcdf: Annotated[Path | None, flag("Write the draws for ArviZ.", "FILE.nc")] = None
 
     def check(self, source: Path | None, by: str | None) -> None:
-        """Refuse before the fit what would fail, or lose the data, after it."""
+        """Refuse, before the fit starts, an output that cannot be written or would overwrite the data."""
         paths = [path.expanduser().resolve() for path in vars(self).values() if path is not None]
         if paths and by is not None:
             raise ModelError("--save, --report and --netcdf take one fit. Leave out --by, or use --json.")
@@ -115,7 +115,7 @@ class FileFlags:
             save_draws(posterior, self.netcdf, times=asked.times)
 
 
-@options.with_groups
+@options.expand_flag_groups
 def fit_command(
     source: DataFlags,
     model: ModelFlags,
@@ -128,33 +128,33 @@ def fit_command(
     """Estimate the hazard, and print it with survival, lifetimes and their credible intervals."""
     files.check(source.file, by)
     settings = model.keywords() | vars(fitting)
-    with gathering_warnings() as doubts:
+    with collect_warnings() as caught:
         with progress_bar() as progress:
             data, origin = source.read(*filter(None, [by]))
             asked = reading.questions(data, few_times=not json)
             if by is not None:
-                result = _of_groups(fit_groups(data, by=by, progress=progress, **settings), data, asked)
+                result = _groups_result(fit_groups(data, by=by, progress=progress, **settings), data, asked)
             else:
                 posterior = fit(data, progress=progress, **settings)
                 files.write(posterior, asked if reading.times else replace(asked, times=None), origin)
-                result = _of_fit(posterior, asked)
-        result["warnings"] = doubts()
+                result = _fit_result(posterior, asked)
+        result["warnings"] = caught()
     if source.file is not None and source.file.suffix == archive.SUFFIX:
         result["notes"].append("Only the saved data were used. The settings are those of this command.")
     if json:
-        say_json(result)
+        echo_json(result)
         return
-    say(data.describe() + (f". Times are in {data.time_unit}." if data.time_unit else "."))
+    echo(data.describe() + (f". Times are in {data.time_unit}." if data.time_unit else "."))
     for label, own in result.get("groups", {}).items():
-        say(f"\n== {by}: {label}")
-        _say_fit(own, asked)
+        echo(f"\n== {by}: {label}")
+        _echo_fit(own, asked)
     if by is not None:
-        say(f"\n== Against {result['reference']}")
-    _say_fit(result, asked)
-    say_remarks(result["notes"], result["warnings"])
+        echo(f"\n== Against {result['reference']}")
+    _echo_fit(result, asked)
+    echo_notes(result["notes"], result["warnings"])
 
 
-def _of_fit(posterior: Posterior, asked: SummaryOptions) -> dict[str, Any]:
+def _fit_result(posterior: Posterior, asked: SummaryOptions) -> dict[str, Any]:
     return {
         **totals(posterior.data),
         "settings": settings_node(posterior.settings),
@@ -170,7 +170,7 @@ def _of_fit(posterior: Posterior, asked: SummaryOptions) -> dict[str, Any]:
     }
 
 
-def _of_groups(groups: Groups, data: LifetimeData, asked: SummaryOptions) -> dict[str, Any]:
+def _groups_result(groups: Groups, data: LifetimeData, asked: SummaryOptions) -> dict[str, Any]:
     if asked.horizon is None:  # restricted means can be compared only up to one time
         ends = np.array([posterior.end for posterior in groups.values()])
         shared = ends.min() > max(posterior.start for posterior in groups.values())
@@ -179,21 +179,21 @@ def _of_groups(groups: Groups, data: LifetimeData, asked: SummaryOptions) -> dic
         **totals(data),
         "by": groups.by,
         "reference": next(iter(groups)),
-        "groups": {label: _of_fit(posterior, asked) for label, posterior in groups.items()},
+        "groups": {label: _fit_result(posterior, asked) for label, posterior in groups.items()},
         **comparisons(groups, asked),
         "notes": [*with_severity(data.notes, "info"), *groups.notes],
     }
 
 
-def _say_fit(result: dict[str, Any], asked: SummaryOptions) -> None:
+def _echo_fit(result: dict[str, Any], asked: SummaryOptions) -> None:
     if "method" in result:
-        say(result["verdict"] or f"The shape is {result['settings']['shape']}, as asked.")
-        say(f"{result['draws']}. Intervals are {100 * asked.level:g}% credible.")
+        echo(result["verdict"] or f"The shape is {result['settings']['shape']}, as asked.")
+        echo(f"{result['draws']}. Intervals are {100 * asked.level:g}% credible.")
         if "coefficients" in result:
             whom = "the profile, with the other" if asked.profile else "a unit with all"
-            say(f"Curves are for {whom} covariates at their means.")
+            echo(f"Curves are for {whom} covariates at their means.")
         if result["start"] > 0:
-            say(f"Survival and lifetimes are for units that reached time {result['start']:g}.")
+            echo(f"Survival and lifetimes are for units that reached time {result['start']:g}.")
     for name, title in TITLES.items():
         if name in result and name not in ("cumulative_hazard", "proportionality"):
-            say_table(title, result[name].loc[:, ~result[name].columns.str.startswith("simultaneous")])
+            echo_table(title, result[name].drop(columns=_SIMULTANEOUS_BAND, errors="ignore"))

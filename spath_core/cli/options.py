@@ -36,8 +36,8 @@ TurningPoint = Annotated[float | None, flag("Where a bathtub or a hump turns, if
 Times = Annotated[list[str] | None, flag("The times to report, as in 0.5,1,2.", "LIST")]
 
 
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """A command whose dataclass parameters are spread out into flags, and gathered again when it runs."""
+def expand_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Give `command` a flag for each field of its dataclass parameters."""
     parameters = inspect.signature(command).parameters.values()
     groups: dict[str, Any] = {p.name: p.annotation for p in parameters if is_dataclass(p.annotation)}
     spread = [
@@ -74,9 +74,7 @@ class DataFlags:
     count: Annotated[str | None, flag("The number of units in each row.", "COLUMN")] = None
     covariates: Annotated[list[str] | None, flag("Columns for a Cox model, as in age,sex.", "LIST")] = None
     categorical: Annotated[list[str] | None, flag("Covariates whose numbers are codes.", "LIST")] = None
-    reference: Annotated[list[str] | None, flag("A level that others are compared with.", "NAME=LEVEL")] = (
-        None
-    )
+    reference: Annotated[list[str] | None, flag("The level to compare others with.", "NAME=LEVEL")] = None
     start: Annotated[str | None, flag("Start dates, in place of --time.", "COLUMN")] = None
     end: Annotated[str | None, flag("End dates. A blank is a censored unit.", "COLUMN")] = None
     study_end: Annotated[str | None, flag("When observation stopped, or a column of that.", "DATE")] = None
@@ -108,11 +106,7 @@ class DataFlags:
         table = read_table(file, **opening)
 
         def names(values: list[str] | None) -> list[str]:
-            return [
-                name
-                for value in values or ()
-                for name in ([value] if table.lookup(value) else words([value]))
-            ]
+            return [name for v in values or () for name in ([v] if table.lookup(v) else words([v]))]
 
         covariates = tuple(dict.fromkeys([*names(self.covariates), *more_covariates]))
         reference = pairs(self.reference, "--reference", covariates)
@@ -156,9 +150,7 @@ class ModelFlags:
     def _prior(self) -> Prior | None:
         given: dict[str, Any] = {"alpha": self.alpha, "mass": self.mass}
         if self.scale is not None:
-            given["scale"] = (
-                _steps(self.scale, "--scale") if ":" in self.scale else _number(self.scale, "--scale")
-            )
+            given["scale"] = (_steps if ":" in self.scale else _number)(self.scale, "--scale")
         if self.base is not None:
             given["base"] = _steps(self.base, "--base")
         given = {name: value for name, value in given.items() if value is not None}
@@ -177,7 +169,7 @@ class ModelFlags:
 
 
 def words(values: Iterable[str] | None) -> list[str]:
-    """The items of a flag that may be repeated, or list them with commas."""
+    """The items of a flag, which may be repeated or may list them with commas."""
     return [word.strip() for value in values or () for word in value.split(",") if word.strip()]
 
 
@@ -186,7 +178,7 @@ def numbers(values: Iterable[str] | None, name: str) -> list[float]:
 
 
 def pairs(values: Iterable[str] | None, name: str, known: Iterable[str]) -> dict[str, str]:
-    """NAME=VALUE for each. A `known` name may itself hold an equals sign."""
+    """The NAME=VALUE items of the flag `name`, as a dict. A name in `known` may hold an equals sign."""
     found = {}
     for value in values or ():
         key = max((k for k in known if value.startswith(f"{k}=")), key=len, default=value.partition("=")[0])

@@ -30,43 +30,43 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
 
 
 @contextmanager
-def gathering_warnings() -> Iterator[Callable[[], list[str]]]:
-    """Keeps each `FitWarning` for the result, in place of Python's way of showing it."""
+def collect_warnings() -> Iterator[Callable[[], list[str]]]:
+    """Catch each `FitWarning`. This yields a function that returns their messages so far, without repeats."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FitWarning)
         yield lambda: list(dict.fromkeys(str(w.message) for w in caught if w.category is FitWarning))
 
 
-def say(text: str) -> None:
-    """Print, with the control characters that a file may hold made harmless."""
+def echo(text: str) -> None:
+    """Print `text`, with any control characters from a user's file replaced by spaces."""
     typer.echo("".join(c if c.isprintable() or c == "\n" else " " for c in text))
 
 
-def say_table(title: str, table: pd.DataFrame) -> None:
-    say(f"\n{title}\n{format_table(table).to_string(index=False)}")
+def echo_table(title: str, table: pd.DataFrame) -> None:
+    echo(f"\n{title}\n{format_table(table).to_string(index=False)}")
 
 
-def say_remarks(notes: Iterable[str], doubts: Iterable[str] = ()) -> None:
-    lines = [f"Note: {note}" for note in notes] + [f"Warning: {doubt}" for doubt in doubts]
+def echo_notes(notes: Iterable[str], warned: Iterable[str] = ()) -> None:
+    lines = [f"Note: {note}" for note in notes] + [f"Warning: {warning}" for warning in warned]
     if lines:
-        say("\n" + "\n".join(lines))
+        echo("\n" + "\n".join(lines))
 
 
 def totals(data: LifetimeData) -> dict[str, Any]:
     return {name: getattr(data, name) for name in ("n_units", "n_events", "time_at_risk", "time_unit")}
 
 
-def say_json(result: dict[str, Any]) -> None:
-    """A table becomes a list of rows, and a figure that is missing or infinite becomes null."""
-    typer.echo(json.dumps(_plain(result), indent=1, allow_nan=False))
+def echo_json(result: dict[str, Any]) -> None:
+    """Print `result` as JSON. A table becomes a list of rows, and NaN or infinity becomes null."""
+    typer.echo(json.dumps(_as_json(result), indent=1, allow_nan=False))
 
 
-def _plain(value: Any) -> Any:
+def _as_json(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
         value = value.to_dict("records")
     if isinstance(value, dict):
-        return {name: _plain(item) for name, item in value.items()}
+        return {name: _as_json(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_as_json(item) for item in value]
     value = value.item() if isinstance(value, np.generic) else value
     return None if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)) else value

@@ -1,12 +1,12 @@
 """`spath shapes`."""
 
 from spath_core.analysis.shapes import compare_shapes
-from spath_core.cli.options import DataFlags, Json, ModelFlags, with_groups
-from spath_core.cli.printing import progress_bar, say, say_json, say_remarks, say_table, totals
+from spath_core.cli.options import DataFlags, Json, ModelFlags, expand_flag_groups
+from spath_core.cli.printing import echo, echo_json, echo_notes, echo_table, progress_bar, totals
 from spath_core.export.answers import TITLES
 
 
-@with_groups
+@expand_flag_groups
 def shapes_command(source: DataFlags, model: ModelFlags, json: Json = False) -> None:
     """Which shape is the hazard? The probabilities of constant, decreasing, increasing, bathtub and hump."""
     with progress_bar() as progress:
@@ -14,8 +14,8 @@ def shapes_command(source: DataFlags, model: ModelFlags, json: Json = False) -> 
         table = compare_shapes(data, progress=progress, **model.keywords())
     verdict, notes = table.attrs["verdict"], [*data.notes, *table.attrs["notes"]]
     if json:
-        say_json({**totals(data), "verdict": verdict, "shapes": table, "notes": notes})
+        echo_json({**totals(data), "verdict": verdict, "shapes": table, "notes": notes})
         return
-    say(f"{data.describe()}.\n{verdict}")
-    say_table(TITLES["shapes"], table)
-    say_remarks(notes)
+    echo(f"{data.describe()}.\n{verdict}")
+    echo_table(TITLES["shapes"], table)
+    echo_notes(notes)

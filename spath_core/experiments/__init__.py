@@ -1,1 +1,1 @@
-"""Comparing samplers: in one race that can be watched, or over many replications."""
+"""Comparing samplers: one chain of each side by side (a race), or many replications of each."""

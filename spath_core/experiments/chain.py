@@ -1,8 +1,8 @@
-"""One chain against the clock. It draws no curves, so its time is the sampler's own."""
+"""A Markov chain that measures its own processor time. It draws no curves, so only sampling is timed."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,59 +13,55 @@ from spath_core.models.spaths.draws import Draws
 from spath_core.models.spaths.methods import METHODS
 from spath_core.work import Monitor
 
+T = TypeVar("T")
+
 _CHUNK_SECONDS = 0.1
 MAX_CYCLES_AT_ONCE = 2_000
 _NO_CURVES = StepCurves(np.zeros(1, np.int64), np.empty(0), np.empty(0))
 
 
-class Stopwatch:
-    """Adds up the processor time of the calling thread, which other work on the machine does not inflate."""
-
-    def __init__(self) -> None:
-        self.seconds = 0.0
-
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        processor, wall = time.thread_time(), time.perf_counter()
-        yield
-        # On Windows the thread's clock ticks only every 16 ms.
-        self.seconds += time.thread_time() - processor or time.perf_counter() - wall
+def _timed(work: Callable[[int], T], cycles: int) -> tuple[T, float]:
+    """`work(cycles)` and this thread's processor time for it, which other work does not inflate."""
+    processor, wall = time.thread_time(), time.perf_counter()
+    result = work(cycles)
+    # On Windows the thread's clock ticks only every 16 ms.
+    return result, time.thread_time() - processor or time.perf_counter() - wall
 
 
 class TimedChain:
-    """A chain of `cycles` kept cycles. A path sampler starts as the paper's do, at S = (0, 1, …, n).
+    """A timed chain of `cycles` kept cycles. A path sampler starts at S = (0, 1, …, n), as in the paper.
 
-    It runs ahead in long chunks however few cycles are taken at a time, so that the cost of a call is not
-    mistaken for the cost of a cycle.
+    It samples in long chunks and buffers the states, so that the overhead of a call does not count as the
+    cost of a cycle.
     """
 
     def __init__(
-        self, course: TargetPosterior, method: str, cycles: int, seed: int, monitor: Monitor
+        self, target: TargetPosterior, method: str, cycles: int, seed: int, monitor: Monitor
     ) -> None:
-        start = METHODS[method].start_chains(course.model, course.shape, seed)
-        start(0).run(1)  # loads the kernels off the clock
-        self._walker, self._model, self._monitor = start(0), course.model, monitor
-        cycle = METHODS[method].cycle_seconds(course.n_events)
+        start = METHODS[method].start_chains(target.model, target.shape, seed)
+        start(0).run(1)  # loads the compiled kernels before timing starts
+        self._chain, self._model, self._monitor = start(0), target.model, monitor
+        cycle = METHODS[method].cycle_seconds(target.n_events)
         self._chunk = int(np.clip(_CHUNK_SECONDS / cycle, 1, MAX_CYCLES_AT_ONCE))
         self._cycles, self._made, self._taken = cycles, 0, 0
-        self._ahead: list[Cells] = []
-        self._burning, self._running = Stopwatch(), Stopwatch()
+        self._buffer: list[Cells] = []
+        self._burn_in_seconds = self._kept_seconds = 0.0
 
     @property
     def seconds(self) -> float:
-        """The time of all the cycles so far, with the burn-in."""
-        return self._burning.seconds + self._running.seconds
+        """The processor time of all the cycles so far, burn-in included."""
+        return self._burn_in_seconds + self._kept_seconds
 
     @property
     def cycle_seconds(self) -> float:
-        """The mean time of a kept cycle."""
-        return self._running.seconds / max(self._made, 1)
+        """The mean processor time of a cycle after the burn-in."""
+        return self._kept_seconds / max(self._made, 1)
 
     def burn(self, count: int) -> None:
+        """Run `count` cycles and discard their states."""
         for done in range(0, count, self._chunk):
             self._monitor.check()
-            with self._burning.running():
-                self._walker.burn(min(self._chunk, count - done))
+            self._burn_in_seconds += _timed(self._chain.burn, min(self._chunk, count - done))[1]
 
     def take(self, count: int) -> Draws:
         """The next `count` states, as draws without curves."""
@@ -73,12 +69,12 @@ class TimedChain:
         while self._made < self._taken + count:
             self._monitor.check()
             size = min(self._chunk, self._cycles - self._made)
-            with self._running.running():
-                visits = self._walker.run(size)
-            self._ahead += [part.renumbered(self._made + np.arange(size)) for part in visits.cells]
+            states, seconds = _timed(self._chain.run, size)
+            self._kept_seconds += seconds
+            self._buffer += [part.renumbered(self._made + np.arange(size)) for part in states.cells]
             self._made += size
-        arms = by_arm(self._ahead)
-        self._ahead = [part.rows(np.arange(count, len(part.draw))) for part in arms]
+        arms = by_arm(self._buffer)
+        self._buffer = [part.rows(np.arange(count, len(part.draw))) for part in arms]
         numbers = np.arange(self._taken + count) - self._taken
         cells = tuple(part.rows(np.arange(count)).renumbered(numbers) for part in arms)
         self._taken += count

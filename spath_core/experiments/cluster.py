@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from spath_core.data.wording import quoted
 from spath_core.errors import ModelError
 
-_PATIENCE_SECONDS = 10
+_TIMEOUT_SECONDS = 10
 
 
 @contextmanager
@@ -20,7 +20,7 @@ def cluster_executor(address: str) -> Iterator[Executor]:
         raise ModelError('A cluster needs Dask. Install it with: pip install "spath[cluster]"') from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+        client = Client(address, timeout=_TIMEOUT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         raise ModelError(
             f"No Dask scheduler answers at {quoted(address)}. Start one with `dask scheduler`, and give the "
@@ -28,7 +28,7 @@ def cluster_executor(address: str) -> Iterator[Executor]:
         ) from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=3 * _PATIENCE_SECONDS)
+            client.wait_for_workers(1, timeout=3 * _TIMEOUT_SECONDS)
         except TimeoutError:
             raise ModelError("The cluster has no workers. Start some with `dask worker ADDRESS`.") from None
         try:

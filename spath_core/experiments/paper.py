@@ -47,23 +47,27 @@ PUBLISHED = pd.DataFrame(
     columns=["time", "method", "paper_average", "paper_standard_error"],
 )
 PUBLISHED_ORDER = ("ap", "gwcr", "gibbs")
-"""From the smallest standard error to the largest, at every time."""
+"""The samplers in order of their published standard errors, smallest first. It is the same at every time."""
 MAX_RATIO = 2
-"""Another sample gives other standard errors. Within this factor of the paper's, they agree."""
+"""Standard errors vary between samples, so those within this factor of the paper's count as agreeing."""
 
 
 def figure_1(seed: int, monitor: Monitor) -> pd.DataFrame:
-    """units, time, estimate and exact: the AP sampler's hazard on nested samples, and equation (19)."""
+    """The numbers of the paper's Figure 1, on nested samples.
+
+    The columns are `units` (the sample size), `time`, `estimate` (the AP sampler's mean hazard) and `exact`
+    (equation (19)).
+    """
     times = np.union1d(np.linspace(0, 2 * END, 241), TIMES)
     settings = Settings(shape="decreasing", prior=PRIOR, resolution=0)
     quiet, parts = Monitor(monitor.stop), []
     for done, units in enumerate(SIZES):
         monitor.report(f"Sampling with {units:,} units", done, len(SIZES))
-        course = target_posterior(simulate(PAPER_HAZARD, units, end=END, seed=seed), settings, quiet)
-        chain = TimedChain(course, "ap", DRAWS, seed, quiet)
+        target = target_posterior(simulate(PAPER_HAZARD, units, end=END, seed=seed), settings, quiet)
+        chain = TimedChain(target, "ap", DRAWS, seed, quiet)
         chain.burn(FIGURE_BURN_IN)
-        estimate = mean_hazard(course.model, chain.take(DRAWS), times, np.ones(DRAWS))
-        columns = {"units": units, "time": times, "estimate": estimate, "exact": course.exact(times, quiet)}
+        estimate = mean_hazard(target.model, chain.take(DRAWS), times, np.ones(DRAWS))
+        columns = {"units": units, "time": times, "estimate": estimate, "exact": target.exact(times, quiet)}
         parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True)
 
@@ -75,9 +79,9 @@ def table_1_sample() -> LifetimeData:
 
 
 def table_1(data: LifetimeData, replications: int, seed: int, monitor: Monitor) -> pd.DataFrame:
-    """`compare_samplers` in the paper's design, with the `exact` value and the published columns beside it.
+    """The paper's Table 1: `compare_samplers` in its design, beside the `exact` and the published values.
 
-    `ratio` is the standard error over the paper's.
+    The column `ratio` is our standard error divided by the paper's.
     """
     ours = compare_samplers(
         data,
@@ -103,7 +107,9 @@ def table_1(data: LifetimeData, replications: int, seed: int, monitor: Monitor) 
 
 
 def findings(table: pd.DataFrame) -> list[tuple[bool, str]]:
-    """Whether a `table_1` bears the paper out, in order and in size, each with a sentence."""
+    """Whether the standard errors of `table_1` have the paper's order, and its size: a flag and a sentence
+    for each.
+    """
     errors = table.pivot_table(index="time", columns="method", values="standard_error")
     ordered = (np.diff(errors[list(PUBLISHED_ORDER)].to_numpy()) > 0).all(axis=1)
     order = " < ".join(map(short_name, PUBLISHED_ORDER))

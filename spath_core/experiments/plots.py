@@ -1,4 +1,4 @@
-"""Samplers side by side. Each keeps its colour and dash in every figure, and the exact answer is ink."""
+"""Figures that compare samplers. Each sampler has the same colour and dash in all of them."""
 
 from typing import Any
 
@@ -14,8 +14,11 @@ from spath_core.plots.curves import CURVES
 from spath_core.plots.theme import (
     INK,
     MUTED,
+    add_bars,
     add_line,
+    add_markers,
     faint,
+    legend_group,
     new_figure,
     new_panels,
     series_style,
@@ -30,100 +33,88 @@ def _style(method: str) -> dict[str, Any]:
     return series_style(SAMPLERS.index(method))
 
 
-def _add_lane(figure: go.Figure, x: Any, y: Any, lane: SamplerTrace, **trace: Any) -> None:
-    style: dict[str, Any] = {"width": 2, **_style(lane.method), **trace}
-    add_line(figure, x, y, short_name(lane.method), **style)
+def _add_sampler(figure: go.Figure, x: Any, y: Any, trace: SamplerTrace, **options: Any) -> None:
+    style: dict[str, Any] = {"width": 2, **_style(trace.method), **options}
+    add_line(figure, x, y, short_name(trace.method), **style)
 
 
-def _add_exact(figure: go.Figure, race: Snapshot, column: int, **trace: Any) -> None:
+def _add_exact(figure: go.Figure, race: Snapshot, column: int, axis: str | None = None) -> None:
     if race.exact is not None:
-        add_line(figure, [0, race.cycles], [race.exact[column]] * 2, "Exact", colour=INK, width=1.2, **trace)
+        add_line(
+            figure, [0, race.cycles], [race.exact[column]] * 2, "Exact", colour=INK, width=1.2, yaxis=axis
+        )
 
 
-def lane_traces(race: Snapshot, column: int) -> go.Figure:
-    """A panel for each sampler's trace at one of the race's times, all on one scale."""
-    figure = new_panels("Cycle", [short_name(lane.method) for lane in race.lanes], height=_HEIGHT)
+def race_trace_plot(race: Snapshot, column: int) -> go.Figure:
+    """A panel for each sampler's trace of the hazard at `race.times[column]`, all on one scale."""
+    figure = new_panels("Cycle", [short_name(trace.method) for trace in race.traces], height=_HEIGHT)
     shown = thinned(race.done)
-    low, high = np.quantile([lane.terms[shown, column] for lane in race.lanes], [0, 1])
-    for row, lane in enumerate(race.lanes, start=1):
-        _add_lane(figure, shown + 1, lane.terms[shown, column], lane, yaxis=f"y{row}", width=1, dash="solid")
-        _add_exact(figure, race, column, yaxis=f"y{row}")
+    low, high = np.quantile([trace.terms[shown, column] for trace in race.traces], [0, 1])
+    for row, trace in enumerate(race.traces, start=1):
+        _add_sampler(
+            figure, shown + 1, trace.terms[shown, column], trace, yaxis=f"y{row}", width=1, dash="solid"
+        )
+        _add_exact(figure, race, column, f"y{row}")
     figure.update_yaxes(range=[low - (high - low) / 20, high + (high - low) / 20], nticks=3)
     return figure.update_layout(showlegend=False, xaxis_range=[0, race.cycles], hovermode="closest")
 
 
-def running_means(race: Snapshot, column: int) -> go.Figure:
+def running_mean_plot(race: Snapshot, column: int) -> go.Figure:
+    """Each sampler's running mean of the hazard at `race.times[column]`, beside the exact value."""
     figure, shown = new_figure("Cycle", "Running mean", height=_HEIGHT), thinned(race.done)
-    for lane in race.lanes:
-        _add_lane(figure, shown + 1, lane.running_means[shown, column], lane)
+    for trace in race.traces:
+        _add_sampler(figure, shown + 1, trace.running_means[shown, column], trace)
     _add_exact(figure, race, column)
     return figure.update_layout(xaxis_range=[0, race.cycles], showlegend=True)
 
 
-def lane_hazards(race: Snapshot, unit: str | None) -> go.Figure:
+def race_hazard_plot(race: Snapshot, unit: str | None) -> go.Figure:
+    """Each sampler's estimate of the hazard curve so far, over the exact curve."""
     figure = new_figure(time_title(unit), CURVES["hazard"].title(unit), height=_HEIGHT)
     if race.exact_curve is not None:
         add_line(figure, race.grid, race.exact_curve, "Exact", colour=INK, width=7, opacity=0.25)
-    for lane in race.lanes:
-        _add_lane(figure, race.grid, lane.curve, lane)
+    for trace in race.traces:
+        _add_sampler(figure, race.grid, trace.curve, trace)
     return figure.update_yaxes(rangemode="tozero").update_layout(showlegend=True)
 
 
-def autocorrelations(race: Snapshot, column: int) -> go.Figure:
+def autocorrelation_plot(race: Snapshot, column: int) -> go.Figure:
+    """The autocorrelation of each sampler's trace at `race.times[column]`."""
     figure = new_figure("Lag, in cycles", "Autocorrelation", height=_HEIGHT)
-    for lane in race.lanes:
-        values = autocorrelation(lane.terms[:, column], 100)
-        _add_lane(figure, np.arange(len(values)), values, lane)
+    for trace in race.traces:
+        values = autocorrelation(trace.terms[:, column], 100)
+        _add_sampler(figure, np.arange(len(values)), values, trace)
     return figure.update_yaxes(range=[-0.2, 1.02]).update_layout(showlegend=True)
 
 
 def error_plot(race: Snapshot, along: str) -> go.Figure:
-    """The running means' error against the exact answer, `along` "cycle" or "seconds"."""
+    """The relative error of the running means, plotted `along` "cycle" or "seconds"."""
     figure = new_figure("Cycles" if along == "cycle" else "Seconds", "Relative error", height=_HEIGHT)
-    for lane in race.lanes:
-        table = errors(race, lane)
-        _add_lane(figure, table[along], table["error"], lane)
-    axis = {"type": "log", "dtick": 1}
-    return (
-        figure.update_xaxes(**axis).update_yaxes(**axis).update_layout(hovermode="closest", showlegend=True)
-    )
+    for trace in race.traces:
+        table = errors(race, trace)
+        _add_sampler(figure, table[along], table["error"], trace)
+    figure.update_xaxes(type="log", dtick=1).update_yaxes(type="log", dtick=1)
+    return figure.update_layout(hovermode="closest", showlegend=True)
 
 
 def speed_plot(table: pd.DataFrame) -> go.Figure:
     """Effective draws a second, from `standings`. A chain that did not mix is pale."""
     figure = new_figure("Effective draws a second", "", height=70 + 36 * len(table))
     rows = table.to_dict("records")
-    figure.add_bar(
-        x=table["ess_per_second"].to_numpy(),
-        y=[short_name(row["method"]) for row in rows],
-        orientation="h",
-        name="Effective draws a second",
-        marker_color=[faint(_style(row["method"])["colour"], 1 if row["mixed"] else 0.25) for row in rows],
-        text=[f"{row['ess_per_second']:,.0f}" if row["mixed"] else "did not mix" for row in rows],
-        textposition="outside",
-        cliponaxis=False,
-        hoverinfo="skip",
-    )
-    figure.update_xaxes(range=[0, 1.25 * table["ess_per_second"].max()])
-    return figure.update_yaxes(autorange="reversed")
+    labels, speeds = [short_name(row["method"]) for row in rows], table["ess_per_second"]
+    colours = [faint(_style(row["method"])["colour"], 1 if row["mixed"] else 0.25) for row in rows]
+    texts = [f"{row['ess_per_second']:,.0f}" if row["mixed"] else "did not mix" for row in rows]
+    add_bars(figure, labels, speeds, "Effective draws a second", colours, texts)
+    return figure.update_xaxes(range=[0, 1.25 * speeds.max()])
 
 
-def path_picture(race: Snapshot, lane: SamplerTrace, *, whole: bool) -> go.Figure:
-    """A dot for each cell in each cycle, the larger the more events it holds."""
-    cells = race.pictured(lane, whole=whole)
+def cell_plot(race: Snapshot, trace: SamplerTrace, *, whole: bool) -> go.Figure:
+    """A dot for each cell in each cycle, sized by the number of events in the cell."""
+    cells = race.plotted_cells(trace, whole=whole)
     figure = new_figure("Cycle", "The cell's last event", height=300)
-    figure.add_scatter(
-        x=cells["cycle"].to_numpy(),
-        y=cells["event"].to_numpy(),
-        name=short_name(lane.method),
-        mode="markers",
-        marker={
-            "color": _style(lane.method)["colour"],
-            "size": 1.5 + 9 * np.sqrt(cells["size"].to_numpy() / race.n_events),
-            "line": {"width": 0},
-        },
-        hoverinfo="skip",
-    )
+    sizes = 1.5 + 9 * np.sqrt(cells["size"].to_numpy() / race.n_events)
+    marker = {"color": _style(trace.method)["colour"], "size": sizes, "line": {"width": 0}}
+    add_markers(figure, cells["cycle"], cells["event"], short_name(trace.method), marker, hoverinfo="skip")
     return figure.update_yaxes(range=[0, 1.04 * race.n_events])
 
 
@@ -132,15 +123,11 @@ def figure_1_plot(table: pd.DataFrame, end: float) -> go.Figure:
     figure = new_figure("Time", "Hazard", height=400)
     figure.add_vrect(end, table["time"].max(), fillcolor=faint(MUTED, 0.12), line_width=0, layer="below")
     figure.add_annotation(
-        text="No data: only the prior speaks", x=1.5 * end, y=0.9, yref="paper", showarrow=False
+        text="No data: the prior decides", x=1.5 * end, y=0.9, yref="paper", showarrow=False
     )
     for index, (units, own) in enumerate(table.groupby("units")):
-        exact: dict[str, Any] = {
-            "legendgroup": "exact",
-            "showlegend": not index,
-            "meta": f"Exact, N = {units}",
-            "legendrank": 1001,
-        }
+        exact = legend_group("exact", f"Exact, N = {units}", show=not index)
+        exact["legendrank"] = 1001  # after the other entries
         add_line(figure, own["time"], own["exact"], "Exact", colour=INK, width=7, opacity=0.18, **exact)
         add_line(figure, own["time"], own["estimate"], f"AP, N = {units}", width=2, **series_style(index))
     add_line(
@@ -155,11 +142,6 @@ def table_1_plot(table: pd.DataFrame) -> go.Figure:
     for method, own in table.groupby("method"):
         name, style, times = short_name(str(method)), _style(str(method)), [f"t = {t:g}" for t in own["time"]]
         add_line(figure, times, own["standard_error"], name, **style)
-        figure.add_scatter(
-            x=times,
-            y=own["paper_standard_error"].to_numpy(),
-            name=f"{name} in the paper",
-            mode="markers",
-            marker={"color": style["colour"], "symbol": "circle-open", "size": 11, "line": {"width": 2}},
-        )
+        ring = {"color": style["colour"], "symbol": "circle-open", "size": 11, "line": {"width": 2}}
+        add_markers(figure, times, own["paper_standard_error"], f"{name} in the paper", ring)
     return figure.update_yaxes(type="log", dtick="D2", exponentformat="none")

@@ -1,4 +1,4 @@
-"""A race: one chain of each sampler on the same posterior, cycle for cycle."""
+"""A race: one chain of each sampler on the same posterior, all advanced by the same number of cycles."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -16,18 +16,20 @@ from spath_core.models.spaths.methods import METHODS
 from spath_core.posterior.curves import default_times, trace_times
 from spath_core.work import Monitor
 
-PICTURED_CYCLES = 150
-_PICTURED_PLACES = 100
+PLOTTED_CYCLES = 150
+_PLOTTED_POSITIONS = 100
 
 
 @dataclass(frozen=True, eq=False)
 class SamplerTrace:
-    """What one sampler has done so far.
+    """The output of one sampler so far.
 
     Attributes:
-        terms: by cycle and time, the hazard's mean given the state.
-        curve: their average (16) at the race's `grid`.
-        cells: cycle, event and size of the cells in some of the cycles. See `Race.pictured`.
+        method: the sampler's name in `METHODS`.
+        terms: the hazard's mean given the chain's state, by cycle and traced time.
+        curve: the average (16) of those means over the cycles, at the race's `grid` of times.
+        cells: the cells of some cycles, for plotting. See `Snapshot.plotted_cells`.
+        cycle_seconds: the mean processor time of a cycle.
     """
 
     method: str
@@ -43,7 +45,11 @@ class SamplerTrace:
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """A race after `done` of its `cycles`. The exact values are None where the data are too large."""
+    """The state of a race after `done` of its `cycles`.
+
+    `exact` and `exact_curve` are the exact posterior mean of the hazard at the traced `times` and on the
+    `grid`. They are None if the data are too large for the exact method.
+    """
 
     cycles: int
     done: int
@@ -52,25 +58,26 @@ class Snapshot:
     grid: Floats
     exact: Floats | None
     exact_curve: Floats | None
-    lanes: tuple[SamplerTrace, ...]
+    traces: tuple[SamplerTrace, ...]
     notes: tuple[str, ...]
 
-    def pictured(self, lane: SamplerTrace, *, whole: bool) -> pd.DataFrame:
-        """The cells of the first cycles one by one or, if `whole`, of as many spread over the race.
+    def plotted_cells(self, trace: SamplerTrace, *, whole: bool) -> pd.DataFrame:
+        """The cells of the first `PLOTTED_CYCLES` cycles or, if `whole`, of as many spread over the race.
 
-        `event` counts in order of time. A path's cell stands at its event j, with the size mⱼ, and a cell
-        of the jump sampler at the last event that it could hold. On large data, neighbours are pooled.
+        The columns are cycle, event and size, with events numbered in order of time. A path's cell is placed
+        at its event j and has the size mⱼ. A cell of the jump sampler is placed at the last event that it
+        could hold. On large data, neighbouring events are pooled.
         """
-        cycle = lane.cells["cycle"]
-        return lane.cells[cycle % _stride(self.cycles) == 0 if whole else cycle <= PICTURED_CYCLES]
+        cycle = trace.cells["cycle"]
+        return trace.cells[cycle % _stride(self.cycles) == 0 if whole else cycle <= PLOTTED_CYCLES]
 
 
 def _stride(cycles: int) -> int:
-    return max(cycles // PICTURED_CYCLES, 1)
+    return max(cycles // PLOTTED_CYCLES, 1)
 
 
 def check_race(methods: Iterable[str], n_events: int, cycles: int, burn_in: int | None) -> tuple[str, ...]:
-    """The samplers, unless their race is impossible or would take hours."""
+    """The samplers without repeats. Raises a ModelError if they cannot run, or would take hours."""
     names = check_methods(methods, SAMPLERS, n_events)
     seconds = {
         name: METHODS[name].cycle_seconds(n_events) * (cycles + METHODS[name].burn_in(burn_in))
@@ -85,16 +92,16 @@ def check_race(methods: Iterable[str], n_events: int, cycles: int, burn_in: int 
 
 
 class Race:
-    """The samplers take turns on the calling thread. Making a race burns them in, off the clock.
+    """Runs the samplers in turn on the calling thread. The constructor runs their burn-in.
 
     Args:
-        times: where the hazard is traced. By default, four quantiles of the events.
-        burn_in: None is each sampler's own number.
+        times: where the hazard is traced. By default, four quantiles of the event times.
+        burn_in: the cycles to discard. None takes each sampler's default.
     """
 
     def __init__(
         self,
-        course: TargetPosterior,
+        target: TargetPosterior,
         methods: Iterable[str],
         monitor: Monitor,
         *,
@@ -103,24 +110,24 @@ class Race:
         seed: int = 0,
         times: Floats | None = None,
     ) -> None:
-        names, model = check_race(methods, course.n_events, cycles, burn_in), course.model
-        self._model, self._places = model, _Places(course)
+        names, model = check_race(methods, target.n_events, cycles, burn_in), target.model
+        self._model, self._event_axis = model, _EventAxis(target)
         times = trace_times(model.timeline) if times is None else times
         grid = default_times(model.timeline, *model.timeline.knots[[0, -1]], without_ends=model.unbounded)
         exact = exact_curve = None
-        if course.has_exact:
-            exact, exact_curve = np.split(course.exact(np.append(times, grid), monitor), [len(times)])
+        if target.has_exact:
+            exact, exact_curve = np.split(target.exact(np.append(times, grid), monitor), [len(times)])
         self._chains = []
         for done, name in enumerate(names):
             monitor.report(f"Burning in {short_name(name)}", done, len(names))
-            self._chains.append(TimedChain(course, name, cycles, seed, monitor))
+            self._chains.append(TimedChain(target, name, cycles, seed, monitor))
             self._chains[-1].burn(METHODS[name].burn_in(burn_in))
         no_cells = pd.DataFrame(np.empty((0, 3), np.int64), columns=["cycle", "event", "size"])
-        lanes = tuple(
+        traces = tuple(
             SamplerTrace(name, np.empty((0, len(times))), 0 * grid, no_cells, 0.0) for name in names
         )
         self.snapshot = Snapshot(
-            cycles, 0, course.n_events, times, grid, exact, exact_curve, lanes, course.notes
+            cycles, 0, target.n_events, times, grid, exact, exact_curve, traces, target.notes
         )
 
     @property
@@ -128,34 +135,34 @@ class Race:
         return self.snapshot.done == self.snapshot.cycles
 
     def advance(self, count: int) -> Snapshot:
-        """Give every sampler up to `count` more cycles. If it is stopped, the race cannot go on."""
+        """Run up to `count` more cycles of every sampler. After a `Stopped`, the race cannot be resumed."""
         goal = min(self.snapshot.done + count, self.snapshot.cycles)
         while (now := self.snapshot).done < goal:
             step = min(goal - now.done, 5 * MAX_CYCLES_AT_ONCE)
-            lanes = tuple(self._further(*pair, step) for pair in zip(now.lanes, self._chains, strict=True))
-            self.snapshot = replace(now, done=now.done + step, lanes=lanes)
+            traces = tuple(self._extend(*pair, step) for pair in zip(now.traces, self._chains, strict=True))
+            self.snapshot = replace(now, done=now.done + step, traces=traces)
         return self.snapshot
 
-    def _further(self, lane: SamplerTrace, chain: TimedChain, count: int) -> SamplerTrace:
+    def _extend(self, trace: SamplerTrace, chain: TimedChain, count: int) -> SamplerTrace:
         now, states = self.snapshot, chain.take(count)
-        terms = np.vstack([lane.terms, state_means(self._model, states, now.times)])
+        terms = np.vstack([trace.terms, state_means(self._model, states, now.times)])
         added = count * mean_hazard(self._model, states, now.grid, np.ones(count))
         cycle = now.done + 1 + np.arange(count)
-        rows = np.flatnonzero((cycle <= PICTURED_CYCLES) | (cycle % _stride(now.cycles) == 0))
-        cells = pd.concat([lane.cells, self._places.table(states, rows, cycle)], ignore_index=True)
-        curve = (now.done * lane.curve + added) / len(terms)
-        return SamplerTrace(lane.method, terms, curve, cells, chain.cycle_seconds)
+        rows = np.flatnonzero((cycle <= PLOTTED_CYCLES) | (cycle % _stride(now.cycles) == 0))
+        cells = pd.concat([trace.cells, self._event_axis.table(states, rows, cycle)], ignore_index=True)
+        curve = (now.done * trace.curve + added) / len(terms)
+        return SamplerTrace(trace.method, terms, curve, cells, chain.cycle_seconds)
 
 
-class _Places:
-    """Puts the cells of every arm on one axis: the events, in order of time."""
+class _EventAxis:
+    """Places the cells of every arm on one axis, on which the events are numbered in order of time."""
 
-    def __init__(self, course: TargetPosterior) -> None:
-        self._arms = course.model.arms
-        outlines = [arm.exposure(course.model.timeline) for arm in self._arms]
+    def __init__(self, target: TargetPosterior) -> None:
+        self._arms = target.model.arms
+        outlines = [arm.exposure(target.model.timeline) for arm in self._arms]
         self._events = [data.x[data.event_pieces] for data in outlines]
-        self._width = -(-course.n_events // _PICTURED_PLACES)
-        self._n_events = course.n_events
+        self._width = -(-target.n_events // _PLOTTED_POSITIONS)
+        self._n_events = target.n_events
 
     def table(self, states: Draws, rows: Ints, cycle: Ints) -> pd.DataFrame:
         parts = []

@@ -39,7 +39,7 @@ from spath_core.work import Monitor, Progress, Stopped, n_cores
 
 COLUMNS = ["method", "time", "average", "standard_error", "seconds"]
 _MAX_REPLICATIONS = 1_000_000
-_START_SECONDS = 2e-3  # of a replication, however short its chain
+_START_SECONDS = 2e-3  # the fixed cost of starting a replication
 _TASK_SECONDS = 0.5
 _MIN_TASKS = 64
 _MAX_TASKS_SENT = 1_000
@@ -65,25 +65,56 @@ def compare_samplers(
 ) -> pd.DataFrame:
     """Estimate the hazard many times with each sampler, and see how much its estimates vary.
 
-    A replication is one chain, and its estimate is the average (16). The table has a row for each method
-    and time: the `average` of the estimates, their `standard_error` (the sd across replications, as in the
-    paper's Table 1), and the processor `seconds` of one replication, burn-in included. Its `attrs` hold
-    the number of `replications` behind it, and `notes` on what was assumed.
+    This is the experiment of the paper's section 5.2. A replication is one chain, and its estimate is the
+    average (16) of the hazard's mean given each state. All samplers get the same posterior, so the shape, the
+    turning point and any coefficients are held fixed.
 
     Args:
-        shape: as in `fit`, but "auto" takes the most probable shape, so that all sample one posterior.
-        prior: by default a gamma prior set from the data.
-        methods: any of "ap", "gibbs", "gwcr" and "jump". "exact" adds the value that they aim at.
-        times: where the hazard is estimated. By default, four quantiles of the events.
-        replications: the chains of each sampler.
-        draws: the cycles that each chain averages.
-        burn_in: the cycles that it discards first. None is each method's own number.
+        data: the lifetimes, with at least two events.
+        shape: any shape of `fit` but "constant". "auto" takes the most probable of those.
+        prior: a `Gamma`, `Stable`, `InverseGaussian` or `GeneralizedGamma`. By default, a gamma prior set
+            from the data.
+        methods: any of "ap", "gibbs", "gwcr" and "jump". "exact" adds the value that they estimate. All but
+            "jump" take at most 5,000 events.
+        times: where the hazard is estimated. By default, four quantiles of the event times.
+        replications: the number of chains of each sampler, from 2 to 1,000,000.
+        draws: the number of cycles that each chain averages.
+        burn_in: the number of cycles that each chain discards first. None takes each method's default.
         seed: the same seed gives the same estimates, whatever the executor and the other methods.
-        resolution: as in `fit`.
-        turning_point: where a bathtub or a hump turns. By default, where it fits best.
-        executor: runs the replications, and is left open. By default, a thread on each core.
-        progress: called now and then with a `Progress`.
-        stop: setting it returns the table of the replications so far, which is empty before the second.
+        resolution: the step that event times were rounded up to, 0 for exact times, "inspections" if units
+            were checked only at the listed times, or "auto" to find out from the data.
+        turning_point: the time at which a bathtub or a hump turns. By default, where it fits best.
+        executor: runs the replications, and is left open. By default, one thread on each core.
+        progress: a function that is called now and then with a `Progress`.
+        stop: an event that ends the work when it is set. The table then covers the finished replications, and
+            is empty if there are fewer than two.
+
+    Returns:
+        A table with a row for each method and time, and these columns:
+
+        - `method`: the method's name.
+        - `time`: in the data's unit of time.
+        - `average`: the mean of the replications' estimates, in events per unit of time.
+        - `standard_error`: their standard deviation, in the same unit, as in the paper's Table 1.
+        - `seconds`: the mean processor time of a replication, burn-in included (wall time for "exact").
+
+        Its `attrs` hold the number of finished `replications`, and `notes` on what was assumed.
+
+    Raises:
+        DataError: if `data` is not a `LifetimeData`.
+        ModelError: if a setting is invalid, the shape is constant, there are too few or too many events, the
+            hazard's mean is infinite at one of the times, or the work would take over an hour and no executor
+            is given.
+
+    Example:
+        >>> data = sp.simulate(sp.PAPER_HAZARD, 30, end=3, seed=1)
+        >>> table = sp.compare_samplers(
+        ...     data, shape="decreasing", methods=["ap"], times=[1], replications=4, draws=50, burn_in=50
+        ... )
+        >>> list(table.columns)
+        ['method', 'time', 'average', 'standard_error', 'seconds']
+        >>> table.attrs["replications"]
+        4
     """
     check_data(data)
     settings = Settings(
@@ -107,9 +138,9 @@ def compare_samplers(
     results: dict[str, list[Floats]] = {name: [] for name in names}
     with suppress(Stopped):
         monitor.check()
-        course = target_posterior(data, settings, monitor)
-        notes, at = course.notes, trace_times(course.model.timeline) if at is None else at
-        experiment = _Experiment(course, settings, at)
+        target = target_posterior(data, settings, monitor)
+        notes, at = target.notes, trace_times(target.model.timeline) if at is None else at
+        experiment = _Experiment(target, settings, at)
         experiment.check_times(monitor)
         if "exact" in names:
             results["exact"] += [experiment.exact(monitor)] * replications
@@ -128,9 +159,11 @@ def compare_samplers(
 
 @dataclass(frozen=True, eq=False)
 class _Experiment:
-    """All that a worker needs. A result is a row of estimates, with its seconds at the end."""
+    """What a worker needs to run replications. Each gives an array: the estimates at `times`, then its
+    seconds.
+    """
 
-    course: TargetPosterior
+    target: TargetPosterior
     settings: Settings
     times: Floats
     monitor: Monitor | None = None  # only where the workers share the caller's memory
@@ -142,24 +175,25 @@ class _Experiment:
         draws = self.settings.draws
         entropy = np.random.SeedSequence(self.settings.seed, spawn_key=(number, *method.encode()))
         seed = int(entropy.generate_state(1, np.uint64)[0])
-        chain = TimedChain(self.course, method, draws, seed, self.monitor or Monitor())
+        chain = TimedChain(self.target, method, draws, seed, self.monitor or Monitor())
         chain.burn(METHODS[method].burn_in(self.settings.burn_in))
         total = np.zeros(len(self.times))
         for done in range(0, draws, MAX_CYCLES_AT_ONCE):
             count = min(MAX_CYCLES_AT_ONCE, draws - done)
-            total += count * mean_hazard(self.course.model, chain.take(count), self.times, np.ones(count))
+            total += count * mean_hazard(self.target.model, chain.take(count), self.times, np.ones(count))
         return np.append(total / draws, chain.seconds)
 
     def exact(self, monitor: Monitor) -> Floats:
-        """Its time is by the clock on the wall, since its passes run on several threads."""
+        """The exact values, then their seconds of wall time, since several threads compute them."""
         began = time.perf_counter()
-        return np.append(self.course.exact(self.times, monitor), time.perf_counter() - began)
+        return np.append(self.target.exact(self.times, monitor), time.perf_counter() - began)
 
     def check_times(self, monitor: Monitor) -> None:
-        if not any(arm.rate.min() == 0 for arm in self.course.model.arms):
+        """Raise a ModelError if the hazard's posterior mean is infinite at one of the times."""
+        if not any(arm.rate.min() == 0 for arm in self.target.model.arms):
             return
-        state = TimedChain(self.course, "jump", 1, 0, monitor).take(1)
-        infinite = self.times[~np.isfinite(mean_hazard(self.course.model, state, self.times, np.ones(1)))]
+        state = TimedChain(self.target, "jump", 1, 0, monitor).take(1)
+        infinite = self.times[~np.isfinite(mean_hazard(self.target.model, state, self.times, np.ones(1)))]
         if len(infinite):
             raise ModelError(
                 f"The hazard's mean is infinite at time {infinite[0]:.6g}, since no unit was at risk there "
@@ -200,18 +234,18 @@ def _replicate(
     executor: Executor | None,
     monitor: Monitor,
 ) -> Iterator[tuple[str, list[Floats]]]:
-    """The results in order, `size` replications of one sampler at a time, and the samplers in turn."""
+    """Yield a sampler's name and the results of its next `size` replications, taking the samplers in turn."""
     batches = (range(replications)[first : first + size] for first in range(0, replications, size))
     tasks = ((name, numbers) for numbers in batches for name in samplers)
     # Each task carries the data, so large data are sent a few tasks at a time.
-    weight = sum(array.nbytes for array in experiment.course.model.timeline)
-    most_sent = int(np.clip(_MAX_BYTES_SENT / weight, 2 * n_cores(), _MAX_TASKS_SENT))
+    weight = sum(array.nbytes for array in experiment.target.model.timeline)
+    max_sent = int(np.clip(_MAX_BYTES_SENT / weight, 2 * n_cores(), _MAX_TASKS_SENT))
     sent: deque[tuple[str, Future[list[Floats]]]] = deque()
     done = 0
     with _workers(experiment, samplers, executor) as (pool, shared):
         try:
             while True:
-                for name, numbers in islice(tasks, most_sent - len(sent)):
+                for name, numbers in islice(tasks, max_sent - len(sent)):
                     sent.append((name, pool.submit(partial(shared.replicate, name, numbers))))
                 if not sent:
                     return
@@ -234,12 +268,12 @@ def _replicate(
 def _workers(
     experiment: _Experiment, samplers: list[str], executor: Executor | None
 ) -> Iterator[tuple[Executor, _Experiment]]:
-    """The caller's executor, or threads that give up in mid-chain when the caller leaves."""
+    """The caller's executor, or else a pool of threads whose chains stop as soon as the block is left."""
     if executor is not None:
         yield executor, experiment
         return
     with_tables = any(METHODS[name].max_events is not None for name in samplers)
-    threads = min(n_cores(), 4 * max_threads(experiment.course.model)) if with_tables else n_cores()
+    threads = min(n_cores(), 4 * max_threads(experiment.target.model)) if with_tables else n_cores()
     leaving = Monitor()
     with ThreadPoolExecutor(threads) as pool:
         try:
@@ -249,7 +283,7 @@ def _workers(
 
 
 def _summarise(method: str, times: Floats | None, rows: Floats) -> pd.DataFrame:
-    # About the first row, so that equal estimates give their own value and an error of exactly 0.
+    # Centred on the first row, so that equal estimates give their own value and an error of exactly 0.
     shifts = rows[:, :-1] - rows[0, :-1]
     columns = (method, times, rows[0, :-1] + shifts.mean(axis=0), shifts.std(axis=0, ddof=1))
     return pd.DataFrame(dict(zip(COLUMNS, (*columns, rows[:, -1].mean()), strict=True)))

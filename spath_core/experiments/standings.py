@@ -1,4 +1,4 @@
-"""Judging a race: effective draws, errors against the exact answer, and who won."""
+"""The results of a race: effective sample sizes, errors against the exact answer, and the winner."""
 
 import numpy as np
 import pandas as pd
@@ -11,42 +11,42 @@ from spath_core.experiments.target import short_name
 from spath_core.posterior.diagnostics import diagnose
 
 MIN_ESS = 20
-"""One chain cannot measure fewer effective draws than this."""
-MAX_ERRORS_OFF = 5
-"""A chain that ends more of its own Monte Carlo errors from the exact value has overrated itself."""
-_CLOSE = 1.25  # estimates of effective draws differ this much by chance
+"""Below this, one chain's effective sample size cannot be estimated reliably."""
+MAX_MCSE_MULTIPLE = 5
+"""A chain whose mean is more Monte Carlo standard errors than this from the exact value has not mixed."""
+_TIE_RATIO = 1.25  # estimates of effective draws differ this much by chance
 _ROUNDING = 1e-6
 
 
 def standings(race: Snapshot) -> pd.DataFrame:
-    """A row for each sampler, at the worst of the race's times.
+    """A row for each sampler, with each figure taken at the traced time where it is worst.
 
-    The columns are method, cycle_seconds, ess, ess_per_cycle, ess_per_second, mcse and error, and mixed.
-    `mcse` and `error` are shares of the hazard, and there is no `error` without an exact answer. Where a
-    chain has not `mixed`, its effective draws are likely to be too high.
+    The columns are method, cycle_seconds, ess, ess_per_cycle, ess_per_second, mcse, error and mixed. `mcse`
+    and `error` are relative to the hazard, and `error` is left out without an exact answer. If a chain has
+    not `mixed`, its effective sample size is probably overestimated.
     """
-    return pd.DataFrame([_standing(race, lane) for lane in race.lanes])
+    return pd.DataFrame([_standing(race, trace) for trace in race.traces])
 
 
-def _standing(race: Snapshot, lane: SamplerTrace) -> dict[str, object]:
-    table = diagnose({str(column): trace[None] for column, trace in enumerate(lane.terms.T)})
+def _standing(race: Snapshot, trace: SamplerTrace) -> dict[str, object]:
+    table = diagnose({str(column): values[None] for column, values in enumerate(trace.terms.T)})
     ess, mcse = table["ess"].to_numpy(), table["mcse"].to_numpy()
-    mean = lane.terms.mean(axis=0)
+    mean = trace.terms.mean(axis=0)
     scale = _scale(mean if race.exact is None else race.exact)
     errors = {}
     on_target = np.ones(len(mean), dtype=bool)
     if race.exact is not None:
         error = np.abs(mean - race.exact)
-        on_target = error <= MAX_ERRORS_OFF * mcse + _ROUNDING * scale
+        on_target = error <= MAX_MCSE_MULTIPLE * mcse + _ROUNDING * scale
         errors = {"error": (error / scale).max()}
-    # A trace that never moves is perfect if it is right, and one draw if it is not.
+    # A constant trace counts as one draw, unless it equals the exact value.
     worst = np.where((mcse == 0) & ~on_target, 1.0, ess).min()
     return {
-        "method": lane.method,
-        "cycle_seconds": lane.cycle_seconds,
+        "method": trace.method,
+        "cycle_seconds": trace.cycle_seconds,
         "ess": worst,
         "ess_per_cycle": worst / race.done,
-        "ess_per_second": worst / (race.done * lane.cycle_seconds),
+        "ess_per_second": worst / (race.done * trace.cycle_seconds),
         "mcse": (mcse / scale).max(),
         **errors,
         "mixed": bool(worst >= MIN_ESS and on_target.all()),
@@ -67,10 +67,8 @@ def verdict(table: pd.DataFrame) -> str:
     if len(mixed) == 1:
         only = mixed.iloc[0]
         name = short_name(only["method"])
-        rates = (
-            f"{only['ess_per_cycle']:.2g} effective draws a cycle and {only['ess_per_second']:,.0f} a second"
-        )
-        return f"{name} {'won both ways' if stuck else 'ran alone'}, with {rates}{aside}."
+        rates = f"{only['ess_per_cycle']:.2g} effective draws a cycle and {only['ess_per_second']:,.0f}"
+        return f"{name} {'won both ways' if stuck else 'ran alone'}, with {rates} a second{aside}."
     per_cycle, per_second = _winner(mixed, "ess_per_cycle"), _winner(mixed, "ess_per_second")
     return f"Per cycle {per_cycle}, and per second {per_second}{aside}."
 
@@ -78,7 +76,7 @@ def verdict(table: pd.DataFrame) -> str:
 def _winner(table: pd.DataFrame, column: str) -> str:
     ranked = table.sort_values(column, ascending=False)
     names, rates = [short_name(name) for name in ranked["method"]], ranked[column].to_numpy()
-    level = int((rates * _CLOSE > rates[0]).sum())
+    level = int((rates * _TIE_RATIO > rates[0]).sum())
     if level > 1:
         return f"{joined(names[:level])} tied"
     ratio = rates[0] / rates[1]
@@ -86,7 +84,7 @@ def _winner(table: pd.DataFrame, column: str) -> str:
 
 
 def autocorrelation(trace: Floats, lags: int) -> Floats:
-    """At the lags from 0 to `lags`, or to half the trace. One that never moves is correlated throughout."""
+    """The autocorrelation at lags 0 to `lags`, or to half the length. A constant trace gives all 1."""
     count = min(lags, len(trace) // 2) + 1
     if np.ptp(trace) <= 1e-10 * np.abs(trace).max():
         return np.ones(count)
@@ -95,13 +93,13 @@ def autocorrelation(trace: Floats, lags: int) -> Floats:
     return products / products[0]
 
 
-def errors(race: Snapshot, lane: SamplerTrace) -> pd.DataFrame:
-    """cycle, seconds and error: how far the running means are from the exact values.
+def errors(race: Snapshot, trace: SamplerTrace) -> pd.DataFrame:
+    """How far the running means are from the exact values. Columns: cycle, seconds, error.
 
-    The error is the root mean square over the race's times, each as a share of its exact value.
+    `error` is the root mean square of the relative errors at the traced times.
     """
     assert race.exact is not None
     cycles = np.unique(np.geomspace(1, race.done, 120).round().astype(np.int64))
-    shares = (lane.running_means[cycles - 1] - race.exact) / _scale(race.exact)
+    shares = (trace.running_means[cycles - 1] - race.exact) / _scale(race.exact)
     error = np.sqrt((shares**2).mean(axis=1))
-    return pd.DataFrame({"cycle": cycles, "seconds": cycles * lane.cycle_seconds, "error": error})
+    return pd.DataFrame({"cycle": cycles, "seconds": cycles * trace.cycle_seconds, "error": error})

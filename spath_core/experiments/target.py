@@ -1,4 +1,4 @@
-"""The course that samplers are compared on: one posterior that every one of them can sample."""
+"""The target posterior on which samplers are compared, restricted so that all of them can sample it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -24,7 +24,8 @@ from spath_core.models.spaths.screening import penalized_fits
 from spath_core.work import Monitor
 
 SAMPLERS = tuple(name for name, method in METHODS.items() if not method.independent)
-PAPER_SAMPLERS = ("ap", "gibbs", "gwcr")
+_NAMES_IN_PAPER = {"ap": "AP", "gibbs": "gP", "gwcr": "gWCR"}
+PAPER_SAMPLERS = tuple(_NAMES_IN_PAPER)
 MAX_SECONDS = 3_600
 _MAX_EXACT_SECONDS = 120
 
@@ -47,7 +48,7 @@ class TargetPosterior:
     @property
     def has_exact(self) -> bool:
         """Whether the exact answer is quick enough to be worked out just as a reference."""
-        return takes("exact", self.n_events) and seconds_for_evidence(self.model) < _MAX_EXACT_SECONDS
+        return can_run("exact", self.n_events) and seconds_for_evidence(self.model) < _MAX_EXACT_SECONDS
 
     def exact(self, times: Floats, monitor: Monitor) -> Floats:
         """The posterior mean of the hazard, equation (11)."""
@@ -62,18 +63,18 @@ class TargetPosterior:
 
 
 def short_name(method: str) -> str:
-    """What the paper calls a method, such as "gP"."""
-    return METHODS[method].label.removesuffix(")").rpartition("(")[2]
+    """A method's abbreviation in the paper, such as "gP", or its label if the paper has none."""
+    return _NAMES_IN_PAPER.get(method, METHODS[method].label)
 
 
-def takes(method: str, n_events: int) -> bool:
+def can_run(method: str, n_events: int) -> bool:
     """Whether `method` can run on so many events."""
-    most = METHODS[method].max_events
-    return most is None or n_events <= most
+    limit = METHODS[method].max_events
+    return limit is None or n_events <= limit
 
 
 def check_methods(methods: Iterable[str], allowed: Iterable[str], n_events: int) -> tuple[str, ...]:
-    """`methods` without repeats, if each is `allowed` and can run on `n_events`."""
+    """`methods` without repeats. Raises a ModelError unless each is `allowed` and can run on `n_events`."""
     known = list(allowed)
     names = list(methods) if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
     if not names:
@@ -81,7 +82,7 @@ def check_methods(methods: Iterable[str], allowed: Iterable[str], n_events: int)
     for name in names:
         if name not in known:
             raise ModelError(f"There is no method {name!r} to compare. Choose from: {', '.join(known)}.")
-        if not takes(name, n_events):
+        if not can_run(name, n_events):
             raise ModelError(
                 f'The method "{name}" takes at most {METHODS[name].max_events:,} events, and these data '
                 f'have {n_events:,}. Compare on fewer rows, or use only "jump", which runs at any size.'
@@ -92,9 +93,9 @@ def check_methods(methods: Iterable[str], allowed: Iterable[str], n_events: int)
 def target_posterior(
     data: LifetimeData, settings: Settings, monitor: Monitor, *, thin_to: int | None = None
 ) -> TargetPosterior:
-    """Fix whatever the paper's samplers cannot average over, so that all have the same target.
+    """Fix the shape, the turning point and the coefficients, so that all samplers have the same target.
 
-    `thin_to` keeps at most that many events, with the hazard of the full data.
+    `thin_to` subsamples the data to at most that many events, in a way that keeps their hazard.
     """
     if settings.shape != "auto" and SHAPES[settings.shape].flat:
         raise ModelError(
@@ -143,6 +144,5 @@ def target_posterior(
 
 def _best_turning_point(timeline: Timeline, shape: str) -> float:
     grid = turning_grid(timeline).tolist()
-    return grid[
-        int(np.argmax(penalized_fits(timeline, [ShapeHypothesis(shape, point, (), 0.0) for point in grid])))
-    ]
+    fits = penalized_fits(timeline, [ShapeHypothesis(shape, point, (), 0.0) for point in grid])
+    return grid[int(np.argmax(fits))]

@@ -104,7 +104,7 @@ def _charts(posterior: Posterior, asked: SummaryOptions) -> dict[str, str]:
     figures = {"fit_check": fit_check_plot(posterior.fit_check(), unit=unit)}
     for name, curve in CURVES.items():
         bands = {
-            band_name(level, band): curve.of(posterior, level=level, band=band, profile=asked.profile)
+            band_name(level, band): getattr(posterior, name)(level=level, band=band, profile=asked.profile)
             for band in ("simultaneous", "pointwise")
         }
         figures[name] = curve_plot(bands, curve, unit=unit)

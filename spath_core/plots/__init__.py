@@ -1,1 +1,1 @@
-"""Plotly figures, shared by the app, notebooks and reports. Each function returns a new figure."""
+"""Plotly figures of arrays and tables, shared by the app and the reports."""

@@ -6,13 +6,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from spath_core.arrays import Floats
-from spath_core.plots.theme import SERIES, add_line, as_text, new_figure, thinned
+from spath_core.plots.theme import SERIES, add_line, as_text, legend_group, new_figure, thinned
 
 
 def trace_plot(traces: Mapping[str, Floats], *, draws: int | None = None, height: int = 380) -> go.Figure:
-    """A panel for each quantity of `traces`, whose arrays are (chain, draw), with a line for each chain.
+    """A panel for each quantity in `traces`, with a line for each chain. The arrays are by chain and draw.
 
-    `draws` keeps room for a run that has not reached that length yet.
+    `draws` extends the x axis to the length that an unfinished run will reach.
     """
     figure = new_figure("Draw", "", height=height)
     share = 1 / max(len(traces), 1)
@@ -27,18 +27,8 @@ def trace_plot(traces: Mapping[str, Floats], *, draws: int | None = None, height
         shown = thinned(values.shape[1])
         for chain, path in enumerate(np.asarray(values)[:, shown]):
             name = f"Chain {chain + 1}"
-            add_line(
-                figure,
-                shown + 1,
-                path,
-                name,
-                colour=SERIES[chain % len(SERIES)],
-                width=1,
-                opacity=0.8,
-                yaxis=f"y{suffix}",
-                meta=f"{quantity}, chain {chain + 1}",
-                legendgroup=name,
-                showlegend=row == 0,
-            )
+            group = legend_group(name, f"{quantity}, chain {chain + 1}", show=row == 0)
+            colour, axis = SERIES[chain % len(SERIES)], f"y{suffix}"
+            add_line(figure, shown + 1, path, name, colour=colour, width=1, opacity=0.8, yaxis=axis, **group)
         figure.update_xaxes(anchor=f"y{suffix}", range=[0, max(draws or 0, values.shape[1])])
     return figure.update_layout(hovermode="closest", legend={"tracegroupgap": 0, "itemsizing": "constant"})

@@ -8,7 +8,7 @@ from spath_core.plots.theme import DATA, INK, POSTERIOR, add_line, add_samples, 
 
 
 def fit_check_plot(table: pd.DataFrame, *, unit: str | None = None, height: int = 350) -> go.Figure:
-    """The observed Kaplan-Meier curve over the simulated ones of `Posterior.fit_check()`."""
+    """The `observed` Kaplan-Meier curve of `table`, over the simulated curves in its other columns."""
     figure = new_figure(time_title(unit), "Survival (Kaplan-Meier)", height=height)
     simulated = table.drop(columns=["time", "observed"]).to_numpy().T
     add_samples(figure, table["time"], simulated, "Simulated from the posterior", colour=POSTERIOR)
@@ -20,16 +20,14 @@ def fit_check_plot(table: pd.DataFrame, *, unit: str | None = None, height: int 
 def proportionality_plot(
     periods: pd.DataFrame, coefficient: float, *, unit: str | None = None, height: int = 350
 ) -> go.Figure:
-    """One term's rows of `Posterior.proportionality()`, beside its single `coefficient`."""
+    """One term's log hazard ratio in each period, beside the model's single `coefficient`.
+
+    `periods` has the columns start, time, estimate and upper.
+    """
     figure = new_figure(time_title(unit), "Log hazard ratio", height=height)
-    figure.add_scatter(
-        x=periods["time"].to_numpy(),
-        y=periods["estimate"].to_numpy(),
-        name="In each period",
-        mode="markers",
-        marker={"color": DATA, "size": 9},
-        error_y={"array": (periods["upper"] - periods["estimate"]).to_numpy(), "color": DATA, "width": 0},
-    )
+    bars = {"array": (periods["upper"] - periods["estimate"]).to_numpy(), "color": DATA, "width": 0}
+    x, y, marker = periods["time"].to_numpy(), periods["estimate"].to_numpy(), {"color": DATA, "size": 9}
+    figure.add_scatter(x=x, y=y, name="In each period", mode="markers", marker=marker, error_y=bars)
     span = np.array([periods["start"].min(), 1.1 * periods["time"].max() - 0.1 * periods["start"].min()])
     add_line(figure, span, [coefficient] * 2, "The model's, for all times", colour=POSTERIOR)
     add_line(figure, span, [0, 0], "No effect", colour=INK, dash="dot", width=1)

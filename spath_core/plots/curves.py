@@ -3,26 +3,18 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from spath_core.arrays import Floats
-from spath_core.plots.theme import (
-    POSTERIOR,
-    add_band,
-    add_line,
-    new_figure,
-    series_style,
-    time_title,
-)
+from spath_core.plots.theme import POSTERIOR, add_band, add_line, new_figure, series_style, time_title
 
 
 @dataclass(frozen=True)
 class Curve:
-    """One of the three curves. `name` is its method on a posterior and on a known hazard."""
+    """The hazard, the cumulative hazard or survival: its `name` in code and in tables, and its `label`."""
 
     name: str
     label: str
@@ -32,15 +24,6 @@ class Curve:
         if self.name != "hazard":
             return self.label
         return f"Hazard (per {unit.removesuffix('s') if unit else 'unit of time'})"
-
-    def of(self, source: Any, *times: Any, **options: Any) -> Any:
-        """This curve of a posterior, a prior's curves or a known hazard."""
-        return getattr(source, self.name)(*times, **options)
-
-    def draws_of(self, posterior: Any, times: Floats, count: int, **options: Any) -> Floats:
-        """`count` whole curves, (draw, time), taken evenly from all the chains."""
-        draws = getattr(posterior, f"{self.name}_draws")(times, **options).reshape(-1, len(times))
-        return draws[np.unique(np.linspace(0, len(draws) - 1, count).astype(int))]
 
 
 CURVES = {
@@ -54,7 +37,7 @@ CURVES = {
 
 
 def percent(level: float) -> str:
-    """A level as it is spoken: "95%"."""
+    """A credible level as text, such as "95%"."""
     return f"{100 * level:g}%"
 
 
@@ -87,7 +70,7 @@ def curve_plot(
 def overlay_plot(
     tables: Mapping[str, pd.DataFrame], curve: Curve, *, unit: str | None = None, height: int = 380
 ) -> go.Figure:
-    """Several posteriors' curves over each other, each with its band: priors, profiles or groups."""
+    """Several named curves in one figure, each with its band. The tables have time, mean, lower and upper."""
     figure = new_figure(time_title(unit), curve.title(unit), height=height)
     for index, (name, table) in enumerate(tables.items()):
         add_band(figure, table, name, colour=series_style(index)["colour"], opacity=0.14, showlegend=False)
@@ -99,7 +82,9 @@ def overlay_plot(
 
 
 def use_log_axes(figure: go.Figure, *, time: bool = False, height: bool = False) -> go.Figure:
-    """Make axes of a `curve_plot` or an `overlay_plot` logarithmic."""
+    """Make the `time` axis or the vertical axis (`height`) of a `curve_plot` or an `overlay_plot`
+    logarithmic.
+    """
     if time:
         times = _positive(np.concatenate([trace.x for trace in figure.data[:2]]))
         figure.update_xaxes(type="log", tickformat="~g", range=np.log10([times.min(), times.max()]))
@@ -119,7 +104,9 @@ def _positive(values: Floats) -> Floats:
 
 
 def _y_range(tables: list[pd.DataFrame], centre: str, curve: Curve) -> list[float]:
-    """From 0 up. A band that flares may leave through the top, and so may a spike at either end."""
+    """The vertical axis's range, from 0. It cuts off a very wide band, and a spike at either end of the
+    curve.
+    """
     if curve.name == "survival":
         return [0, 1.02]
     highest = {

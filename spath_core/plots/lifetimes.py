@@ -1,4 +1,4 @@
-"""The data by themselves: classical estimates, alone or over a posterior, and the numbers at risk."""
+"""Plots of the data alone: classical estimates, and the numbers at risk."""
 
 import math
 
@@ -10,7 +10,7 @@ from spath_core.arrays import Floats
 from spath_core.data.classical import grenander, kaplan_meier, nelson_aalen, total_time_on_test
 from spath_core.data.hazards import Hazard
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.plots.curves import CURVES, Curve
+from spath_core.plots.curves import Curve
 from spath_core.plots.theme import (
     DATA,
     INK,
@@ -32,7 +32,8 @@ def kaplan_meier_plot(data: LifetimeData, *, truth: Hazard | None = None, height
     add_band(figure, table, "95% confidence limits", colour=DATA, shape="hv")
     add_line(figure, table["time"], table["survival"], "Kaplan-Meier", colour=DATA, shape="hv", legendrank=1)
     if truth is not None:
-        add_truth(figure, truth, CURVES["survival"], np.linspace(data.entry.min(), data.time.max(), 200))
+        times = np.linspace(data.entry.min(), data.time.max(), 200)
+        add_truth(figure, times, truth.survival(times))
     return figure.update_yaxes(range=[0, 1.02])
 
 
@@ -64,13 +65,12 @@ def classical_estimate(data: LifetimeData, curve: Curve, shape: str) -> tuple[st
 
 
 def add_classical(figure: go.Figure, name: str, table: pd.DataFrame) -> None:
-    """Draw what `classical_estimate` returned."""
+    """Add the step curve that `classical_estimate` returned."""
     add_line(figure, table["time"], table["value"], name, colour=DATA, width=1.8, shape="hv")
 
 
-def add_truth(figure: go.Figure, truth: Hazard, curve: Curve, times: Floats) -> None:
-    """Draw the curve that the data were simulated from."""
-    values = curve.of(truth, times)
+def add_truth(figure: go.Figure, times: Floats, values: Floats) -> None:
+    """Add the true curve of simulated data, which has `values` at `times`. Infinite values are left out."""
     finite = np.isfinite(values)
     add_line(figure, times[finite], values[finite], "Truth", colour=INK, dash="dash", width=1.8)
 

@@ -1,4 +1,4 @@
-"""The numbers behind a figure."""
+"""Reading the plotted numbers back from a figure, to save them as CSV."""
 
 import html
 
@@ -24,7 +24,7 @@ def numbers_of(figure: go.Figure) -> pd.DataFrame:
 
 
 def _is_row_of_text(trace: go.Scatter) -> bool:
-    """Such a trace, like the numbers at risk, holds its values in `customdata`."""
+    """Whether `trace` is a row of labels, such as the numbers at risk, with its values in `customdata`."""
     return "mode" in trace and trace.mode == "text" and trace.customdata is not None
 
 

@@ -5,11 +5,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from spath_core.models.shapes import SHAPES
-from spath_core.plots.theme import POSTERIOR, faint, new_figure, series_style, time_title
+from spath_core.plots.theme import POSTERIOR, add_bars, faint, new_figure, series_style, time_title
 
 
-def chance(probability: float) -> str:
-    """A probability in whole percent, which never rounds to certain or to impossible."""
+def probability_text(probability: float) -> str:
+    """A probability in whole percent, or "below 1%" or "above 99%" so that it never reads as certain."""
     if probability < 0.01:
         return "below 1%"
     return "above 99%" if probability > 0.99 else f"{probability:.0%}"
@@ -19,25 +19,17 @@ def shape_plot(table: pd.DataFrame, *, height: int = 125) -> go.Figure:
     """A bar for each row of `compare_shapes`, with the most probable shape in full colour."""
     probability = table["probability"].to_numpy(dtype=np.float64)
     figure = new_figure("", "", height=height)
-    figure.add_bar(
-        x=probability,
-        y=[SHAPES[shape].label for shape in table["shape"]],
-        orientation="h",
-        name="Probability",
-        marker_color=[POSTERIOR if p == probability.max() else faint(POSTERIOR, 0.45) for p in probability],
-        text=[chance(p) for p in probability],
-        textposition="outside",
-        constraintext="none",
-        cliponaxis=False,
-        hoverinfo="skip",
-    )
+    labels = [SHAPES[shape].label for shape in table["shape"]]
+    colours = [POSTERIOR if p == probability.max() else faint(POSTERIOR, 0.45) for p in probability]
+    add_bars(figure, labels, probability, "Probability", colours, [probability_text(p) for p in probability])
+    figure.update_traces(constraintext="none")
     figure.update_xaxes(range=[0, 1.25], visible=False, fixedrange=True)
-    figure.update_yaxes(autorange="reversed", fixedrange=True, dtick=1, ticklabelstandoff=6)
+    figure.update_yaxes(fixedrange=True, dtick=1, ticklabelstandoff=6)
     return figure.update_layout(margin={"t": 0, "b": 0})
 
 
 def turning_point_plot(table: pd.DataFrame, *, unit: str | None = None, height: int = 340) -> go.Figure:
-    """The posterior density of the turning point under each shape, from `Posterior.turning_points()`."""
+    """The turning point's density under each shape. `table` has shape, start, end and probability."""
     figure = new_figure(
         time_title(unit, "Turning point"), "Posterior density, given the shape", height=height
     )

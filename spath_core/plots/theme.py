@@ -52,12 +52,12 @@ _TEMPLATE = go.layout.Template(
 
 
 def as_text(words: object) -> str:
-    """`words` as Plotly will show them unchanged: it reads HTML in names and titles."""
+    """`words` escaped for Plotly, which reads HTML and TeX in names and titles."""
     return html.escape(str(words), quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
 
 
 def faint(colour: str, opacity: float) -> str:
-    """A see-through version of a colour written as #rrggbb."""
+    """A colour written as #rrggbb, made translucent."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
@@ -75,21 +75,15 @@ def time_title(unit: str | None, word: str = "Time") -> str:
     return f"{word} ({unit})" if unit else word
 
 
-def thinned(length: int, most: int = MAX_POINTS) -> np.ndarray:
-    """At most `most` evenly spaced positions out of `length`, with the first and the last."""
-    return np.linspace(0, length - 1, min(length, most)).round().astype(np.int64)
+def thinned(length: int, max_points: int = MAX_POINTS) -> np.ndarray:
+    """At most `max_points` evenly spaced positions out of `length`, with the first and the last."""
+    return np.linspace(0, length - 1, min(length, max_points)).round().astype(np.int64)
 
 
 def new_figure(x_title: str, y_title: str, *, height: int = 380) -> go.Figure:
     """An empty figure in the project's style."""
-    return go.Figure(
-        layout={
-            "template": _TEMPLATE,
-            "height": height,
-            "xaxis": {"title": {"text": as_text(x_title)}},
-            "yaxis": {"title": {"text": as_text(y_title)}},
-        }
-    )
+    axes = {"xaxis_title_text": as_text(x_title), "yaxis_title_text": as_text(y_title)}
+    return go.Figure(layout={"template": _TEMPLATE, "height": height, **axes})
 
 
 def new_panels(x_title: str, y_titles: list[str], *, height: int) -> go.Figure:
@@ -97,10 +91,7 @@ def new_panels(x_title: str, y_titles: list[str], *, height: int) -> go.Figure:
     figure, share = new_figure(x_title, "", height=height), 1 / len(y_titles)
     for row, title in enumerate(y_titles):
         domain = [max(1 - (row + 1) * share, 0), 1 - (row + 0.12) * share]
-        figure.layout[f"yaxis{row + 1 if row else ''}"] = {
-            "domain": domain,
-            "title": {"text": as_text(title)},
-        }
+        figure.layout[f"yaxis{row + 1 if row else ''}"] = {"domain": domain, "title_text": as_text(title)}
     return figure.update_xaxes(anchor=f"y{len(y_titles)}")
 
 
@@ -121,38 +112,40 @@ def add_line(
     figure.add_scatter(x=np.asarray(x), y=np.asarray(y), name=as_text(name), mode="lines", line=line, **trace)
 
 
+def add_markers(
+    figure: go.Figure, x: ArrayLike, y: ArrayLike, name: str, marker: dict[str, Any], **trace: Any
+) -> None:
+    """Add points that no line joins. `marker` holds Plotly's options for them."""
+    figure.add_scatter(x=np.asarray(x), y=np.asarray(y), name=name, mode="markers", marker=marker, **trace)
+
+
+def add_bars(
+    figure: go.Figure, labels: list[str], values: ArrayLike, name: str, colours: list[str], texts: list[str]
+) -> None:
+    """Add horizontal bars from the top down, each with its text at its end."""
+    figure.add_bar(x=np.asarray(values), y=labels, orientation="h", name=name, marker_color=colours)
+    figure.data[-1].update(text=texts, textposition="outside", cliponaxis=False, hoverinfo="skip")
+    figure.update_yaxes(autorange="reversed")
+
+
+def legend_group(group: str, series: str, *, show: bool) -> dict[str, Any]:
+    """Options for one of several lines that share a legend entry. `series` names the line in a CSV file."""
+    return {"legendgroup": as_text(group), "meta": series, "showlegend": show}
+
+
 def add_band(
     figure: go.Figure, table: pd.DataFrame, name: str, *, colour: str, opacity: float = 0.2, **trace: Any
 ) -> None:
     """Shade between the columns `lower` and `upper` of `table`, along its column `time`."""
     fills = {"lower": {}, "upper": {"fill": "tonexty", "fillcolor": faint(colour, opacity)}}
     for edge, fill in fills.items():
-        options: dict[str, Any] = {"legendgroup": as_text(name), "showlegend": bool(fill)} | fill | trace
-        add_line(
-            figure,
-            table["time"],
-            table[edge],
-            name,
-            colour=colour,
-            width=0,
-            meta=f"{name}, {edge}",
-            hovertemplate=f"{edge}: %{{y}}<extra></extra>",
-            **options,
-        )
+        options = legend_group(name, f"{name}, {edge}", show=bool(fill)) | fill | trace
+        options["hovertemplate"] = f"{edge}: %{{y}}<extra></extra>"
+        add_line(figure, table["time"], table[edge], name, colour=colour, width=0, **options)
 
 
 def add_samples(figure: go.Figure, times: ArrayLike, curves: Floats, name: str, *, colour: str) -> None:
     """Add each row of `curves` as a thin line, under one entry of the legend."""
     for number, curve in enumerate(curves, start=1):
-        add_line(
-            figure,
-            times,
-            curve,
-            name,
-            colour=faint(colour, 0.55),
-            width=1,
-            meta=f"{name}, {number}",
-            legendgroup=as_text(name),
-            showlegend=number == 1,
-            hoverinfo="skip",
-        )
+        group = legend_group(name, f"{name}, {number}", show=number == 1)
+        add_line(figure, times, curve, name, colour=faint(colour, 0.55), width=1, hoverinfo="skip", **group)

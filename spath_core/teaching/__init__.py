@@ -1,1 +1,1 @@
-"""The mathematics of the lessons, at sizes that can be looked at whole. None of it is public."""
+"""The computations behind the lessons, on samples small enough to enumerate. None of it is public."""

@@ -12,23 +12,23 @@ import numpy as np
 from scipy.special import exp1, gammainc, gammaincc
 
 from spath_core.arrays import Floats
-from spath_core.teaching.sample import REACH
+from spath_core.teaching.sample import BASE_END
 
-_LISTED = 2000
+_N_ATOMS = 2000
 _LOG_HEIGHTS = np.arange(-80, 4.0, 0.02)  # of z/β, on which the expected count is inverted
 
 
 @dataclass(frozen=True)
 class Intensity:
-    """Equation (17) for 0 ≤ α < 1, with η spread evenly up to `REACH`. The scale may be infinite."""
+    """Equation (17) for 0 ≤ α < 1, with η spread evenly up to `BASE_END`. The scale may be infinite."""
 
     alpha: float
     scale: float
     mass: float
 
     def mean_hazard(self, times: Floats) -> Floats:
-        """For a finite scale."""
-        return self.mass * self.scale ** (1 - self.alpha) * _share_ahead(times)
+        """The prior mean of the hazard at `times`. The scale must be finite."""
+        return self.mass * self.scale ** (1 - self.alpha) * _base_share_beyond(times)
 
     def heights(self, counts: Floats) -> Floats:
         """The heights above which `counts` atoms are expected."""
@@ -49,29 +49,31 @@ class Intensity:
 
 @dataclass(frozen=True, eq=False)
 class Atoms:
-    """The highest atoms, the highest first. `dust` is the mean total of the endless others."""
+    """The highest atoms of a random measure, in falling order. `remainder` is the others' mean total."""
 
     locations: Floats
     heights: Floats
-    dust: float
+    remainder: float
 
     @property
     def total(self) -> float:
-        return float(self.heights.sum() + self.dust)
+        return float(self.heights.sum() + self.remainder)
 
     def hazard(self, times: Floats) -> Floats:
-        """Equation (1): all that lies beyond each time."""
-        return (times[:, None] < self.locations) @ self.heights + self.dust * _share_ahead(times)
+        """The hazard of equation (1): the total height of the atoms beyond each time."""
+        return (times[:, None] < self.locations) @ self.heights + self.remainder * _base_share_beyond(times)
 
     def share_of_highest(self, count: int) -> float:
+        """The share of the total mass that the `count` highest atoms hold."""
         return float(self.heights[:count].sum() / self.total)
 
 
 def draw_atoms(intensity: Intensity, seed: int) -> Atoms:
+    """One draw of the random measure with this `intensity`."""
     rng = np.random.default_rng(seed)
-    heights = intensity.heights(np.cumsum(rng.standard_exponential(_LISTED)))
-    return Atoms(rng.uniform(0, REACH, _LISTED), heights, intensity.mean_below(heights[-1]))
+    heights = intensity.heights(np.cumsum(rng.standard_exponential(_N_ATOMS)))
+    return Atoms(rng.uniform(0, BASE_END, _N_ATOMS), heights, intensity.mean_below(heights[-1]))
 
 
-def _share_ahead(times: Floats) -> Floats:
-    return np.clip(1 - times / REACH, 0, 1)
+def _base_share_beyond(times: Floats) -> Floats:
+    return np.clip(1 - times / BASE_END, 0, 1)

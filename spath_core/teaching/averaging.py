@@ -1,15 +1,15 @@
-"""Lemma 2.1, measured: how much an average varies when its terms are curves, partitions or paths.
+"""Lemma 2.1 by simulation: the variance of an average over hazard curves, over partitions and over paths.
 
-Given its path, a partition is uniform among those that collapse onto it. So a quantity's mean given the
-path is a plain average over them, with the same mean and no more variance. The hazard's mean given a
-partition already depends on the path alone, so for the hazard those two vary exactly as much.
+Given its path, a partition is uniform among those that have this path. So a quantity's mean given the path is
+a plain average over them, with the same mean and no more variance. The hazard's mean given a partition
+depends only on the path, so for the hazard the two variances are equal.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from spath_core.arrays import Floats, Ints
+from spath_core.arrays import Floats
 from spath_core.teaching.construction import draw_hazards
 from spath_core.teaching.counting import all_partitions, path_of
 from spath_core.teaching.sample import Sample
@@ -34,7 +34,7 @@ class Averages:
 
 
 def larger_cell_averages(sample: Sample, seed: int) -> dict[str, Averages]:
-    """Estimates of the chance that event 1 is in a larger cell than event 2, from partitions and paths."""
+    """Estimates of P(event 1 is in a larger cell than event 2), from partitions and from paths."""
     sizes = [{event: len(cell) for cell in cells for event in cell} for cells in all_partitions(sample.n)]
     return _Partitions(sample, seed).both_ways(np.array([size[1] > size[2] for size in sizes], dtype=float))
 
@@ -59,9 +59,7 @@ class _Partitions:
         self.listed = all_partitions(sample.n)
         weights = np.array([partition_weight(sample, cells) for cells in self.listed])
         self.probabilities = weights / weights.sum()
-        self.paths: Ints = np.unique([path_of(p) for p in self.listed], axis=0, return_inverse=True)[
-            1
-        ].ravel()
+        self.paths = np.unique([path_of(p) for p in self.listed], axis=0, return_inverse=True)[1].ravel()
         self.drawn = np.random.default_rng(seed).choice(len(weights), (REPEATS, TERMS), p=self.probabilities)
 
     def summed_over_cells(self, table: Floats) -> Floats:

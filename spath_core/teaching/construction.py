@@ -34,19 +34,19 @@ class Construction:
 
 
 def construct(sample: Sample, seed: int) -> Construction:
+    """Draw one hazard curve from the posterior, and keep the result of each step."""
     rng = np.random.default_rng(seed)
     path = sample.draw_path(rng)
     cells = _place(sample, [path], rng)
     rates = cells.exposure + sample.arm.rate[0, sample.arm.interval_of(cells.location)]
     heights = rng.standard_gamma(cells.size - sample.alpha) / rates  # equation (10)
     no_cells = _place(sample, [(0,) * (sample.n + 1)], rng)
-    return Construction(
-        path, cells.location, heights, join_curves([draw_curves(sample.model, no_cells, rng)])
-    )
+    rest = join_curves([draw_curves(sample.model, no_cells, rng)])
+    return Construction(path, cells.location, heights, rest)
 
 
 def draw_hazards(sample: Sample, times: Floats, count: int, seed: int) -> Floats:
-    """`count` whole curves, by draw and time."""
+    """`count` hazard curves drawn from the posterior, by draw and time."""
     rng = np.random.default_rng(seed)
     cells = _place(sample, [sample.draw_path(rng) for _ in range(count)], rng)
     return join_curves([draw_curves(sample.model, cells, rng)]).hazard(times)

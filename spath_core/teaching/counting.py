@@ -25,6 +25,7 @@ def cells_of(path: Path) -> list[tuple[int, int]]:
 
 
 def all_paths(n: int) -> list[Path]:
+    """Every S-path of `n` events."""
     paths: list[Path] = [(0,)]
     for j in range(1, n):
         paths = [(*path, height) for path in paths for height in range(path[-1], j + 1)]
@@ -32,7 +33,7 @@ def all_paths(n: int) -> list[Path]:
 
 
 def all_partitions(n: int) -> list[Partition]:
-    """Each event in turn joins a cell of the earlier ones, or opens its own."""
+    """Every partition of `n` events, built by letting each event join an earlier cell or start its own."""
     partitions: list[Partition] = [()]
     for event in range(1, n + 1):
         partitions = [
@@ -70,14 +71,14 @@ def count_partitions(path: Path) -> int:
 
 
 def count_paths(n: int) -> int:
-    """The Catalan number."""
+    """The number of S-paths of `n` events, which is the Catalan number."""
     return math.comb(2 * n, n) // (n + 1)
 
 
-def growth_table(most: int) -> pd.DataFrame:
-    """The paper's Table 2 for every n up to `most`: n, paths, partitions, and percent, their ratio."""
+def growth_table(max_events: int) -> pd.DataFrame:
+    """The paper's Table 2 for every n up to `max_events`: n, paths, partitions, and percent, their ratio."""
     rows, triangle = [], [1]
-    for n in range(1, most + 1):  # Each row of Bell's triangle ends with a number of partitions.
+    for n in range(1, max_events + 1):  # Each row of Bell's triangle ends with a number of partitions.
         rows.append((n, count_paths(n), triangle[-1], 100 * count_paths(n) / triangle[-1]))
         triangle = list(accumulate(triangle, initial=triangle[-1]))
     return pd.DataFrame(rows, columns=["n", "paths", "partitions", "percent"])

@@ -1,4 +1,4 @@
-"""AP and gP slowed down to single moves. The moves are weighed and picked by the samplers' own kernels."""
+"""The AP and gP samplers, one move at a time. Their own kernels weigh and pick the moves."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -31,12 +31,15 @@ SAMPLERS: dict[str, tuple[RunCycles, Callable[[PathState, int, Floats], tuple[in
     "ap": (ap.run_cycles, _weigh_ap),
     "gibbs": (gibbs.run_cycles, _weigh_gibbs),
 }
-"""Each sampler's cycles, and what fills in the log weights at place r and gives q and their number."""
+"""For each sampler, the kernel that runs whole cycles and a function that weighs the moves at step r.
+
+That function fills in the candidates' log weights, and returns q and the number of candidates.
+"""
 
 
 @dataclass(frozen=True, eq=False)
 class Move:
-    """A choice that a chain faces: how to share the events of places r and q. Candidate m has mᵣ = m."""
+    """One move of a chain, which divides events between the increments mᵣ and m_q. Candidate m has mᵣ = m."""
 
     path: Path
     r: int
@@ -49,12 +52,14 @@ class Move:
         return [(*head, *[head[-1] + m] * (self.q - self.r), *tail) for m in range(len(self.probabilities))]
 
     @property
-    def chance_to_stay(self) -> float:
+    def stay_probability(self) -> float:
         return float(self.probabilities[self.path[self.r] - self.path[self.r - 1]])
 
 
 class SlowChain:
-    """Chain 0 of a fit with the same seed, which starts at S = (0, 1, …, n). It needs two events or more.
+    """A chain that can make single moves. It retraces chain 0 of a fit with the same seed.
+
+    It needs at least two events, and by default starts at S = (0, 1, …, n).
 
     Attributes:
         visited: the increments of the path at the end of each cycle so far.
@@ -96,8 +101,8 @@ class SlowChain:
         return self
 
 
-def path_visits(sample: Sample, chains: dict[str, SlowChain]) -> pd.DataFrame:
-    """path, its exact probability, and each chain's share of cycles that ended on it. Likeliest first."""
+def path_frequencies(sample: Sample, chains: dict[str, SlowChain]) -> pd.DataFrame:
+    """Each `path`, its `exact` probability, and its frequency in each chain. Most probable first."""
     exact = path_probabilities(sample)
     table = pd.DataFrame({"path": list(exact), "exact": list(exact.values())})
     for name, chain in chains.items():
@@ -106,6 +111,6 @@ def path_visits(sample: Sample, chains: dict[str, SlowChain]) -> pd.DataFrame:
     return table
 
 
-def largest_gap(visits: pd.DataFrame, name: str) -> float:
-    """How far a chain's frequencies are from the exact ones, at worst."""
-    return float((visits[name] - visits["exact"]).abs().max())
+def largest_gap(frequencies: pd.DataFrame, name: str) -> float:
+    """The largest difference between the frequencies of the chain `name` and the exact probabilities."""
+    return float((frequencies[name] - frequencies["exact"]).abs().max())

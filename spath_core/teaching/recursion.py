@@ -1,4 +1,4 @@
-"""The exact method's lattice, to be looked at: tables by height Sⱼ and event j, with NaN off the lattice."""
+"""The exact method's recursion as tables by height Sⱼ and event j. They hold NaN where no path can go."""
 
 import numpy as np
 
@@ -25,19 +25,19 @@ def log_weights_reaching(sample: Sample) -> Floats:
 
 
 def passing_probabilities(sample: Sample) -> Floats:
-    """P(Sⱼ = s | data). Going backwards, a point hands its probability to those that fed its sum."""
+    """P(Sⱼ = s | data), by a backward pass that divides each point's probability among its predecessors."""
     forward = log_weights_reaching(sample)
-    chances = np.abs(forward) * 0
-    chances[-1, -1] = 1
+    probabilities = np.abs(forward) * 0
+    probabilities[-1, -1] = 1
     for j in range(sample.n, 0, -1):
         before, after = np.arange(j)[:, None], np.arange(j + 1)
         climb = after - before
         factors = np.where(climb > 0, sample.log_weights(j)[np.maximum(climb, 1) - 1], np.log(j - before))
         log_shares = np.where(climb >= 0, forward[:j, j - 1, None] + factors - forward[: j + 1, j], -np.inf)
-        chances[:j, j - 1] = np.exp(log_shares) @ chances[: j + 1, j]
-    return chances
+        probabilities[:j, j - 1] = np.exp(log_shares) @ probabilities[: j + 1, j]
+    return probabilities
 
 
 def count_terms(n: int) -> int:
-    """The products that the forward pass adds up: one for each step from a point to the next column."""
+    """The number of products that the forward pass adds up for `n` events."""
     return sum(j * (j + 3) // 2 for j in range(1, n + 1))

@@ -20,18 +20,18 @@ from spath_core.models.steps import Uniform
 from spath_core.teaching.counting import Path, path_from_sizes
 
 END = 3.0
-"""Units are watched until this time, as in the paper's section 5."""
-REACH = 6.0
+"""Units are censored at this time, as in the paper's section 5."""
+BASE_END = 6.0
 """Atoms lie between 0 and this time."""
-BASE = Uniform(0, REACH)
+BASE = Uniform(0, BASE_END)
 PRIOR = Gamma(scale=1, mass=1, base=BASE)
-"""The paper's."""
+"""The prior of the paper's section 5."""
 
 _DATA_SEED = 0
 
 
 class Sample:
-    """Data with at least one event, and a decreasing hazard under a prior that leaves nothing out."""
+    """Data with at least one event, modelled by a decreasing hazard under a fully specified prior."""
 
     def __init__(self, data: LifetimeData, prior: GeneralizedGamma = PRIOR) -> None:
         self.data, self.n, self.alpha = data, data.n_events, prior.alpha
@@ -49,16 +49,16 @@ class Sample:
         """log wⱼ(m) = log(ξₘ(Tⱼ)/(m−1)!) for m = 1 … j."""
         return self.tables.log_weights[0, j * (j - 1) // 2 : j * (j + 1) // 2]
 
-    def xi(self, times: ArrayLike, most: int) -> Floats:
-        """ξₘ(t), the integral of κₘ dη from t upwards, by time and m − 1 < `most`. Times may not fall."""
+    def xi(self, times: ArrayLike, max_size: int) -> Floats:
+        """ξₘ(t), the integral of κₘ dη from t upwards, by time and m − 1 < `max_size`. Times may not fall."""
         at = np.array(times, dtype=float, ndmin=1)
         outline = self.arm.exposure(self.model.timeline, at)
         stops = np.searchsorted(outline.x, at)
-        table = tails(self.arm.pieces(outline)[0], self.alpha, stops, np.full(len(at), most))
-        sizes = np.arange(most) + 1
-        logs = log_gamma_ratios(most, self.alpha) + [math.lgamma(m) for m in sizes]
+        table = tails(self.arm.pieces(outline)[0], self.alpha, stops, np.full(len(at), max_size))
+        sizes = np.arange(max_size) + 1
+        logs = log_gamma_ratios(max_size, self.alpha) + [math.lgamma(m) for m in sizes]
         logs = logs + (self.alpha - sizes) * np.log(table.reference)[:, None]
-        return table.values.reshape(-1, most) * np.exp(logs)
+        return table.values.reshape(-1, max_size) * np.exp(logs)
 
     def draw_path(self, rng: np.random.Generator) -> Path:
         """An independent draw from Z(S), by the exact method."""

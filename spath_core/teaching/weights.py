@@ -55,6 +55,6 @@ def cell_moments(sample: Sample, times: ArrayLike, power: int = 1) -> Floats:
 
 
 def mean_hazard(sample: Sample, times: ArrayLike) -> Floats:
-    """Equation (11)."""
+    """The exact posterior mean of the hazard at `times`: equation (11)."""
     from_cells = (cell_moments(sample, times) * size_probabilities(sample)).sum(axis=(1, 2))
     return sample.xi(times, 1)[:, 0] + from_cells

@@ -70,14 +70,14 @@ def test_an_impossible_comparison_names_its_cause(changes, message):
 
 
 def test_in_a_race_gp_sticks_and_the_others_reach_the_exact_answer():
-    course = target_posterior(DATA, sp.Settings(shape="decreasing", prior=paper.PRIOR), Monitor())
-    whole, stepped = (Race(course, SAMPLERS, Monitor(), cycles=1500) for _ in range(2))
+    target = target_posterior(DATA, sp.Settings(shape="decreasing", prior=paper.PRIOR), Monitor())
+    whole, stepped = (Race(target, SAMPLERS, Monitor(), cycles=1500) for _ in range(2))
     race = whole.advance(1500)
     for count in (1, 499, 5000):
         stepped.advance(count)
-    for lane, other in zip(race.lanes, stepped.snapshot.lanes, strict=True):
-        np.testing.assert_allclose(lane.terms, other.terms)
-        assert (race.pictured(lane, whole=False).groupby("cycle")["size"].sum() == DATA.n_events).all()
+    for trace, other in zip(race.traces, stepped.snapshot.traces, strict=True):
+        np.testing.assert_allclose(trace.terms, other.terms)
+        assert (race.plotted_cells(trace, whole=False).groupby("cycle")["size"].sum() == DATA.n_events).all()
     table = standings(race).set_index("method")
     assert table["mixed"].to_dict() == {"ap": True, "gibbs": False, "gwcr": True, "jump": True}
     assert table["ess"]["ap"] > table["ess"]["gwcr"]

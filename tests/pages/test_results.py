@@ -106,7 +106,7 @@ def test_every_tab_opens_with_no_events_one_event_or_all_tied(app, rows):
     assert "prior" in app.says("warning")
     for title in titles(app):
         assert not app.open_tab(title).wait().test.exception
-    assert len(titles(app)) >= 3 and set(titles(app)) <= {tab.TITLE for tab in TABS}
+    assert len(titles(app)) >= 3 and set(titles(app)) <= {tab.title for tab in TABS}
 
 
 def test_an_adopted_analysis_becomes_the_data_the_settings_and_the_result(app):

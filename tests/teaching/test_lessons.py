@@ -106,7 +106,7 @@ def test_listed_atoms_have_the_priors_laplace_transform(alpha, scale):
 
 
 def test_data_close_the_band_and_a_censored_unit_lowers_the_mean():
-    beliefs = [updating.belief(updating.watch(sp.PAPER_HAZARD, n, 0)) for n in (0, 10, 100)]
-    assert (np.diff([updating.band_width(belief) for belief in beliefs]) < 0).all()
-    censored = updating.belief((*updating.watch(sp.PAPER_HAZARD, 10, 0), (2.0, False)))
-    assert (censored["mean"] < beliefs[1]["mean"]).all()
+    bands = [updating.hazard_band(updating.simulate_units(sp.PAPER_HAZARD, n, 0)) for n in (0, 10, 100)]
+    assert (np.diff([updating.band_width(band) for band in bands]) < 0).all()
+    censored = updating.hazard_band((*updating.simulate_units(sp.PAPER_HAZARD, 10, 0), (2.0, False)))
+    assert (censored["mean"] < bands[1]["mean"]).all()

@@ -1,4 +1,4 @@
-"""The pictures of the lessons that have time along the bottom."""
+"""The lessons' figures that have a time axis."""
 
 import math
 from collections.abc import Sequence
@@ -19,22 +19,23 @@ from spath_core.plots.theme import (
     PRIOR,
     add_band,
     add_line,
+    add_markers,
     faint,
     new_figure,
     new_panels,
 )
 from spath_core.teaching.atoms import Atoms, Intensity
 from spath_core.teaching.construction import Construction
-from spath_core.teaching.sample import END, REACH, Sample
+from spath_core.teaching.sample import BASE_END, END, Sample
 from spath_core.teaching.updating import Unit
 from spath_core.teaching.weights import mean_hazard
 
-_TIMES = np.linspace(0, REACH, 481)
+_TIMES = np.linspace(0, BASE_END, 481)
 _STEMS = 150
 
 
 def _gapped(starts: Any, ends: Any) -> Floats:
-    """Coordinates for separate strokes in one trace."""
+    """Coordinates that draw a separate segment from each start to its end, all in one trace."""
     starts, ends = np.broadcast_arrays(starts, ends)
     return np.column_stack([starts, ends, np.full(len(ends), np.nan)]).ravel()
 
@@ -47,15 +48,12 @@ def _add_ends(figure: go.Figure, times: Floats, heights: Any, event: np.ndarray,
     """A dot for each event, and a ring for each censored unit."""
     for name, symbol, own in (("Event", "circle", event), ("Censored", "circle-open", ~event)):
         if own.any():
-            y, marker = (
-                np.broadcast_to(heights, times.shape)[own],
-                {"color": DATA, "symbol": symbol, "size": 7},
-            )
-            options = {"mode": "markers", "marker": marker, "cliponaxis": False, "hoverinfo": "skip"}
-            figure.add_scatter(x=times[own], y=y, name=name, **options, **trace)
+            y, marker = np.broadcast_to(heights, times.shape), {"color": DATA, "symbol": symbol, "size": 7}
+            add_markers(figure, times[own], y[own], name, marker, cliponaxis=False, hoverinfo="skip", **trace)
 
 
 def hazard_plot(truth: Hazard, data: LifetimeData, end: float) -> go.Figure:
+    """A hazard, its survival curve, and the lifetimes simulated from it, in three panels."""
     figure, times = new_panels("Time", ["Hazard", "Survival", "Units"], height=420), np.linspace(0, end, 251)
     add_line(figure, times, truth.hazard(times), "Hazard", colour=INK, shape="hv")
     add_line(figure, times, truth.survival(times), "Survival", colour=INK, yaxis="y2")
@@ -77,27 +75,20 @@ def hazard_plot(truth: Hazard, data: LifetimeData, end: float) -> go.Figure:
 
 
 def measure_plot(intensity: Intensity, atoms: Atoms) -> go.Figure:
+    """The atoms of a random measure, above the hazard that they define."""
     figure = new_panels("Time", ["Atoms", "Hazard"], height=340)
     _add_stems(figure, atoms.locations[:_STEMS], atoms.heights[:_STEMS], "Atoms", PRIOR, width=2)
     add_line(figure, _TIMES, atoms.hazard(_TIMES), "Hazard", colour=PRIOR, shape="hv", yaxis="y2")
     if intensity.scale < math.inf:
-        add_line(
-            figure,
-            _TIMES,
-            intensity.mean_hazard(_TIMES),
-            "Mean",
-            colour=INK,
-            dash="dash",
-            width=1,
-            yaxis="y2",
-        )
-    return figure.update_yaxes(rangemode="tozero").update_layout(showlegend=False, xaxis_range=[0, REACH])
+        mean = intensity.mean_hazard(_TIMES)
+        add_line(figure, _TIMES, mean, "Mean", colour=INK, dash="dash", width=1, yaxis="y2")
+    return figure.update_yaxes(rangemode="tozero").update_layout(showlegend=False, xaxis_range=[0, BASE_END])
 
 
-def belief_plot(
+def updating_plot(
     truth: Hazard, units: Sequence[Unit], prior: pd.DataFrame, now: pd.DataFrame, before: pd.DataFrame | None
 ) -> go.Figure:
-    """`before` is the belief without the last unit."""
+    """The hazard's `prior` band, its posterior band `now`, and its mean `before` the last of the `units`."""
     figure, times = new_figure("Time", "Hazard", height=350), prior["time"]
     add_band(figure, prior, "Prior, 95%", colour=PRIOR, opacity=0.1 if units else 0.22)
     if units:
@@ -125,4 +116,4 @@ def construction_plot(sample: Sample, draw: Construction, step: int) -> go.Figur
         add_line(figure, _TIMES, draw.hazard(_TIMES), "With the rest", colour=PRIOR, **fill)
     _add_ends(figure, sample.data.time, 0.0, sample.data.event, showlegend=False)
     top = 1.08 * max(1.5 * mean[0], draw.hazard(_TIMES)[0])
-    return figure.update_layout(xaxis_range=[0, REACH], yaxis_range=[0, top], showlegend=True)
+    return figure.update_layout(xaxis_range=[0, BASE_END], yaxis_range=[0, top], showlegend=True)

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from spath_core.arrays import Floats
 from spath_core.experiments.target import SAMPLERS, short_name
-from spath_core.plots.theme import INK, MUTED, POSTERIOR, SERIES, add_line, faint, new_figure
+from spath_core.plots.theme import INK, MUTED, POSTERIOR, SERIES, add_line, add_markers, faint, new_figure
 from spath_core.teaching.averaging import Averages
 from spath_core.teaching.counting import Path, cells_of
 from spath_core.teaching.moves import Move
@@ -21,9 +21,7 @@ _MAX_LABELLED = 10  # events, up to which a lattice has room for its numbers
 def _lattice(n: int, height: int) -> go.Figure:
     figure = new_figure("Event j", "Height Sⱼ", height=height)
     axis = {"range": [-0.5, n + 0.6], "dtick": 1 if n <= _MAX_LABELLED else None, "fixedrange": True}
-    return (
-        figure.update_xaxes(**axis).update_yaxes(**axis).update_layout(showlegend=False, hovermode="closest")
-    )
+    return figure.update_layout(xaxis=axis, yaxis=axis, showlegend=False, hovermode="closest")
 
 
 def _add_path(figure: go.Figure, path: Path, name: str, **style: Any) -> None:
@@ -44,27 +42,27 @@ def staircase_plot(path: Path, *, height: int, empty: bool = False) -> go.Figure
 
 
 def move_plot(move: Move, method: str) -> go.Figure:
-    """The current path, and each candidate with its chance."""
+    """The current path, and each candidate with its probability."""
     figure, colour = _lattice(len(move.path) - 1, 235), SERIES[SAMPLERS.index(method)]
     figure.add_vrect(move.r, move.q, fillcolor=faint(MUTED, 0.15), line_width=0, layer="below")
-    for path, chance in zip(move.candidates, move.probabilities, strict=True):
+    for path, probability in zip(move.candidates, move.probabilities, strict=True):
         _add_path(figure, path, f"Candidate at height {path[move.r]}", colour=colour, dash="dot", width=1.5)
-        label = {"text": f"{chance:.0%}", "yanchor": "bottom", "yshift": -1, "showarrow": False}
+        label = {"text": f"{probability:.0%}", "yanchor": "bottom", "yshift": -1, "showarrow": False}
         figure.add_annotation(x=move.r + 0.5, y=path[move.r], **label)
     _add_path(figure, move.path, "Path", colour=colour, width=3.5)
     return figure
 
 
-def visits_plot(visits: pd.DataFrame) -> go.Figure:
-    """`path_visits` of the likeliest paths."""
-    shown = visits.head(_MAX_BARS)
+def frequency_plot(frequencies: pd.DataFrame) -> go.Figure:
+    """Bars of the most probable rows of `path_frequencies`, with the exact probabilities marked."""
+    shown = frequencies.head(_MAX_BARS)
     figure = new_figure("The likeliest paths, by their heights", "Share of cycles", height=240)
     names = ["".join(map(str, path)) for path in shown["path"]]
     for method in shown.columns[2:]:
         colour = SERIES[SAMPLERS.index(method)]
         figure.add_bar(x=names, y=shown[method].to_numpy(), name=short_name(method), marker_color=colour)
     marker = {"symbol": "line-ew", "size": 24, "color": INK, "line": {"width": 2.5, "color": INK}}
-    figure.add_scatter(x=names, y=shown["exact"].to_numpy(), name="Exact", mode="markers", marker=marker)
+    add_markers(figure, names, shown["exact"], "Exact", marker)
     figure.update_xaxes(type="category", tickfont_size=11)
     return figure.update_yaxes(rangemode="tozero", tickformat=".0%")
 
@@ -79,26 +77,17 @@ def growth_plot(table: pd.DataFrame) -> go.Figure:
 
 
 def averages_plot(averages: Mapping[str, Averages]) -> go.Figure:
-    """A row of dots for each kind of term."""
+    """A row of dots for each way of averaging, with a dot for each estimate."""
     figure, labels = new_figure("Estimate", "", height=290), []
     for row, (name, own) in enumerate(averages.items()):
-        heights, marker = (
-            row + np.linspace(-0.25, 0.25, len(own.values)),
+        jitter, marker = (
+            np.linspace(-0.25, 0.25, len(own.values)),
             {"color": faint(POSTERIOR, 0.45), "size": 5},
         )
-        figure.add_scatter(
-            x=own.values, y=heights, name=name, mode="markers", marker=marker, showlegend=False
-        )
+        add_markers(figure, own.values, row + jitter, name, marker, showlegend=False)
         labels.append(f"Over {name}<br>sd {own.measured_sd:.3f}")
-    add_line(
-        figure,
-        [own.mean] * 2,
-        [-0.5, len(labels) - 0.5],
-        "Exact mean",
-        colour=INK,
-        width=1.5,
-        showlegend=True,
-    )
+    span = [-0.5, len(labels) - 0.5]
+    add_line(figure, [own.mean] * 2, span, "Exact mean", colour=INK, width=1.5, showlegend=True)
     figure.update_yaxes(
         tickvals=np.arange(len(labels)), ticktext=labels, autorange="reversed", showgrid=False
     )
@@ -106,7 +95,10 @@ def averages_plot(averages: Mapping[str, Averages]) -> go.Figure:
 
 
 def lattice_plot(values: Floats, kind: str, columns: int) -> go.Figure:
-    """A table by height and event, after `columns` steps of its pass. A "probability" pass runs backwards."""
+    """A heat map of `values` by height and event, with the first `columns` of the recursion filled in.
+
+    `kind` is "count" or "weight", which fill from the left, or "probability", which fills from the right.
+    """
     n = len(values) - 1
     done = np.arange(n + 1) >= n - columns if kind == "probability" else np.arange(n + 1) <= columns
     # Counts and weights span many decades, so they are shaded on a log scale.

@@ -1,24 +1,20 @@
 """The two experiments of the paper's section 5."""
 
-from contextlib import suppress
-
 import pandas as pd
 import streamlit as st
 
 from pages.shell.chart import chart
 from pages.shell.glossary import define
-from pages.shell.jobs import Job
 from pages.shell.text import plain, show_error, show_notes
 from pages.shell.waiting import in_background, start_job, wait_for
-from pages.shell.widgets import KEPT, LARGEST_SEED, show_table
+from pages.shell.widgets import KEPT, MAX_SEED, show_table
 from pages.shell.workspace import workspace
 from spath_core.experiments import paper
 from spath_core.experiments.plots import figure_1_plot, table_1_plot
 from spath_core.experiments.target import short_name
-from spath_core.work import Monitor, Stopped
 
 _QUICK = 20
-_FRESH = "The paper's data are unpublished, so ours are a fresh draw from its equation (20)."
+_NEW_DATA = "The paper's data are unpublished, so ours are a fresh draw from its equation (20)."
 
 
 def show_figure_1() -> None:
@@ -29,16 +25,12 @@ def show_figure_1() -> None:
             "More data bring it nearer to the truth. The study ends at time 3, and from there the estimate "
             "falls to 0 at time 6, where the prior's base ends."
         )
-        seed = st.number_input("Seed", 0, LARGEST_SEED, help=define("seed"), key="figure-seed", **KEPT)
-        st.caption(f"{_FRESH} The exact curves, which the paper did not have, lie underneath.")
-
-    def work(job: Job) -> pd.DataFrame | None:
-        with suppress(Stopped):
-            return paper.figure_1(seed, Monitor(job.stop, job.follow))
-        return None
+        seed = st.number_input("Seed", 0, MAX_SEED, help=define("seed"), key="figure-seed", **KEPT)
+        st.caption(f"{_NEW_DATA} The exact curves, which the paper did not have, lie underneath.")
 
     with view:
-        if (table := in_background("figure 1", seed, work)) is not None:
+        table = in_background("figure 1", seed, lambda job: paper.figure_1(seed, job.monitor))
+        if table is not None:
             chart(figure_1_plot(table, paper.END), "figure-1", title="Figure 1, again", numbers=table)
 
 
@@ -56,8 +48,8 @@ def show_table_1() -> None:
         st.caption("The quick one takes seconds, and the full one minutes.")
     st.caption(
         f"Each sampler estimates the hazard of 100 units many times, from {paper.DRAWS:,} cycles after "
-        f"{paper.BURN_IN:,} of burn-in. The standard error is how much its estimates vary. {_FRESH} So the "
-        "averages differ from the paper's, and the standard errors can be compared only roughly."
+        f"{paper.BURN_IN:,} of burn-in. The standard error is how much its estimates vary. {_NEW_DATA} So "
+        "the averages differ from the paper's, and the standard errors can be compared only roughly."
     )
     if job is None or not wait_for(job):
         return
@@ -71,11 +63,7 @@ def show_table_1() -> None:
 
 
 def _start(count: int) -> None:
-    start_job(
-        "table 1",
-        count,
-        lambda job: paper.table_1(paper.table_1_sample(), count, 0, Monitor(job.stop, job.follow)),
-    )
+    start_job("table 1", count, lambda job: paper.table_1(paper.table_1_sample(), count, 0, job.monitor))
 
 
 def _show_table(table: pd.DataFrame) -> None:
@@ -83,15 +71,9 @@ def _show_table(table: pd.DataFrame) -> None:
     numbers, picture = st.columns([7, 5], gap="large")
     with numbers:
         shown = table.assign(method=table["method"].map(short_name), time=table["time"].map("{:g}".format))
-        ours = {
-            "time": "t",
-            "method": "Sampler",
-            "exact": "Exact",
-            "average": "Average",
-            "standard_error": "Std. error",
-        }
+        ours = {"time": "t", "method": "Sampler", "exact": "Exact", "average": "Average"}
         theirs = {"paper_average": "Paper's average", "paper_standard_error": "Paper's error"}
-        show_table(shown, ours | theirs, decimals=4)
+        show_table(shown, ours | {"standard_error": "Std. error"} | theirs, decimals=4)
     with picture:
         title = f"Standard errors over {table.attrs['replications']:,} runs"
         chart(table_1_plot(table), "table-1", title=title, numbers=table)

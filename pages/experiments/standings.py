@@ -6,21 +6,21 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.shell.chart import chart
 from pages.shell.text import plain
 from pages.shell.widgets import KEPT, show_table
-from spath_core.experiments.plots import autocorrelations, error_plot, path_picture, speed_plot
-from spath_core.experiments.race import PICTURED_CYCLES, Snapshot
+from spath_core.experiments.plots import autocorrelation_plot, cell_plot, error_plot, speed_plot
+from spath_core.experiments.race import PLOTTED_CYCLES, Snapshot
 from spath_core.experiments.standings import standings, verdict
 from spath_core.experiments.target import short_name
 
 
 def show_standings(race: Snapshot, column: int, top: DeltaGenerator) -> None:
-    """The verdict goes to the `top` of the page."""
+    """Show the results of a finished or stopped race. The verdict goes into the container `top`."""
     table = standings(race)
     top.subheader(plain(verdict(table)), anchor=False)
     if race.done < race.cycles:
         top.caption(f"Stopped after {race.done:,} of {race.cycles:,} cycles.")
 
-    st.subheader("How fast they learn", anchor=False)
-    figures = {"autocorrelation": ("Autocorrelation: lower is better", autocorrelations(race, column))}
+    st.subheader("How fast they converge", anchor=False)
+    figures = {"autocorrelation": ("Autocorrelation: lower is better", autocorrelation_plot(race, column))}
     if race.exact is not None:
         figures["error-by-cycle"] = ("Error by cycle", error_plot(race, "cycle"))
         figures["error-by-second"] = ("Error by second", error_plot(race, "seconds"))
@@ -41,9 +41,9 @@ def show_standings(race: Snapshot, column: int, top: DeltaGenerator) -> None:
         "A dot is a cell, where the path climbs. The more events it holds, the larger it is. A streak is a "
         "cell that stays put: gP can move one only to the next event, so its large cells hardly move."
     )
-    whole = st.toggle(f"The whole race, not its first {PICTURED_CYCLES} cycles", key="race-whole", **KEPT)
+    whole = st.toggle(f"The whole race, not its first {PLOTTED_CYCLES} cycles", key="race-whole", **KEPT)
     places = st.columns(2, gap="medium") + st.columns(2, gap="medium")
-    for place, lane in zip(places, race.lanes, strict=False):
+    for place, trace in zip(places, race.traces, strict=False):
         with place:
-            figure, cells = path_picture(race, lane, whole=whole), race.pictured(lane, whole=whole)
-            chart(figure, f"path-{lane.method}", title=short_name(lane.method), numbers=cells, view=whole)
+            figure, cells = cell_plot(race, trace, whole=whole), race.plotted_cells(trace, whole=whole)
+            chart(figure, f"path-{trace.method}", title=short_name(trace.method), numbers=cells, view=whole)

@@ -1,8 +1,8 @@
 """The views of the Compare page: each one's name in the URL, its title, and what draws it."""
 
-from pages.contests import paper, race
+from pages.experiments import paper, race
 
-CONTESTS = {
+EXPERIMENTS = {
     "race": ("Race on your data", race.show),
     "figure-1": ("The paper's Figure 1", paper.show_figure_1),
     "table-1": ("The paper's Table 1", paper.show_table_1),
