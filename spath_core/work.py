@@ -1,4 +1,4 @@
-"""What every engine shares: progress, stopping, threads and random streams."""
+"""Progress reports, stopping, threads and random streams, for every model and method."""
 
 import os
 import threading
@@ -16,7 +16,18 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a stage of the work has come."""
+    """How far one stage of a fit has come. A `progress` callback receives one at each report.
+
+    Args:
+        stage: What is being done, such as "Burning in" or "Sampling".
+        done: The units of work that are finished in this stage, such as cycles of a sampler.
+        total: The units of work in the whole stage.
+
+    Example:
+        >>> progress = sp.Progress("Sampling", done=250, total=1000)
+        >>> f"{progress.stage}: {progress.fraction:.0%}"
+        'Sampling: 25%'
+    """
 
     stage: str
     done: int = 0
@@ -24,21 +35,28 @@ class Progress:
 
     @property
     def fraction(self) -> float:
+        """The share of the stage that is finished, from 0 to 1. It is 1 if `total` is 0."""
         return min(self.done / self.total, 1.0) if self.total else 1.0
 
 
 class Stopped(Exception):
-    """The caller asked to stop. Whatever was finished is kept."""
+    """Raised inside a computation when the caller has asked it to stop. Finished draws are kept."""
 
 
 @dataclass(frozen=True)
 class Monitor:
-    """The caller's hold on long work."""
+    """Lets the caller follow and stop a long computation.
+
+    Attributes:
+        stop: set it, from any thread, to stop the computation at its next check.
+        listener: called with each `Progress`.
+    """
 
     stop: threading.Event = field(default_factory=threading.Event)
     listener: Callable[[Progress], None] | None = None
 
     def check(self) -> None:
+        """Raise `Stopped` if the caller has asked to stop."""
         if self.stop.is_set():
             raise Stopped
 
@@ -49,7 +67,7 @@ class Monitor:
     def map(
         self, stage: str, function: Callable[[Item], Result], items: Sequence[Item], max_threads: int
     ) -> list[Result]:
-        """`function` of each item, on at most `most` threads, reporting as they finish."""
+        """Apply `function` to each item on at most `max_threads` threads, and report progress."""
 
         def unless_stopped(item: Item) -> Result:
             self.check()
@@ -73,7 +91,10 @@ def n_cores() -> int:
 
 
 class Purpose(IntEnum):
-    """Each use of randomness has streams of its own, so that chunks and threads cannot change a result."""
+    """What a random stream is used for.
+
+    Each use has its own streams, so a result does not depend on threads or on how a run is cut into chunks.
+    """
 
     CHOICES = 0
     STATES = 1
@@ -84,11 +105,11 @@ class Purpose(IntEnum):
 
 
 def stream(seed: int, purpose: Purpose, *key: int) -> np.random.Generator:
-    """The random stream of `seed` for one purpose and, say, one chain and arm."""
+    """An independent generator for one `seed`, `purpose` and `key`, such as a chain and an arm."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(purpose), *map(int, key))))
 
 
 def choose(probabilities: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
-    """Indices with the given probabilities, one for each uniform number."""
+    """Turn each uniform number into an index, with probabilities proportional to `probabilities`."""
     totals = np.cumsum(probabilities)
     return np.searchsorted(totals, uniforms * totals[-1], side="right")

@@ -159,8 +159,8 @@ class _EventAxis:
 
     def __init__(self, target: TargetPosterior) -> None:
         self._arms = target.model.arms
-        outlines = [arm.exposure(target.model.timeline) for arm in self._arms]
-        self._events = [data.x[data.event_pieces] for data in outlines]
+        exposures = [arm.exposure(target.model.timeline) for arm in self._arms]
+        self._events = [np.repeat(data.x, data.events) for data in exposures]
         self._width = -(-target.n_events // _PLOTTED_POSITIONS)
         self._n_events = target.n_events
 

@@ -136,7 +136,7 @@ def target_posterior(
 
     model = build_model(timeline, [shape], measure_prior(settings.prior), point)
     for arm in model.arms:
-        check_arm(arm, arm.exposure(timeline))
+        check_arm(arm, arm.pieces(timeline)[0])
     if settings.shape != "auto" and (warning := contradiction(model)):
         notes.append(warning)
     return TargetPosterior(model, tuple(notes))

@@ -1,6 +1,7 @@
-"""Times that differ as recorded, but stand for one moment.
+"""Merges times that differ as recorded but stand for the same moment.
 
-The thresholds are no simple fractions, so that a change of units cannot tip whole numbers over one.
+The thresholds avoid simple fractions, so that whole-number data never lie exactly on one, where a change of
+units could alter the result.
 """
 
 import numpy as np
@@ -13,9 +14,10 @@ _MIN_CLUSTERED = 12  # k times agree this well by chance with a probability of a
 
 
 def without_noise(times: Floats) -> Floats:
-    """`times`, with those that differ only by the error of arithmetic set to the least of them.
+    """`times`, with those that differ only by floating-point error set to the smallest of them.
 
-    A difference of two decimal dates is such a time. Its error is a thousandth of any real gap at most.
+    Subtracting decimal dates leaves such errors. A gap counts as one if it is at most about a thousandth of
+    every real gap.
     """
     ordered = np.sort(times)
     gaps = np.diff(ordered)
@@ -50,7 +52,11 @@ def without_jitter(times: Floats, counts: Floats) -> Floats:
 
 
 def _spills_over(phases: Floats, counts: Floats) -> bool:
-    """Whether the events outside each cycle's largest pile cluster too. If not, they are precise."""
+    """Whether the events cluster near multiples of the period even without each one's modal time.
+
+    If they do not, the other times are precise rather than jittered. `phases` are times divided by the
+    period.
+    """
     phases, index = np.unique(phases, return_inverse=True)
     tie_counts, cycle = np.bincount(index, counts), np.unique(phases.round(), return_inverse=True)[1]
     order = np.lexsort((tie_counts, cycle))

@@ -1,4 +1,7 @@
-"""Rounded times. Taken as exact, a pile of tied events looks like a spike of risk and fakes a hump."""
+"""The interval in which each event happened, when times were rounded or found at inspections.
+
+If rounded times were taken as exact, tied events would look like a spike in the hazard.
+"""
 
 from typing import Literal, NamedTuple
 
@@ -25,7 +28,7 @@ class EventIntervals(NamedTuple):
 
 
 def event_intervals(data: LifetimeData, resolution: Resolution) -> EventIntervals:
-    """When each row's event may have happened, and what was assumed."""
+    """The interval of each row's event under `resolution`, and a note on what was assumed."""
     exact, found = EventIntervals(data.time, data.time), resolution == "auto"
     if resolution == 0 or not data.n_events:
         return exact
@@ -53,7 +56,7 @@ def event_intervals(data: LifetimeData, resolution: Resolution) -> EventInterval
         inspection_times = _inspections(data, times[rounded | inspected])
         starts[inspected] = inspection_times[np.searchsorted(inspection_times, times[inspected]) - 1]
 
-    # A unit that entered as its step began shares the others' window, whatever the error of arithmetic.
+    # A unit that entered as its step began shares the others' interval, despite floating-point error.
     entry = data.entry[data.event]
     near = entry < (starts + 1e-6 * (times - starts))[index]
     np.maximum.at(starts, index[near], entry[near])
@@ -68,12 +71,12 @@ def event_intervals(data: LifetimeData, resolution: Resolution) -> EventInterval
 
 
 def _inspections(data: LifetimeData, found: Floats) -> Floats:
-    """Time 0, the times at which events were `found`, and others at which many units were last seen."""
+    """The inspection times: 0, those at which events were `found`, and any with much censoring."""
     times, index = np.unique(without_noise(data.time[~data.event]), return_inverse=True)
     units = np.bincount(index, data.count[~data.event], len(times))
     inspection_times = np.append(0.0, found)
     many = units >= np.maximum(MANY_TIES, _SHARE_WITHDRAWN * data.at_risk(times))
-    # Just before an inspection, they were seen at that one.
+    # Units censored just before an inspection count as seen at that inspection.
     apart = np.interp(times, inspection_times, np.arange(len(inspection_times))) % 1 < 0.813
     return np.union1d(inspection_times, times[many & apart])
 
@@ -91,5 +94,5 @@ def _in_words(recording: Recording, tie_counts: Floats, unit: str | None) -> Not
         note = "Too few event times differ to tell how they were rounded, so tied times were taken as exact."
         return Note(note, "ties-exact")
     if precise := int(tie_counts[~rounded & ~inspected].sum()):
-        note += f", but for {counted(precise, 'event')} at more precise times"
+        note += f", except for {counted(precise, 'event')} at more precise times"
     return Note(note + ".", "ties-spread")

@@ -1,4 +1,4 @@
-"""All that the likelihood (6) needs from the data: when events happened, and how many were at risk."""
+"""The sufficient statistics of the likelihood (6): the event times, and the number at risk over time."""
 
 from typing import NamedTuple
 
@@ -24,9 +24,11 @@ class Timeline(NamedTuple):
         return int(self.events[-1])
 
     def exposure_at(self, times: ArrayLike) -> Floats:
+        """The total time at risk up to each of `times`: g of equation (5)."""
         return np.interp(np.asarray(times, dtype=float), self.knots, self.exposure)
 
     def events_at(self, times: ArrayLike) -> Ints:
+        """The number of events up to and including each of `times`."""
         return self.events[np.maximum(np.searchsorted(self.knots, times, side="right") - 1, 0)]
 
     def event_times(self, ranks: ArrayLike) -> Floats:
@@ -34,7 +36,7 @@ class Timeline(NamedTuple):
         return self.knots[np.searchsorted(self.events, ranks)]
 
     def thinned(self, size: int) -> "Timeline":
-        """About `size` of the knots, closest at the two ends, with their exposure and events unchanged."""
+        """A timeline on about `size` of the knots, densest at both ends, and exact at those knots."""
         last = len(self.knots) - 1
         if last < size:
             return self
@@ -44,10 +46,11 @@ class Timeline(NamedTuple):
         return _through(self.knots[keep], self.exposure[keep], self.events[keep])
 
     def subsample(self, n_events: int, offset: float) -> "Timeline":
-        """`n_events` of the events, evenly spaced in rank from `offset` in [0, 1), with exposure to match.
+        """A systematic sample of `n_events` events, with the exposure scaled to match.
 
-        It has the hazard of the full data. Only its own events and a few hundred other times stay as
-        knots, so heavy censoring costs nothing.
+        The events are evenly spaced in rank, from `offset` in [0, 1), so the sample has the hazard of the
+        full data. Only those events and a few hundred other times remain as knots, however many units are
+        censored.
         """
         share = n_events / self.n_events if self.n_events else 1.0
         times = self.event_times(np.floor((np.arange(n_events) + offset) / share) + 1)
@@ -60,11 +63,11 @@ def _through(knots: Floats, exposure: Floats, events: Ints) -> Timeline:
 
 
 class RiskSet(NamedTuple):
-    """Who is at risk between which knots, so that rows can be given weights as in equation (21).
+    """The knots at which each row enters and leaves, for weighting rows as in equation (21).
 
-    Rows whose events were rounded to the same interval form a group, and each of its k events takes 1/k
-    of the group's weight out of the risk set. So the order of the rows cannot matter. Any other row
-    is a group of its own with one exit.
+    Rows whose events were rounded to the same interval form a group. Each of its k events is an exit that
+    removes 1/k of the group's weight from the risk set, so the order of the rows cannot matter. Any other row
+    is a group of its own, with one exit.
     """
 
     units: Floats  # by row
@@ -110,10 +113,10 @@ def build_timeline(
 
 
 def _spread(earliest: Floats, latest: Floats, sizes: Ints, at_risk: Ints) -> Floats:
-    """Each interval's events, placed where a constant hazard would put them.
+    """Times for the `sizes` events of each interval, at the quantiles of a constant hazard.
 
-    They are evenly spaced in exposure. Even spacing in time would fake a rise within each interval in
-    which a large share of the units fail.
+    They are evenly spaced in exposure. Even spacing in time would suggest a rising hazard within any interval
+    in which a large share of the units fail.
     """
     owner = np.repeat(np.arange(len(sizes)), sizes)
     rank = np.arange(len(owner)) - (np.cumsum(sizes) - sizes)[owner]

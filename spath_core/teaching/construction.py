@@ -38,7 +38,7 @@ def construct(sample: Sample, seed: int) -> Construction:
     rng = np.random.default_rng(seed)
     path = sample.draw_path(rng)
     cells = _place(sample, [path], rng)
-    rates = cells.exposure + sample.arm.rate[0, sample.arm.interval_of(cells.location)]
+    rates = cells.exposure + cells.prior_rates(sample.arm)
     heights = rng.standard_gamma(cells.size - sample.alpha) / rates  # equation (10)
     no_cells = _place(sample, [(0,) * (sample.n + 1)], rng)
     rest = join_curves([draw_curves(sample.model, no_cells, rng)])

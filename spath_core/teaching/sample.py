@@ -11,7 +11,7 @@ from spath_core.data.hazards import PAPER_HAZARD
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.simulation import simulate
 from spath_core.likelihood.timeline import build_timeline
-from spath_core.models.spaths.integrals import event_tails, log_gamma_ratios, tails
+from spath_core.models.spaths.integrals import log_gamma_ratios, tails
 from spath_core.models.spaths.lattice import Lattice, draw_path, sum_paths
 from spath_core.models.spaths.model import build_model
 from spath_core.models.spaths.priors import Gamma, GeneralizedGamma
@@ -43,7 +43,7 @@ class Sample:
 
     @cached_property
     def lattice(self) -> Lattice:
-        return sum_paths(event_tails(self.tables.pieces[0], self.alpha, self.tables.event_pieces), self.alpha)
+        return sum_paths(self.tables.pieces[0])
 
     def log_weights(self, j: int) -> Floats:
         """log wⱼ(m) = log(ξₘ(Tⱼ)/(m−1)!) for m = 1 … j."""
@@ -52,9 +52,8 @@ class Sample:
     def xi(self, times: ArrayLike, max_size: int) -> Floats:
         """ξₘ(t), the integral of κₘ dη from t upwards, by time and m − 1 < `max_size`. Times may not fall."""
         at = np.array(times, dtype=float, ndmin=1)
-        outline = self.arm.exposure(self.model.timeline, at)
-        stops = np.searchsorted(outline.x, at)
-        table = tails(self.arm.pieces(outline)[0], self.alpha, stops, np.full(len(at), max_size))
+        pieces = self.arm.pieces(self.model.timeline, at)[0]
+        table = tails(pieces, np.searchsorted(pieces.x, at), np.full(len(at), max_size))
         sizes = np.arange(max_size) + 1
         logs = log_gamma_ratios(max_size, self.alpha) + [math.lgamma(m) for m in sizes]
         logs = logs + (self.alpha - sizes) * np.log(table.reference)[:, None]

@@ -1,6 +1,7 @@
-"""An arm: a stretch of the hazard that is decreasing along a coordinate x of its own.
+"""Arms: the monotone parts that every shape of hazard is made of.
 
-On an arm the hazard is μ((x, ∞)), equation (1). Engines see only arms, and know no shape.
+An arm is the paper's decreasing hazard μ((x, ∞)) of equation (1), along a coordinate x that is time, time
+reversed, or the distance from a turning point (Remark 2.3). The methods work on arms, whatever the shape.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,10 @@ from spath_core.models.shapes import Shape
 
 
 class TimeSegment(NamedTuple):
-    """The times in (start, end], laid on an arm at x = sign × (t − origin). A folded arm has two legs."""
+    """The times in (start, end], which lie on an arm at x = sign × (t − origin).
+
+    The arm of a symmetric bathtub has two segments, one on each side of the turning point. Others have one.
+    """
 
     sign: float
     start: float = -np.inf
@@ -38,10 +42,8 @@ def arms_of(shape: Shape, turning_point: float | None) -> list[tuple[TimeSegment
     if not shape.turns:
         return [(TimeSegment(signs[0]),)]
     origin = point if shape.mirrored else 0.0
-    before, after = (
-        TimeSegment(signs[0], -np.inf, point, origin),
-        TimeSegment(signs[1], point, np.inf, origin),
-    )
+    before = TimeSegment(signs[0], -np.inf, point, origin)
+    after = TimeSegment(signs[1], point, np.inf, origin)
     return [(before, after)] if shape.mirrored else [(before,), (after,)]
 
 
@@ -50,22 +52,15 @@ class ArmExposure(NamedTuple):
 
     x: Floats
     exposure: Floats  # g(x) of equation (5)
-    rise: Floats  # of g over the piece
-    events: Ints  # at x, where the piece starts
-
-    @property
-    def event_pieces(self) -> Ints:
-        """The piece that starts at each event, in the order of the paper's T₁ ≤ … ≤ Tₙ."""
-        return np.repeat(np.arange(len(self.x)), self.events)
+    rise: Floats  # the increase of g over the piece
+    events: Ints  # the number of events at x, where the piece starts
 
 
 def arm_exposure(segments: tuple[TimeSegment, ...], timeline: Timeline, cuts: ArrayLike = ()) -> ArmExposure:
-    """The outline of the arm made of `legs`, cut also at the positions `cuts`."""
-    inside = [segment.holds(timeline.knots) for segment in segments]
-    knots = [segment.x(timeline.knots[held]) for segment, held in zip(segments, inside, strict=True)]
-    bounds = [
-        segment.x(np.clip([segment.start, segment.end], *timeline.knots[[0, -1]])) for segment in segments
-    ]
+    """The exposure g of equation (5) and the events along an arm, cut at every knot and at the x `cuts`."""
+    inside = [part.holds(timeline.knots) for part in segments]
+    knots = [part.x(timeline.knots[held]) for part, held in zip(segments, inside, strict=True)]
+    bounds = [part.x(np.clip([part.start, part.end], *timeline.knots[[0, -1]])) for part in segments]
     x = np.unique(np.concatenate([*knots, *bounds, np.asarray(cuts, dtype=float)]))
     slope, events = np.zeros(len(x) - 1), np.zeros(len(x), dtype=np.int64)
     at_knots = np.diff(timeline.events, prepend=0)
@@ -78,27 +73,37 @@ def arm_exposure(segments: tuple[TimeSegment, ...], timeline: Timeline, cuts: Ar
 
 
 class Pieces(NamedTuple):
-    """An outline under one prior. G = 1/β + g runs from `low` to `low + rise` on each piece."""
+    """An arm's data under one component of its prior. A piece runs from one x to the next.
+
+    On each piece G = 1/β + g rises linearly from `low` to `low + rise`, and η has a constant density.
+    """
 
     x: Floats
     low: Floats
     rise: Floats
     mass: Floats  # η of the piece
     rate: Floats  # 1/β
+    alpha: float
+    events: Ints  # the number of events at x
+
+    @property
+    def event_pieces(self) -> Ints:
+        """The index of the piece that starts at each event, in the order of the paper's T₁ ≤ … ≤ Tₙ."""
+        return np.repeat(np.arange(len(self.x)), self.events)
 
 
 @dataclass(frozen=True, eq=False)
 class Arm:
-    """Legs, and the prior of equation (17) along them.
+    """The time segments of one monotone part of the hazard, and the prior of equation (17) along them.
 
-    η's density and β are constant on each segment between two `edges`. The prior is an even mixture of
-    components, one for each concentration. `mass` and `rate` have a row for each, and a column a segment.
+    η's density and β are constant on each interval between two `edges`. The prior is a mixture of equally
+    likely components. `mass` and `rate` have a row for each component and a column for each interval.
     """
 
     segments: tuple[TimeSegment, ...]
     alpha: float
     edges: Floats
-    mass: Floats  # η of the segment
+    mass: Floats  # η of the interval
     rate: Floats  # 1/β
 
     @property
@@ -106,11 +111,11 @@ class Arm:
         return len(self.mass)
 
     def exposure(self, timeline: Timeline, cuts: ArrayLike = ()) -> ArmExposure:
-        """The arm's data, cut wherever the prior changes."""
+        """The arm's exposure and events, cut at every knot, at the prior's edges and at the x `cuts`."""
         return arm_exposure(self.segments, timeline, np.append(self.edges, np.asarray(cuts, dtype=float)))
 
     def interval_of(self, x: Floats) -> Ints:
-        """The segment that holds each x, or the nearest."""
+        """The index of the prior's interval that holds each x, or of the nearest one."""
         return np.searchsorted(self.edges[1:-1], x, side="right")
 
     def prior_on(self, x: Floats) -> tuple[Floats, Floats]:
@@ -120,20 +125,19 @@ class Arm:
         mass = self.mass.take(interval, axis=1) * (length / np.diff(self.edges)[interval])
         return mass, self.rate.take(interval, axis=1)
 
-    def pieces(self, data: ArmExposure) -> list[Pieces]:
-        """The pieces of each component."""
+    def pieces(self, timeline: Timeline, cuts: ArrayLike = ()) -> list[Pieces]:
+        """The arm's data under each component of the prior, cut as by `exposure`."""
+        data = self.exposure(timeline, cuts)
         return [
-            Pieces(data.x, rate + data.exposure, data.rise, mass, rate)
+            Pieces(data.x, rate + data.exposure, data.rise, mass, rate, self.alpha, data.events)
             for mass, rate in zip(*self.prior_on(data.x), strict=True)
         ]
 
     def positions(self, times: Floats) -> tuple[Ints, Floats]:
-        """Which of `times` lie on this arm, and where."""
+        """The indices of the `times` that lie on this arm, and their coordinates x."""
         which = [np.flatnonzero(segment.holds(times)) for segment in self.segments]
         x = [segment.x(times[held]) for segment, held in zip(self.segments, which, strict=True)]
         return np.concatenate(which), np.concatenate(x)
 
     def n_events(self, timeline: Timeline) -> int:
-        return sum(
-            int(np.diff(timeline.events_at([segment.start, segment.end]))[0]) for segment in self.segments
-        )
+        return sum(int(np.diff(timeline.events_at([part.start, part.end]))[0]) for part in self.segments)

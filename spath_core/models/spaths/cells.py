@@ -1,4 +1,8 @@
-"""The states that engines visit: on each arm, the cells of a path and where their atoms lie."""
+"""The state of a draw on one arm: the size m and the location y of each of its cells.
+
+A cell is a group of events that share one atom of μ, as in the paper's section 2. An S-path has a cell of
+size mⱼ = Sⱼ − Sⱼ₋₁ at each j with mⱼ > 0, and Tⱼ is the last event of that cell.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,16 +13,18 @@ import numpy as np
 
 from spath_core.arrays import Floats, Ints
 from spath_core.compiled import kernel
-from spath_core.models.spaths.arms import Pieces
-from spath_core.models.spaths.integrals import mean_power, power_integral, power_quantile
+from spath_core.models.spaths.arms import Arm, Pieces
+from spath_core.models.spaths.integrals import log_gamma_ratios, mean_power, power_integral, power_quantile
+
+_BY_CELL = ("size", "location", "exposure", "event")
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The cells of one arm in some draws. A row is one draw, and the rows' cells follow each other.
+    """The cells of one arm in several draws. A row is one draw, and cells are stored row after row.
 
-    `event` is there when the state is a path, whose locations were drawn afterwards. `mesh_exposure` is
-    there when g differs from row to row, as it does with covariates.
+    `event` is given when the state is an S-path, whose locations were drawn afterwards. `mesh_exposure` is
+    given when the exposure g differs between draws, as it does with covariates.
     """
 
     arm: int
@@ -28,7 +34,7 @@ class Cells:
     size: Ints  # by cell: m
     location: Floats  # by cell: y
     exposure: Floats  # by cell: g(y)
-    event: Ints | None = None  # by cell: j − 1
+    event: Ints | None = None  # by cell: j − 1, the index of its last event
     mesh_exposure: Floats | None = None  # by row and mesh point
 
     @property
@@ -36,8 +42,12 @@ class Cells:
         """The row of each cell."""
         return np.repeat(np.arange(len(self.count)), self.count)
 
+    def prior_rates(self, arm: Arm) -> Floats:
+        """1/β(y) at each cell. With g(y) added, it is the rate of the gamma law (10) of the height Q."""
+        return arm.rate[self.component[self.row], arm.interval_of(self.location)]
+
     def renumbered(self, draws: Ints) -> "Cells":
-        """The same cells, where draw i is now `draws[i]`."""
+        """The same cells, with each draw number i replaced by `draws[i]`."""
         return replace(self, draw=draws[self.draw])
 
     def rows(self, which: Ints) -> "Cells":
@@ -45,17 +55,8 @@ class Cells:
         count = self.count[which]
         shift = (np.cumsum(self.count) - self.count)[which] - (np.cumsum(count) - count)
         cells = np.repeat(shift, count) + np.arange(count.sum())
-        return Cells(
-            self.arm,
-            self.draw[which],
-            self.component[which],
-            count,
-            self.size[cells],
-            self.location[cells],
-            self.exposure[cells],
-            None if self.event is None else self.event[cells],
-            None if self.mesh_exposure is None else self.mesh_exposure[which],
-        )
+        arrays = {name: array[cells if name in _BY_CELL else which] for name, array in _arrays(self).items()}
+        return Cells(self.arm, **arrays)
 
 
 def by_arm(parts: Iterable[Cells]) -> list[Cells]:
@@ -64,51 +65,48 @@ def by_arm(parts: Iterable[Cells]) -> list[Cells]:
     return [_joined(list(group)) for _, group in groupby(ordered, key=lambda cells: cells.arm)]
 
 
+def _arrays(cells: Cells) -> dict[str, np.ndarray]:
+    return {name: value for name, value in vars(cells).items() if isinstance(value, np.ndarray)}
+
+
 def _joined(parts: Sequence[Cells]) -> Cells:
-    arrays = [name for name, value in vars(parts[0]).items() if isinstance(value, np.ndarray)]
-    columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in arrays}
-    cells = Cells(parts[0].arm, **columns)
-    return cells.rows(np.argsort(cells.draw))
+    columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _arrays(parts[0])}
+    return Cells(parts[0].arm, **columns).rows(np.argsort(columns["draw"]))
 
 
 @dataclass(frozen=True, eq=False)
 class CellProbabilities:
-    """How likely each cell is on one component of one arm: exactly, or as a share of the draws."""
+    """P(mⱼ = m | data) on one arm and prior component: exact, or a frequency in the draws."""
 
     arm: int
     component: int
-    weight: float  # the probability of this arm and component
+    weight: float  # the posterior probability of this arm and component
     event: Ints  # j − 1, in rising order
     size: Ints
-    probability: Floats  # of the arm, the component and mⱼ = size together
+    probability: Floats  # joint, of the arm, the component and mⱼ = size
 
 
 @kernel
 def draw_locations(
-    pieces: Pieces,
-    alpha: float,
-    event_pieces: Ints,
-    log_weights: Floats,
-    log_ratios: Floats,
-    events: Ints,
-    sizes: Ints,
-    shares: Floats,
+    pieces: Pieces, event_pieces: Ints, log_weights: Floats, events: Ints, sizes: Ints, uniforms: Floats
 ) -> tuple[Floats, Floats]:
-    """Each cell's location y by equation (9), as its upper quantile `shares`, and g(y).
+    """Draw each cell's location y from equation (9). Returns y and the exposure g(y).
 
-    `log_weights` is `log_cell_weights`: bisection on it finds the gap between events that holds y.
+    For a cell of size m whose last event is Tⱼ, y solves ξₘ(y) = u · ξₘ(Tⱼ), where u is its number in
+    `uniforms`. Bisection on `log_weights`, the table of `log_cell_weights`, finds the two events around y.
     """
     locations, exposures = np.empty(len(events)), np.empty(len(events))
+    log_ratios = log_gamma_ratios(len(event_pieces), pieces.alpha)
     for c in range(len(events)):
-        j, m, power = events[c], sizes[c], alpha - sizes[c]
-        target = log_weights[j * (j + 1) // 2 + m - 1] + math.log(shares[c])
+        j, m, power = events[c], sizes[c], pieces.alpha - sizes[c]
+        target = log_weights[j * (j + 1) // 2 + m - 1] + math.log(uniforms[c])
         last = len(event_pieces) - 1
         while j < last:
             middle = (j + last + 1) // 2
             reached = log_weights[middle * (middle + 1) // 2 + m - 1] >= target
             j, last = (middle, last) if reached else (j, middle - 1)
         log_tail = log_weights[j * (j + 1) // 2 + m - 1]
-        left = -math.expm1(target - log_tail)  # of the tail beyond this event
+        left = -math.expm1(target - log_tail)  # the share of ξₘ(Tⱼ) that lies between Tⱼ and y
         log_tail -= log_ratios[m - 1]
         chosen, share = 0, 1.0
         for k in range(event_pieces[j], len(pieces.x)):

@@ -26,7 +26,7 @@ CONTRADICTING_NATS = 8.0
 
 @dataclass(frozen=True, eq=False)
 class Compared:
-    """A comparison, the evidence behind it, and each option's log weight in it."""
+    """A comparison, the evidence behind it, and each hypothesis's log weight in it."""
 
     comparison: ShapeComparison
     evidence: Evidence

@@ -1,7 +1,12 @@
-"""From a prior's parameters to an arm, with whatever was left out set from the data."""
+"""The prior (17) on an arm, with any parameter that was left out set from the data (empirical Bayes).
+
+η is `mass` × `base`, and β is `scale`. The floor is a part of η that lies far beyond the data, and so adds a
+constant to the hazard.
+"""
 
 import math
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +21,7 @@ from spath_core.models.steps import Steps
 
 
 class PriorComponent(NamedTuple):
-    """One part of the even mixture that stands in for a mass and a scale that are both left out."""
+    """One of the equally likely priors that are mixed when mass and scale are both left out."""
 
     concentration: float  # mass × β^−α. A high one smooths over a true step.
     floor: float  # the share of η beyond the data. A high one suits a hazard that changes little.
@@ -37,7 +42,7 @@ _FLOOR_DISTANCE = 1e6  # in lengths of the data, so that the hazard stays level 
 
 
 def constant_arm(segments: tuple[TimeSegment, ...], timeline: Timeline) -> Arm:
-    """A constant hazard with an exponential prior: a gamma measure of mass 1, all of it in the floor."""
+    """A constant hazard with an exponential prior: a gamma measure of mass 1, all in the floor."""
     rate = timeline.exposure[-1] / max(timeline.n_events, 0.5)
     return Arm(segments, 0.0, _floor_edges(timeline), np.ones((1, 1)), np.full((1, 1), rate))
 
@@ -45,7 +50,10 @@ def constant_arm(segments: tuple[TimeSegment, ...], timeline: Timeline) -> Arm:
 def make_arm(
     segments: tuple[TimeSegment, ...], prior: GeneralizedGamma, timeline: Timeline, *, only_arm: bool
 ) -> Arm:
-    """The arm along `legs`. One that is not `alone` gets its part of a given base, and a floor."""
+    """The arm along `segments`, with every parameter of `prior` set.
+
+    Where a shape has two arms, each gets its own side of a given base, and a floor.
+    """
     data = arm_exposure(segments, timeline)
     if prior.base is None:
         edges, shares = _base_from_events(data, scale_free=prior.scale == math.inf)
@@ -57,12 +65,13 @@ def make_arm(
     if isinstance(prior.scale, Steps):
         edges, shares = _cut(edges, shares, segments[-1].sign * np.array(prior.scale.edges))
     shares, events = shares / shares.sum(), max(int(data.events.sum()), 0.5)
-    with np.errstate(over="ignore", under="ignore", divide="ignore", invalid="ignore"):
+    mean_exposure = partial(_mean_exposure, segments, timeline, edges, shares)
+    with np.errstate(all="ignore"):
         if prior.mass is None and prior.scale is None:
-            exposure = _mean_exposure(segments, timeline, edges, shares, 1.0)
-            mass, rate = _components(prior, shares, exposure, events, floored=floored)
+            mass, rate = _components(prior, shares, mean_exposure(1.0), events, floored=floored)
         else:
-            mass, rate = _mass_and_rate(prior, segments, edges, shares, timeline, events)
+            middles = segments[-1].sign * (edges[:-1] + edges[1:]) / 2
+            mass, rate = _mass_and_rate(prior, middles, shares, mean_exposure, events)
     if not (np.isfinite(mass).all() and np.isfinite(rate).all() and (mass.sum(axis=1) > 0).all()):
         raise ModelError(
             f"The prior {prior!r} is too extreme for these data: a parameter overflows. "
@@ -72,12 +81,12 @@ def make_arm(
 
 
 def _floor_edges(timeline: Timeline, beyond: float = 0.0) -> Floats:
-    """Where a floor lies. It is the same for every arm, so a cell in it can follow a moving turning point."""
+    """The interval of the floor. All arms share it, so its cells can change turning point."""
     return max(_FLOOR_DISTANCE * timeline.knots[-1], 2 * beyond) * np.array([1.0, 2.0])
 
 
 def _base_from_events(data: ArmExposure, *, scale_free: bool) -> tuple[Floats, Floats]:
-    """A share of η for each share of the events, over the stretch in which units are at risk."""
+    """The default base's edges and shares: η follows the events while units are at risk."""
     exposed = np.flatnonzero(data.rise)
     start, end = data.x[exposed[0]], data.x[exposed[-1] + 1]
     if scale_free and data.events[exposed[0]]:
@@ -95,7 +104,7 @@ def _base_from_events(data: ArmExposure, *, scale_free: bool) -> tuple[Floats, F
 
 
 def _given_base(base: Steps, segment: TimeSegment, only_arm: bool) -> tuple[Floats, Floats]:
-    """A base in time, or in distance from the turning point, laid along the arm's last leg."""
+    """The edges and shares on an arm of a base given in time, or in distance from the turning point."""
     edges, shares = np.array(base.edges), base.shares()
     if not only_arm:
         edges, shares = _cut(edges, shares, np.array([segment.start, segment.end]))
@@ -105,7 +114,7 @@ def _given_base(base: Steps, segment: TimeSegment, only_arm: bool) -> tuple[Floa
 
 
 def _cut(edges: Floats, shares: Floats, cuts: Floats) -> tuple[Floats, Floats]:
-    """The same measure with further edges."""
+    """The edges and shares of the same measure, with further edges at `cuts`."""
     finer = np.union1d(edges, cuts[(edges[0] < cuts) & (cuts < edges[-1])])
     parent = np.searchsorted(edges, finer[:-1], side="right") - 1
     return finer, shares[parent] * np.diff(finer) / np.diff(edges)[parent]
@@ -114,7 +123,7 @@ def _cut(edges: Floats, shares: Floats, cuts: Floats) -> tuple[Floats, Floats]:
 def _components(
     prior: GeneralizedGamma, shares: Floats, exposure: Floats, events: float, *, floored: bool
 ) -> tuple[Floats, Floats]:
-    """η and 1/β by component and segment. Each component expects as many `events` as were seen."""
+    """η and 1/β by component and interval. Each component expects as many `events` as were seen."""
     concentration, floor, tilt = np.array(COMPONENTS).T[..., None]
     weights = np.tile(shares, (len(COMPONENTS), 1))
     if floored and shares[-1] < 1:
@@ -125,19 +134,17 @@ def _components(
 
 
 def _mass_and_rate(
-    prior: GeneralizedGamma,
-    segments: tuple[TimeSegment, ...],
-    edges: Floats,
-    shares: Floats,
-    timeline: Timeline,
-    events: float,
+    prior: GeneralizedGamma, middles: Floats, shares: Floats, mean_exposure: Callable, events: float
 ) -> tuple[Floats, Floats]:
-    """The same for a prior with one component, whose mass or scale is given."""
+    """η and 1/β by interval, for a prior whose mass or scale is given.
+
+    The other is set so that the prior expects as many `events` as were seen. `middles` are the intervals'
+    midpoints in time, and `mean_exposure(p)` gives the mean of g^p over each interval.
+    """
     alpha, scale, mass = prior.alpha, prior.scale, prior.mass
-    middles = segments[-1].sign * (edges[:-1] + edges[1:]) / 2
     beta = scale.at(middles) if isinstance(scale, Steps) else np.full(len(shares), scale or 1.0)
     if mass is None or scale is None:
-        exposure = _mean_exposure(segments, timeline, edges, shares, alpha if scale == math.inf else 1.0)
+        exposure = mean_exposure(alpha if scale == math.inf else 1.0)
         if mass is not None:
             beta *= (events / mass / (shares @ exposure)) ** (1 / (1 - alpha))
         elif scale == math.inf:
@@ -152,7 +159,7 @@ def _mass_and_rate(
 def _mean_exposure(
     segments: tuple[TimeSegment, ...], timeline: Timeline, edges: Floats, shares: Floats, power: float
 ) -> Floats:
-    """The mean of g^power over each segment, by Simpson's rule on each piece."""
+    """The mean of g^power over each interval between `edges`, by Simpson's rule on each piece."""
     data = arm_exposure(segments, timeline, edges)
     low, rise = data.exposure[:-1], data.rise[:-1]
     means = (low**power + 4 * (low + rise / 2) ** power + (low + rise) ** power) / 6

@@ -1,4 +1,4 @@
-"""What an engine hands to the posterior."""
+"""The draws that a method produces, and the protocol of a method in progress."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class Draws:
     """The draws of all chains. Draw i of chain c has the number i × chains + c."""
 
     chains: int
-    hypothesis: Ints  # by draw: an index into the model's options
+    hypothesis: Ints  # by draw: an index into the model's hypotheses
     coefficients: Floats  # by draw and term
     cells: tuple[Cells, ...]  # one for each arm that was visited
     meshes: tuple[Floats, ...]  # for each of `cells`, the x of its mesh
@@ -44,7 +44,7 @@ class Draws:
 
 
 class Engine(Protocol):
-    """A method at work on one model."""
+    """A method that is producing draws from one model."""
 
     @property
     def log_evidence(self) -> float | None:

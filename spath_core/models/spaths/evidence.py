@@ -1,4 +1,7 @@
-"""The evidence of every option of a model: the Laplace term times the sum over paths."""
+"""The evidence (marginal likelihood) of each hypothesis of a model.
+
+An arm's evidence is the Laplace functional (3) at the exposure g, times Σ φ(S) of equation (8).
+"""
 
 from dataclasses import dataclass
 from itertools import compress
@@ -8,7 +11,7 @@ from scipy.special import logsumexp
 
 from spath_core.arrays import Bools, Floats
 from spath_core.errors import ModelError
-from spath_core.models.spaths.integrals import event_tails, log_laplace
+from spath_core.models.spaths.integrals import log_laplace
 from spath_core.models.spaths.lattice import Lattice, sum_paths
 from spath_core.models.spaths.model import SPathModel, check_arm
 from spath_core.work import Monitor
@@ -19,7 +22,7 @@ _BYTES_KEPT = 100e6
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Log evidences of a model's arms, and from them of its options."""
+    """The log evidences of a model's arms, and from them those of its hypotheses."""
 
     model: SPathModel
     by_component: tuple[Floats, ...]  # for each arm; −inf where it failed or was not wanted
@@ -28,34 +31,28 @@ class Evidence:
 
     @property
     def by_hypothesis(self) -> Floats:
-        """Each option's log evidence, plus the log prior of its turning point."""
+        """Each hypothesis's log evidence, plus the log prior probability of its turning point."""
         arms = [logsumexp(logs) - np.log(len(logs)) for logs in self.by_component]
-        return np.array(
-            [
-                hypothesis.log_prior + sum(arms[a] for a in hypothesis.arms)
-                for hypothesis in self.model.hypotheses
-            ]
-        )
+        return np.array([h.log_prior + sum(arms[a] for a in h.arms) for h in self.model.hypotheses])
 
     def failure_of(self, shape: str) -> str | None:
-        """Why the evidence of `shape` could not be computed, if so."""
-        arms = (
-            arm
-            for hypothesis in self.model.hypotheses_of(shape)
-            for arm in self.model.hypotheses[hypothesis].arms
-        )
+        """Why the evidence of `shape` could not be computed, or None if it was."""
+        arms = (arm for h in self.model.hypotheses if h.shape == shape for arm in h.arms)
         return next((self.failures[arm] for arm in arms if arm in self.failures), None)
 
 
 def max_threads(model: SPathModel) -> int:
-    """How many lattices may be worked on at once. Each, with its tables, takes about 16 n² bytes."""
+    """How many lattices fit in memory at once. Each, with its tables, takes about 16 n² bytes."""
     return max(int(_BYTES_AT_ONCE / (16 * model.timeline.n_events**2 + 1)), 1)
 
 
 def compute_evidence(
     model: SPathModel, monitor: Monitor, stage: str, wanted: Bools | None = None
 ) -> Evidence:
-    """One forward pass for each component of each arm, or only for those of the `wanted` options."""
+    """Run the forward pass on each prior component of each arm of the `wanted` hypotheses.
+
+    By default all are wanted. Progress is reported under the name `stage`.
+    """
     keep = sum(8 * arm.n_components * arm.n_events(model.timeline) ** 2 for arm in model.arms) < _BYTES_KEPT
     logs = tuple(np.full(arm.n_components, -np.inf) for arm in model.arms)
     evidence = Evidence(model, logs, {}, {})
@@ -63,22 +60,19 @@ def compute_evidence(
     def forward(task: tuple[int, range]) -> None:
         index, components = task
         arm = model.arms[index]
-        data = arm.exposure(model.timeline)
-        pieces, event_pieces = arm.pieces(data), data.event_pieces
+        pieces = arm.pieces(model.timeline)
         try:
-            check_arm(arm, data)
+            check_arm(arm, pieces[0])
             for v in components:
-                lattice = sum_paths(event_tails(pieces[v], arm.alpha, event_pieces), arm.alpha)
-                logs[index][v] = log_laplace(pieces[v], arm.alpha) + lattice.log_total
+                lattice = sum_paths(pieces[v])
+                logs[index][v] = log_laplace(pieces[v]) + lattice.log_total
                 if keep:
                     evidence.lattices[index, v] = lattice
         except ModelError as error:
             evidence.failures[index] = str(error)
 
     hypotheses = model.hypotheses if wanted is None else compress(model.hypotheses, wanted)
-    tasks = [
-        (arm, range(model.arms[arm].n_components)) for hypothesis in hypotheses for arm in hypothesis.arms
-    ]
+    tasks = [(arm, range(model.arms[arm].n_components)) for h in hypotheses for arm in h.arms]
     if len(tasks) < 4:  # too few arms to keep the cores busy
         tasks = [(index, range(v, v + 1)) for index, components in tasks for v in components]
     monitor.map(stage, forward, tasks, max_threads(model))

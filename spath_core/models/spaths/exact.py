@@ -1,4 +1,4 @@
-"""The exact method: cell probabilities with no Monte Carlo error, and independent draws."""
+"""The exact method: the mean (11) with no Monte Carlo error, and independent draws by Theorem 2.1."""
 
 import numpy as np
 from scipy.special import gammaln, logsumexp, softmax
@@ -9,7 +9,7 @@ from spath_core.models.spaths.arms import Pieces
 from spath_core.models.spaths.cells import CellProbabilities, Cells, by_arm, draw_locations
 from spath_core.models.spaths.draws import Draws, join_curves
 from spath_core.models.spaths.evidence import Evidence, max_threads
-from spath_core.models.spaths.integrals import event_tails, log_cell_weights
+from spath_core.models.spaths.integrals import log_cell_weights
 from spath_core.models.spaths.lattice import Lattice, cell_probabilities, draw_path, sum_paths
 from spath_core.models.spaths.measure import CurveSteps, draw_curves
 from spath_core.work import Monitor, Purpose, choose, stream
@@ -21,12 +21,12 @@ _MIN_PROBABILITY_OF_MANY = 1e-11
 
 
 class ExactEngine:
-    """Draws from the options of `shapes`, which are equally likely beforehand."""
+    """Draws from the hypotheses of `shapes`. Each shape has the same prior probability."""
 
     def __init__(self, evidence: Evidence, shapes: list[str], chains: int, seed: int) -> None:
         self._evidence, self._model, self._chains, self._seed = evidence, evidence.model, chains, seed
         logs = np.where(
-            [hypothesis.shape in shapes for hypothesis in self._model.hypotheses],
+            [h.shape in shapes for h in self._model.hypotheses],
             evidence.by_hypothesis,
             -np.inf,
         )
@@ -44,7 +44,7 @@ class ExactEngine:
         return self._result
 
     def sample(self, draws: int, monitor: Monitor) -> None:
-        """Make all the draws anew. Every stream gives the same first draws, so earlier ones are kept."""
+        """Make all the draws afresh. The random streams restart, so earlier draws recur."""
         if draws <= self.done:
             return
         model, chains = self._model, self._chains
@@ -78,33 +78,24 @@ class ExactEngine:
     def _draw(
         self, index: int, component: int, weight: float, draws: Ints
     ) -> tuple[CellProbabilities, list[Cells]]:
-        """The backward pass on one component of one arm, and its paths and locations in `draws`."""
-        arm = self._model.arms[index]
-        data = arm.exposure(self._model.timeline)
-        pieces, event_pieces = arm.pieces(data)[component], data.event_pieces
-        lattice = self._evidence.lattices.get((index, component))
-        if lattice is None:
-            lattice = sum_paths(event_tails(pieces, arm.alpha, event_pieces), arm.alpha)
-        cells = self._paths(index, component, lattice, pieces, event_pieces, draws) if len(draws) else []
+        """The backward pass on one prior component of arm `index`, and its cells in the numbered `draws`."""
+        pieces = self._model.arms[index].pieces(self._model.timeline)[component]
+        lattice = self._evidence.lattices.get((index, component)) or sum_paths(pieces)
+        cells = self._paths(index, component, lattice, pieces, draws) if len(draws) else []
         events, sizes, probabilities = cell_probabilities(lattice, self._threshold / weight)
         return CellProbabilities(index, component, weight, events, sizes, probabilities * weight), cells
 
-    def _paths(
-        self, index: int, component: int, lattice: Lattice, pieces: Pieces, event_pieces: Ints, draws: Ints
-    ) -> list[Cells]:
-        log_weights = log_cell_weights(lattice.table, lattice.alpha)
+    def _paths(self, arm: int, component: int, lattice: Lattice, pieces: Pieces, draws: Ints) -> list[Cells]:
+        """For each chain, paths from Z(S) and their locations from equation (9)."""
+        log_weights, event_pieces = log_cell_weights(lattice.table), pieces.event_pieces
         log_factorials = gammaln(np.arange(len(event_pieces) + 1) + 1.0)
         cells = []
         for chain in np.unique(draws % self._chains):
             own = draws[draws % self._chains == chain]
-            rng = stream(self._seed, Purpose.STATES, chain, index, component)
-            counts, events, sizes, shares = _draw_paths(
-                lattice.rows, log_weights, log_factorials, len(own), rng
-            )
-            placed = draw_locations(
-                pieces, lattice.alpha, event_pieces, log_weights, lattice.log_ratios, events, sizes, shares
-            )
-            cells.append(Cells(index, own, np.full(len(own), component), counts, sizes, *placed, events))
+            rng = stream(self._seed, Purpose.STATES, chain, arm, component)
+            counts, events, sizes, u = _draw_paths(lattice.rows, log_weights, log_factorials, len(own), rng)
+            placed = draw_locations(pieces, event_pieces, log_weights, events, sizes, u)
+            cells.append(Cells(arm, own, np.full(len(own), component), counts, sizes, *placed, events))
         return cells
 
     def _curves(self, cells: Cells) -> list[CurveSteps]:
@@ -120,9 +111,12 @@ class ExactEngine:
 def _draw_paths(
     rows: Floats, log_weights: Floats, log_factorials: Floats, n_paths: int, rng: np.random.Generator
 ) -> tuple[Ints, Ints, Ints, Floats]:
-    """The number of cells in each path. For each cell: j − 1, m, and a uniform number for its location."""
+    """Draw `n_paths` paths from Z(S).
+
+    Returns each path's number of cells and, for each cell, j − 1, m and a uniform number for its location.
+    """
     path, counts = np.zeros(len(log_factorials) - 1, np.int64), np.zeros(n_paths, np.int64)
-    events, sizes, shares = [0][:0], [0][:0], [0.0][:0]
+    events, sizes, uniforms = [0][:0], [0][:0], [0.0][:0]
     for i in range(n_paths):
         draw_path(rows, log_weights, log_factorials, path, rng)
         for j in range(len(path)):
@@ -130,5 +124,5 @@ def _draw_paths(
                 counts[i] += 1
                 events.append(j)
                 sizes.append(path[j])
-                shares.append(1 - rng.random())
-    return counts, np.array(events), np.array(sizes), np.array(shares)
+                uniforms.append(1 - rng.random())
+    return counts, np.array(events), np.array(sizes), np.array(uniforms)

@@ -1,4 +1,4 @@
-"""The paper's model, fitted: the S-path side of the protocol."""
+"""The fitted S-path model: its implementation of the `FittedModel` protocol."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ CITATION = "Man-Wai Ho, “A Bayes method for a monotone hazard rate via S-paths
 
 
 class FittedSPaths(FittedModel):
-    """Draws of the S-path model. `scales` are what each term was divided by for the sampler."""
+    """Draws of the S-path model. The sampler saw each covariate term divided by its `scales`."""
 
     name = "s-paths"
 

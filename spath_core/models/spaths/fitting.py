@@ -28,7 +28,7 @@ from spath_core.models.spaths.samplers.driver import ChainEngine
 from spath_core.notes import Note
 from spath_core.work import Monitor, Purpose, stream
 
-_EXACT_EVENTS = 1_500  # up to here "auto" is exact for one option
+_EXACT_EVENTS = 1_500  # up to here "auto" is exact for one hypothesis
 _EXACT_SECONDS = 12.0
 _MAX_SECONDS = 3_600
 _MIN_SHAPE_PROBABILITY = 0.01  # a less probable shape gets no chains
@@ -183,7 +183,7 @@ def _chain_engine(
 ) -> Engine:
     if measure_prior(settings.prior).base is not None or model.unbounded:
         for arm in model.arms:
-            check_arm(arm, arm.exposure(model.timeline))
+            check_arm(arm, arm.pieces(model.timeline)[0])
 
     def start_of(shape: str) -> Callable[[int], MarkovChain]:
         start = method.start_chains(model, shape, settings.seed)

@@ -1,13 +1,11 @@
-"""The integrals of κ against η, in closed form on the pieces of an arm.
+"""The integrals of κₘ against η, in closed form on the pieces of an arm (Remark 5.1).
 
-With G = 1/β + g, equation (7) is κₘ = Γ(m−α)/Γ(1−α) · G^(α−m), and ξₘ(x) is its integral dη from x
-upwards. Powers of G overflow, so a table holds
+Write G = 1/β + g, where g is the exposure (5). Under the prior (17), equation (7) is κₘ = Γ(m−α)/Γ(1−α) ·
+G^(α−m). Its integral dη from x upwards is ξₘ(x). Powers of G overflow, so tables hold
 
-    Iₘ(x) = ∫ (G/R)^(α−m) dη      and ξₘ = Γ(m−α)/Γ(1−α) · R^(α−m) · Iₘ,
+    Iₘ(x) = ∫ₓ^∞ (G/R)^(α−m) dη,      with ξₘ = Γ(m−α)/Γ(1−α) · R^(α−m) · Iₘ.
 
-where the reference R is the least G that η reaches beyond x. Then Iₘ falls no faster than 1/m.
-
-Letters and equation numbers are those of the paper.
+The reference R is the smallest G beyond x at which η has mass. So Iₘ falls no faster than 1/m.
 """
 
 import math
@@ -28,6 +26,7 @@ class TailIntegrals(NamedTuple):
     values: Floats
     start: Ints
     reference: Floats  # R; infinite where η has no mass left
+    alpha: float
 
 
 @kernel
@@ -45,7 +44,7 @@ def mean_power(low: float, rise: float, power: float) -> float:
 
 @kernel
 def power_integral(low: float, rise: float, mass: float, power: float) -> float:
-    """∫ G^power dη over one piece. It is infinite where G is 0 for too long."""
+    """∫ G^power dη over one piece. It is infinite if G starts at 0 and `power` ≤ −1."""
     if mass == 0:
         return 0.0
     if low > 0:
@@ -82,9 +81,9 @@ def laplace_exponent(low: Floats, rise: Floats, mass: Floats, rate: Floats, alph
     return total
 
 
-def log_laplace(pieces: Pieces, alpha: float) -> float:
-    """The log of E[exp(−μ(g))]."""
-    return -laplace_exponent(pieces.low, pieces.rise, pieces.mass, pieces.rate, alpha)
+def log_laplace(pieces: Pieces) -> float:
+    """log E[exp(−μ(g))]: the log of the Laplace functional (3) at the exposure g."""
+    return -laplace_exponent(pieces.low, pieces.rise, pieces.mass, pieces.rate, pieces.alpha)
 
 
 @kernel
@@ -100,7 +99,10 @@ def log_gamma_ratios(n: int, alpha: float) -> Floats:
 def _add_piece(
     row: Floats, before: float, low: float, rise: float, mass: float, alpha: float, inverse: Floats
 ) -> float:
-    """Extend `row`, whose reference is `before`, leftwards over a piece. Returns the new reference."""
+    """Add to the Iₘ in `row`, whose reference is `before`, the next piece on their left.
+
+    `inverse[m]` is 1/(m − α). Returns the new reference R.
+    """
     if low == 0:
         reference = min(before, rise) if rise > 0 else before
         own = power_integral(low, rise, mass, alpha - 1) * reference ** (1 - alpha)
@@ -128,9 +130,9 @@ def _add_piece(
 
 
 @kernel
-def tails(pieces: Pieces, alpha: float, stops: Ints, widths: Ints) -> TailIntegrals:
-    """Iₘ for m up to `widths[r]`, at the start of piece `stops[r]`. Neither argument may decrease."""
-    start = np.zeros(len(stops) + 1, dtype=np.int64)
+def tails(pieces: Pieces, stops: Ints, widths: Ints) -> TailIntegrals:
+    """Iₘ at the start of each piece `stops[r]`, for m = 1 … `widths[r]`. Both arrays must be sorted."""
+    alpha, start = pieces.alpha, np.zeros(len(stops) + 1, dtype=np.int64)
     for r in range(len(stops)):
         start[r + 1] = start[r] + widths[r]
     values, references = np.empty(start[-1]), np.empty(len(stops))
@@ -147,25 +149,25 @@ def tails(pieces: Pieces, alpha: float, stops: Ints, widths: Ints) -> TailIntegr
         for m in range(len(row)):
             values[start[r] + m] = row[m]
         references[r] = reference
-    return TailIntegrals(values, start, references)
+    return TailIntegrals(values, start, references, alpha)
 
 
-def event_tails(pieces: Pieces, alpha: float, event_pieces: Ints) -> TailIntegrals:
-    """Iₘ(Tⱼ) for m ≤ j: all that a path's weight (8) needs."""
-    return tails(pieces, alpha, event_pieces, np.arange(1, len(event_pieces) + 1))
+def event_tails(pieces: Pieces) -> TailIntegrals:
+    """Iₘ(Tⱼ) for each event j and m ≤ j: the integrals in a path's weight φ(S) of equation (8)."""
+    return tails(pieces, pieces.event_pieces, np.arange(pieces.events.sum()) + 1)
 
 
-def log_cell_weights(table: TailIntegrals, alpha: float) -> Floats:
-    """log(ξₘ(Tⱼ)/(m−1)!) from `event_tails`, at index j(j−1)/2 + m − 1."""
-    return _log_cell_weights(
-        table, alpha, log_gamma_ratios(len(table.reference), alpha), np.log(table.values)
-    )
+def log_cell_weights(table: TailIntegrals) -> Floats:
+    """log wⱼ(m) = log(ξₘ(Tⱼ)/(m−1)!) at index j(j−1)/2 + m − 1, from the table of `event_tails`."""
+    return _rescale_logs(table, np.log(table.values))
 
 
 @kernel
-def _log_cell_weights(table: TailIntegrals, alpha: float, log_ratios: Floats, logs: Floats) -> Floats:
+def _rescale_logs(table: TailIntegrals, logs: Floats) -> Floats:
+    """Turn log Iₘ(Tⱼ) into log wⱼ(m), in place."""
+    log_ratios = log_gamma_ratios(len(table.reference), table.alpha)
     for j in range(len(table.reference)):
         log_reference = math.log(table.reference[j])
         for m in range(j + 1):
-            logs[table.start[j] + m] += log_ratios[m] + (alpha - m - 1) * log_reference
+            logs[table.start[j] + m] += log_ratios[m] + (table.alpha - m - 1) * log_reference
     return logs

@@ -1,16 +1,16 @@
-"""The sum over all S-paths, by a recursion over the lattice of (j, d).
+"""The exact sum of equation (8) over all S-paths, by a forward-backward recursion on a lattice of (j, d).
 
-In φ(S) of equation (8) each factor depends on Sⱼ₋₁ and Sⱼ alone. Let d = j − Sⱼ count the events that
-no cell has taken yet, and wⱼ(m) = ξₘ(Tⱼ)/(m−1)!. The weight aⱼ(d) of all paths that reach (j, d) is
+Each factor of φ(S) depends on Sⱼ₋₁ and Sⱼ alone. Let d = j − Sⱼ count the events up to j that are in no cell
+yet, and let wⱼ(m) = ξₘ(Tⱼ)/(m−1)!. The total weight aⱼ(d) of the paths that reach (j, d) is
 
     aⱼ(d) = d · aⱼ₋₁(d−1) + Σₘ aⱼ₋₁(d+m−1) · wⱼ(m),      a₀ = (1),      Σ φ(S) = aₙ(0).
 
-With u(d) = aⱼ₋₁(d) R^−d the sum is a correlation of u with a kernel that is polynomial in m. One row
-can span thousands of nats, so rows are kept as logarithms and exponentiated a block at a time. A term is
-left out only where it is below the rounding error of its own sum, never for being far below the row's
-peak: on data that contradict the shape, the paths run there.
+Let R be the reference of `integrals.py` at Tⱼ, and u(d) = aⱼ₋₁(d) R^−d. The sum over m is then a correlation
+of u with weights that vary only polynomially in m.
 
-Letters and equation numbers are those of the paper.
+One row can span thousands of nats (units of natural logarithm), so rows are stored as logarithms and
+exponentiated a block at a time. A term is dropped only if it is below the rounding error of its own sum.
+Being far below the row's maximum is not enough: when data contradict the shape, the likely paths run there.
 """
 
 import math
@@ -21,19 +21,23 @@ import numpy as np
 from spath_core.arrays import Floats, Ints
 from spath_core.compiled import kernel, vector_kernel
 from spath_core.errors import ModelError
-from spath_core.models.spaths.integrals import TailIntegrals, log_gamma_ratios
+from spath_core.models.spaths.arms import Pieces
+from spath_core.models.spaths.integrals import TailIntegrals, event_tails, log_gamma_ratios
 
 _BLOCK_NATS = 200.0  # one scale serves the sums whose largest terms are within this of each other
-_KERNEL_NATS = 400.0  # with a block's own range, this still fits in a float
+_WEIGHT_NATS = 400.0  # the widest range of weights that, with a block's own, fits in a float
 _ROUNDING_NATS = 36.0
 
 
 class Lattice(NamedTuple):
-    """`rows` holds log aⱼ(d) at index j(j+1)/2 + d. `log_ratios` is `log_gamma_ratios`."""
+    """The result of the forward pass.
+
+    `rows` holds log aⱼ(d) at index j(j+1)/2 + d. `table` and `log_ratios` are those of `event_tails` and
+    `log_gamma_ratios`.
+    """
 
     rows: Floats
     table: TailIntegrals
-    alpha: float
     log_ratios: Floats
 
     @property
@@ -42,14 +46,14 @@ class Lattice(NamedTuple):
         return float(self.rows[-len(self.log_ratios) - 1])
 
 
-def sum_paths(table: TailIntegrals, alpha: float) -> Lattice:
-    """The forward pass, over the `event_tails` of an arm."""
-    n = len(table.reference)
-    lattice = Lattice(np.zeros((n + 1) * (n + 2) // 2), table, alpha, log_gamma_ratios(n, alpha))
-    if np.abs(lattice.log_ratios).max(initial=0) > _KERNEL_NATS or not _forward(lattice):
+def sum_paths(pieces: Pieces) -> Lattice:
+    """The forward pass: every aⱼ(d), and so Σ φ(S), the normalising constant of Z(S) in Theorem 2.1 (i)."""
+    n, table = int(pieces.events.sum()), event_tails(pieces)
+    lattice = Lattice(np.zeros((n + 1) * (n + 2) // 2), table, log_gamma_ratios(n, pieces.alpha))
+    if np.abs(lattice.log_ratios).max(initial=0) > _WEIGHT_NATS or not _forward(lattice):
         raise ModelError(
             "This prior's alpha or mass is too extreme for the exact method. "
-            'Bring it nearer to 1, or use the method "jump".'
+            'Bring alpha nearer to 0 and the mass nearer to 1, or use the method "jump".'
         )
     return lattice
 
@@ -58,12 +62,12 @@ def sum_paths(table: TailIntegrals, alpha: float) -> Lattice:
 def _prepare_row(
     lattice: Lattice, ratios: Floats, j: int, log_u: Floats, top: Floats, weights: Floats
 ) -> float:
-    """Fill in log u, its maximum from each d onwards, and the kernel. Returns the kernel's range in nats.
+    """Fill in `log_u`, its maximum `top` from each d onwards, and `weights`, for row j.
 
-    Then aⱼ(d) = R^(d−1) × (d · u(d−1) + Σᵢ u(d+i) · weights[i]).
+    Then aⱼ(d) = R^(d−1) × (d · u(d−1) + Σᵢ u(d+i) · weights[i]). Returns the range of the weights in nats.
     """
     reference, first = lattice.table.reference[j - 1], j * (j - 1) // 2
-    log_reference, scale = math.log(reference), reference**lattice.alpha
+    log_reference, scale = math.log(reference), reference**lattice.table.alpha
     highest, low, high = -math.inf, math.inf, 0.0
     for d in range(j - 1, -1, -1):
         log_u[d] = lattice.rows[first + d] - d * log_reference
@@ -71,14 +75,14 @@ def _prepare_row(
         top[d] = highest
         weights[d] = lattice.table.values[first + d] * ratios[d] * scale
         low, high = min(low, weights[d]), max(high, weights[d])
-    if max(abs(math.log(low)), abs(math.log(high))) > _KERNEL_NATS:
+    if max(abs(math.log(low)), abs(math.log(high))) > _WEIGHT_NATS:
         return math.inf
     return math.log(high / low)
 
 
 @kernel
 def _open_block(log_u: Floats, top: Floats, j: int, d: int, margin: float, u: Floats) -> tuple[int, float]:
-    """Exponentiate u for the sums from `d` on. Returns where the block ends, and its scale."""
+    """Exponentiate u for the block of sums that starts at `d`. Returns its end and its log scale."""
     scale, end = top[max(d - 1, 0)], d + 1
     while end <= j and top[end - 1] > scale - _BLOCK_NATS:
         end += 1
@@ -104,7 +108,10 @@ def _correlate_four(u: Floats, weights: Floats) -> tuple[float, float, float, fl
 def _window(
     log_u: Floats, top: Floats, j: int, d: int, floor: float, first: int, last: int
 ) -> tuple[int, int]:
-    """The terms from `d` on that exceed `floor`, given those for a smaller d and a floor no lower."""
+    """The range of the terms from `d` on whose log u exceeds `floor`.
+
+    `first` and `last` are the range that was found for a smaller d, with a floor at least as high.
+    """
     if first <= d or top[d] < top[max(d - 4, 0)] or top[min(d + 3, j - 1)] < top[d]:
         first = d
         while log_u[first] < floor:
@@ -117,12 +124,13 @@ def _window(
 
 @kernel
 def _forward(lattice: Lattice) -> bool:
+    """Fill in `lattice.rows`. Returns False if the weights span too wide a range for floats."""
     n = len(lattice.log_ratios)
     ratios = np.exp(lattice.log_ratios)
     log_u, top, u, padded = np.empty(n), np.empty(n), np.empty(n), np.zeros(n + 3)
     for j in range(1, n + 1):
         margin = _prepare_row(lattice, ratios, j, log_u, top, padded[3:]) + _ROUNDING_NATS
-        if margin > _KERNEL_NATS:
+        if margin > _WEIGHT_NATS:
             return False
         log_reference, row = math.log(lattice.table.reference[j - 1]), j * (j + 1) // 2
         begin = 0
@@ -153,7 +161,10 @@ def _accumulate_four(factors: Floats, values: Floats, own: Floats, totals: Float
 def _step_back(
     lattice: Lattice, ratios: Floats, j: int, state: Floats, threshold: float, work: Floats
 ) -> tuple[Floats, Floats]:
-    """From the probabilities of d in row j, those in row j − 1 and those of mⱼ = 1, 2, …"""
+    """One step of the backward pass. `state[d]` is P(j − Sⱼ = d | data).
+
+    Returns the same probabilities for row j − 1, and P(mⱼ = m | data) for m = 1 … j.
+    """
     log_u, top, u, padded, factors = work[0], work[1], work[2], work[3], work[4, :4]
     margin = _prepare_row(lattice, ratios, j, log_u, top, padded[3:]) + _ROUNDING_NATS
     log_reference, row = math.log(lattice.table.reference[j - 1]), j * (j + 1) // 2
@@ -201,7 +212,7 @@ def cell_probabilities(lattice: Lattice, threshold: float) -> tuple[Ints, Ints, 
 
 @kernel
 def _end_above(top: Floats, low: int, high: int, floor: float) -> int:
-    """The first index in [low, high] at which the falling `top` is below `floor`."""
+    """The first index in [low, high] at which the non-increasing `top` is below `floor`."""
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if top[middle] >= floor else (low, middle)
@@ -212,10 +223,10 @@ def _end_above(top: Floats, low: int, high: int, floor: float) -> int:
 def draw_path(
     rows: Floats, log_weights: Floats, log_factorials: Floats, sizes: Ints, rng: np.random.Generator
 ) -> None:
-    """Draw an independent path from Z(S), backwards, into `sizes`: the increments m₁ … mₙ.
+    """Draw a path from Z(S) of Theorem 2.1 (i), and write its increments m₁ … mₙ into `sizes`.
 
-    The chance that no cell ends between two events telescopes to a ratio of two entries of the lattice,
-    so bisection finds the next cell.
+    The path is sampled backwards through the lattice's `rows`. The probability that no cell ends between two
+    events telescopes to a ratio of two entries, so bisection finds the next cell.
     """
     sizes[:] = 0
     j, d = len(sizes), 0

@@ -1,7 +1,8 @@
-"""From cells to whole hazard curves: the heights Q of equation (10), and μ* of Theorem 2.1 (iii).
+"""Draws of whole hazard curves given the cells: the heights Q of equation (10), and μ* of Theorem 2.1
+(iii).
 
-μ* has infinitely many atoms when α ≥ 0. On each piece of the mesh one atom stands for them all. Its
-height has the mean and the variance of the piece's total, and where G is constant its very law.
+μ* has infinitely many atoms when α ≥ 0, so one atom replaces all those in each piece of the mesh. Its height
+has the mean and the variance of their total, and the same distribution where G = 1/β + g is constant.
 """
 
 import math
@@ -16,7 +17,7 @@ from spath_core.models.spaths.integrals import power_integral, power_quantile
 from spath_core.models.spaths.mesh import Mesh, exposure_on
 from spath_core.models.spaths.model import SPathModel
 
-_MAX_TRIES = 8.0  # beyond this, a tempered stable variable is near enough to a shifted gamma one
+_MAX_PARTS = 8.0  # where rejection sampling needs more parts, a shifted gamma variable is close enough
 _MIN_STEP = 1e-9  # a smaller share of the hazard joins the next step, which keeps curves short
 
 
@@ -30,24 +31,20 @@ class CurveSteps:
 
 
 def draw_curves(model: SPathModel, cells: Cells, rng: np.random.Generator) -> CurveSteps:
-    """The arm's stretch of the hazard in each row of `cells`, in order of time."""
+    """Draw Q and μ* for each row of `cells`, and return the arm's part of the hazard in order of time."""
     arm, mesh = model.arms[cells.arm], model.mesh(cells.arm)
-    segments = np.array(arm.segments)
     exposure = cells.mesh_exposure
     if exposure is None:
-        exposure = exposure_on(model.timeline, segments, mesh.x)[None]
-    rates = cells.exposure + arm.rate[cells.component[cells.row], arm.interval_of(cells.location)]
-    order = np.lexsort((cells.location, cells.row))
-    atoms = np.stack([cells.location, cells.size - arm.alpha, rates])[:, order].copy()
-    rows, ends, levels = _draw_curves(
-        segments, arm.alpha, mesh, exposure, cells.component, cells.count, atoms, rng
-    )
+        exposure = exposure_on(model.timeline, mesh.segments, mesh.x)[None]
+    atoms = np.stack([cells.location, cells.size - arm.alpha, cells.exposure + cells.prior_rates(arm)])
+    atoms = atoms[:, np.lexsort((cells.location, cells.row))].copy()
+    rows, ends, levels = _draw_curves(mesh, exposure, cells.component, cells.count, atoms, rng)
     return CurveSteps(cells.draw[rows], ends, levels)
 
 
 @kernel
 def draw_stable(alpha: float, mass: float, rng: np.random.Generator) -> float:
-    """A variable with Laplace transform exp(−mass · s^α/α), by Kanter's formula."""
+    """Draw a stable variable with Laplace transform exp(−mass · s^α/α), by Kanter's formula."""
     angle = math.pi * (1 - rng.random())
     tilt = math.log(math.sin((1 - alpha) * angle) / rng.standard_exponential()) * (1 - alpha)
     log = (math.log(mass / alpha / math.sin(angle)) + tilt) / alpha + math.log(math.sin(alpha * angle))
@@ -56,7 +53,11 @@ def draw_stable(alpha: float, mass: float, rng: np.random.Generator) -> float:
 
 @kernel
 def draw_total(alpha: float, mass: float, rate: float, rng: np.random.Generator) -> float:
-    """The sum of the atoms with intensity mass · z^(−α−1) e^(−rate · z)/Γ(1−α)."""
+    """Draw the total of μ* on a piece with a constant G = `rate` and η = `mass`.
+
+    It is the sum of the atoms z with intensity mass · z^(−α−1) e^(−rate · z)/Γ(1−α): a gamma variable at α =
+    0, a compound Poisson one below 0, an inverse Gaussian one at ½, and otherwise a tempered stable one.
+    """
     if rate == 0:
         return draw_stable(alpha, mass, rng)
     shape = mass * rate**alpha
@@ -66,7 +67,7 @@ def draw_total(alpha: float, mass: float, rate: float, rng: np.random.Generator)
         return rng.standard_gamma(-alpha * rng.poisson(min(shape / -alpha, 1e18))) / rate
     if alpha == 0.5 and shape > 1e-3:
         return rng.wald(shape, 2 * shape * shape) / rate
-    if shape / alpha > _MAX_TRIES:  # the first three cumulants are exact
+    if shape / alpha > _MAX_PARTS:  # the first three cumulants are exact
         spread = 1 - alpha / 2
         return (
             shape * alpha / 2 / spread + spread * rng.standard_gamma(shape * (1 - alpha) / spread**2)
@@ -81,11 +82,14 @@ def draw_total(alpha: float, mass: float, rate: float, rng: np.random.Generator)
 
 
 @kernel
-def _match_cumulants(alpha: float, mesh: Mesh, exposure: Floats, component: int, out: Floats) -> None:
-    """For each piece: G at its start, its rise, and the mass and constant G that match two cumulants."""
+def _match_cumulants(mesh: Mesh, exposure: Floats, component: int, out: Floats) -> None:
+    """Find for each piece the mass and constant G that give μ* the same mean and variance.
+
+    Row k of `out` gets G at the start of piece k, its rise over the piece, that mass and that constant.
+    """
     for k in range(len(mesh.x) - 1):
         low, rise = mesh.rate[component, k] + exposure[k], max(exposure[k + 1] - exposure[k], 0.0)
-        mass, rate = mesh.mass[component, k], 0.0
+        alpha, mass, rate = mesh.alpha, mesh.mass[component, k], 0.0
         if mass > 0 and low + rise > 0:
             unit = low + rise
             mean = power_integral(low / unit, rise / unit, 1.0, alpha - 1)
@@ -98,17 +102,14 @@ def _match_cumulants(alpha: float, mesh: Mesh, exposure: Floats, component: int,
 
 @kernel
 def _draw_curves(
-    segments: Floats,
-    alpha: float,
-    mesh: Mesh,
-    exposure: Floats,
-    components: Ints,
-    counts: Ints,
-    atoms: Floats,
-    rng: np.random.Generator,
+    mesh: Mesh, exposure: Floats, components: Ints, counts: Ints, atoms: Floats, rng: np.random.Generator
 ) -> tuple[Ints, Floats, Floats]:
-    """`atoms` has the cells' locations, rising within a row, and the shapes and rates of their heights."""
-    n_pieces = len(mesh.x) - 1
+    """Merge the cells' atoms with those of μ* into steps. Returns each step's row, end and level.
+
+    The three rows of `atoms` are the cells' locations, sorted within each draw, and the shapes and rates of
+    the gamma laws (10) of their heights. `exposure` has one row for all draws, or one for each.
+    """
+    alpha, segments, n_pieces = mesh.alpha, mesh.segments, len(mesh.x) - 1
     room = len(segments) * (len(counts) * (n_pieces + 1) + atoms.shape[1])
     rows, ends, levels = np.empty(room, np.int64), np.empty(room), np.empty(room)
     matched, known = np.empty((len(mesh.mass), n_pieces, 4)), np.zeros(len(mesh.mass), np.bool_)
@@ -117,7 +118,7 @@ def _draw_curves(
     for row in range(len(counts)):
         v = components[row]
         if len(exposure) > 1 or not known[v]:
-            _match_cumulants(alpha, mesh, exposure[row if len(exposure) > 1 else 0], v, matched[v])
+            _match_cumulants(mesh, exposure[row if len(exposure) > 1 else 0], v, matched[v])
             known[v] = True
         # From the far end of the arm backwards. The hazard is hazard[i] between x[i + 1] and x[i].
         x[0], hazard[0], steps, level = math.inf, 0.0, 1, 0.0

@@ -1,4 +1,4 @@
-"""A mesh of about a hundred pieces along an arm, for the parts of a draw that need no single event."""
+"""A mesh of about a hundred pieces along an arm, for drawing μ* and for the Laplace functional (3)."""
 
 import math
 from typing import NamedTuple
@@ -12,18 +12,20 @@ from spath_core.models.spaths.arms import Arm
 
 
 class Mesh(NamedTuple):
-    """Pieces from each x to the next. `mass` and `rate` have a row for each component of the prior."""
+    """An arm's prior on pieces from each x to the next, in a form that kernels take."""
 
     x: Floats
-    mass: Floats
-    rate: Floats
+    mass: Floats  # η, by prior component and piece
+    rate: Floats  # 1/β, likewise
+    alpha: float
+    segments: Floats  # one `TimeSegment` a row
 
 
 def make_mesh(arm: Arm, coarse_timeline: Timeline) -> Mesh:
     """Cut the arm so that no piece has much of η's mass, of the knots, or of the growth of 1/β + g."""
     data = arm.exposure(coarse_timeline)
     total = data.exposure[-1]
-    # One atom stands for all of a piece's, which is close only while the piece holds few that matter.
+    # One atom replaces all those of μ* in a piece, so a more concentrated prior needs more pieces.
     typical = np.where(arm.rate > 0, arm.rate, total)
     concentration = (arm.mass * typical**arm.alpha).sum(axis=1).max()
     parts = int(np.clip(6 * math.sqrt(concentration), 32.5, 512))
@@ -39,7 +41,7 @@ def make_mesh(arm: Arm, coarse_timeline: Timeline) -> Mesh:
 
     x = np.unique(np.r_[arm.edges, by_mass, by_knots, by_growth, data.x[exposed[-1] + 1]])
     x = x[(arm.edges[0] <= x) & (x <= arm.edges[-1])]
-    return Mesh(x, *arm.prior_on(x))
+    return Mesh(x, *arm.prior_on(x), arm.alpha, np.array(arm.segments))
 
 
 @inner_kernel
@@ -58,7 +60,10 @@ def totals_up_to(timeline: Timeline, time: float) -> tuple[float, float]:
 
 @inner_kernel
 def totals_below(timeline: Timeline, segments: Floats, x: float) -> tuple[float, float]:
-    """g(x), and the number of events before x, on the arm with these legs: one `TimeSegment` a row."""
+    """The exposure g(x) and the number of events before x, on the arm of these `segments`.
+
+    Each row of `segments` is a `TimeSegment`: its sign, start, end and origin.
+    """
     exposure = events = 0.0
     for k in range(len(segments)):
         sign, start, end = segments[k, 0], segments[k, 1], segments[k, 2]
@@ -71,7 +76,7 @@ def totals_below(timeline: Timeline, segments: Floats, x: float) -> tuple[float,
 
 @kernel
 def exposure_on(timeline: Timeline, segments: Floats, x: Floats) -> Floats:
-    """g at each of the positions `x`."""
+    """The exposure g of equation (5) at each of the positions `x` of an arm."""
     exposure = np.empty(len(x))
     for k in range(len(x)):
         exposure[k] = totals_below(timeline, segments, x[k])[0]

@@ -65,7 +65,7 @@ METHODS: dict[str, Method] = {
         Method(
             "ap",
             "Accelerated path (AP)",
-            "The paper's Algorithm 3.1. Each step shares events between one place and the next cell.",
+            "The paper's Algorithm 3.1. Each step redraws a whole flat stretch of the S-path.",
             partial(path_chains, ap.run_cycles),
             lambda n: 1e-9 * n**2,
             default_burn_in=1_000,
@@ -73,7 +73,7 @@ METHODS: dict[str, Method] = {
         Method(
             "gibbs",
             "Gibbs path (gP)",
-            "Redraws one coordinate of the path at a time. It sticks, which is why the paper made AP.",
+            "Redraws one coordinate of the S-path at a time. It mixes slowly, which AP was made to mend.",
             partial(path_chains, gibbs.run_cycles),
             lambda n: 3e-8 * n,
             default_burn_in=5_000,
@@ -81,7 +81,7 @@ METHODS: dict[str, Method] = {
         Method(
             "gwcr",
             "Chinese restaurant (gWCR)",
-            "Reseats one event at a time in a partition. The paper's closest rival to AP.",
+            "Moves one event at a time between the cells of a partition. AP's closest rival in the paper.",
             partial(path_chains, gwcr.run_cycles),
             lambda n: 2e-7 * n,
             default_burn_in=1_000,

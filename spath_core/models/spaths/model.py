@@ -1,4 +1,4 @@
-"""A model: the shapes and turning points under consideration, each as its arms."""
+"""The S-path model of a data set: the shapes and turning points under consideration, and their arms."""
 
 import math
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from spath_core.arrays import Floats
 from spath_core.errors import ModelError
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.shapes import SHAPES, Shape
-from spath_core.models.spaths.arms import Arm, ArmExposure, arms_of
+from spath_core.models.spaths.arms import Arm, Pieces, arms_of
 from spath_core.models.spaths.default_prior import constant_arm, make_arm
 from spath_core.models.spaths.mesh import Mesh, make_mesh
 from spath_core.models.spaths.priors import GeneralizedGamma
@@ -31,7 +31,7 @@ class ShapeHypothesis:
 
 @dataclass(frozen=True, eq=False)
 class SPathModel:
-    """The data, and the options that the posterior averages over."""
+    """The data, and the hypotheses that the posterior averages over."""
 
     timeline: Timeline
     arms: tuple[Arm, ...]
@@ -53,7 +53,7 @@ class SPathModel:
 
     @property
     def unbounded(self) -> bool:
-        """Whether a prior without a scale leaves the hazard with no mean where no unit is at risk."""
+        """Whether β is infinite, so that the mean hazard is infinite where no unit is at risk."""
         return any(arm.rate.min() == 0 for arm in self.arms)
 
     @property
@@ -61,13 +61,14 @@ class SPathModel:
         return list(dict.fromkeys(hypothesis.shape for hypothesis in self.hypotheses))
 
     def hypotheses_of(self, shape: str) -> list[int]:
+        """The indices of the hypotheses with this shape: one for each turning point."""
         return [i for i, hypothesis in enumerate(self.hypotheses) if hypothesis.shape == shape]
 
 
 def build_model(
     timeline: Timeline, shapes: Iterable[str], prior: GeneralizedGamma, turning_point: float | None = None
 ) -> SPathModel:
-    """The model of `shapes`. Without a turning point, those of a grid are equally likely beforehand."""
+    """The model of `shapes`. An unknown turning point has a uniform prior on `turning_grid`."""
     coarse_timeline = timeline.thinned(COARSE_KNOTS)
     arms: list[Arm] = []
     hypotheses = []
@@ -106,9 +107,10 @@ def _turning_points(shape: Shape, timeline: Timeline, given: float | None) -> li
 
 
 def turning_grid(timeline: Timeline) -> Floats:
-    """The middles of the gaps between events that are nearest to evenly spaced quantiles of them.
+    """The candidate turning points: midpoints between events, near evenly spaced quantiles of them.
 
-    The exact method needs a pass for each point, so the grid is coarsest where that is slow yet possible.
+    The exact method needs a forward pass for each point. So the grid is coarsest from 600 to 5,000 events,
+    where that method is slow but still allowed.
     """
     n = timeline.n_events
     at = np.flatnonzero(np.diff(timeline.events, prepend=0))
@@ -121,23 +123,19 @@ def turning_grid(timeline: Timeline) -> Floats:
     return (timeline.knots[at[gaps]] + timeline.knots[at[gaps + 1]]) / 2
 
 
-def check_arm(arm: Arm, data: ArmExposure) -> None:
-    """Refuse an arm whose evidence is zero or infinite."""
-    at = np.flatnonzero(data.events)
+def check_arm(arm: Arm, pieces: Pieces) -> None:
+    """Raise `ModelError` if the evidence of an arm, whose first component is `pieces`, is 0 or infinite."""
+    at = np.flatnonzero(pieces.events)
     if not len(at):
         return
-    pieces = arm.pieces(data)[0]
-
-    def time(piece: int) -> str:
-        return f"{float(arm.segments[-1].time(data.x[piece])):.6g}"
-
+    first, last = arm.segments[-1].time(pieces.x[at[[0, -1]]])
     if not pieces.mass[at[-1] :].any():
         raise ModelError(
-            f"Under this prior the hazard is 0 at time {time(at[-1])}, where an event happened: the base has "
+            f"Under this prior the hazard is 0 at time {last:.6g}, where an event happened: the base has "
             "no mass beyond it. Widen the base past the events, or leave it out."
         )
-    if ((pieces.low == 0) & (pieces.mass > 0) & (np.cumsum(data.events) > 1)).any():
+    if ((pieces.low == 0) & (pieces.mass > 0) & (np.cumsum(pieces.events) > 1)).any():
         raise ModelError(
-            f"The evidence is infinite: events are tied at time {time(at[0])}, where the exposure ends, and "
+            f"The evidence is infinite: events are tied at time {first:.6g}, where the exposure ends, and "
             "this prior has no scale. Leave the base out, give a resolution above 0, or use a finite scale."
         )

@@ -1,4 +1,8 @@
-"""The saved form of the S-path model and its draws."""
+"""The saved form of the S-path model and its draws.
+
+The keys are fixed by the format. In them a hypothesis is an "option", a prior component is a "variant", an
+arm's time segments are its "legs", and cell probabilities are "chances".
+"""
 
 import numpy as np
 
@@ -39,8 +43,7 @@ def spaths_node(model: SPathModel, draws: Draws) -> Node:
             "option_probability": draws.hypothesis_probability,
             "cells": [_by_key(cells, _CELLS) for cells in draws.cells],
             "curves": curves_node(draws.curves),
-            "chances": draws.cell_probabilities
-            and [_by_key(part, _PROBABILITIES) for part in draws.cell_probabilities],
+            "chances": [_by_key(part, _PROBABILITIES) for part in draws.cell_probabilities or ()] or None,
         },
     }
 

@@ -18,7 +18,7 @@ from spath_core.models.spaths.model import ShapeHypothesis
 
 
 def penalized_fits(timeline: Timeline, hypotheses: Sequence[ShapeHypothesis]) -> Floats:
-    """The greatest log likelihood of each option, less 1 for each level that it needs, as in AIC."""
+    """The greatest log likelihood of each hypothesis, less 1 for each level that it needs, as in AIC."""
     n, edges = timeline.n_events, even_edges(timeline)
     if n > 16 * MAX_BINS:  # a short burst of early failures or of wear needs narrow bins at the ends
         ends = np.geomspace(16, n / MAX_BINS, 8).astype(int)

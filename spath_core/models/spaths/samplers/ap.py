@@ -1,6 +1,6 @@
-"""The accelerated path sampler, Algorithm 3.1. Step r shares events between r and the next cell, q.
+"""The accelerated path (AP) sampler: Algorithm 3.1.
 
-Letters and equation numbers are those of the paper.
+Step r redraws the increments mᵣ and m_q given their sum, where q is the first index after r with m_q > 0.
 """
 
 import numpy as np
@@ -14,10 +14,11 @@ from spath_core.models.spaths.samplers.paths import PathState, PathTrace, draw_i
 def move_log_weights(
     log_weights: Floats, log_factorials: Floats, r: int, q: int, before: int, total: int, logs: Floats
 ) -> int:
-    """Put in `logs[m]` the log weight of the move to mᵣ = m, and return the number of moves.
+    """Equations (14) and (15): put in `logs[m]` the log weight of the move to mᵣ = m.
 
-    `before` is Sᵣ₋₁ and `total` is mᵣ + m_q. Up to one factor, `logs[0]` is equation (14) and the
-    others are (15). In this form nothing is divided by zero when the only move is to stay.
+    `before` is Sᵣ₋₁ and `total` is mᵣ + m_q. Up to a common factor, m = 0 is (14), and the others are (15)
+    with j = Sᵣ₋₁ + m. Unlike (14), this form does not divide by zero when the only move is to stay. Returns
+    the number of moves.
     """
     free = r - before
     count = min(free, total - 1) + 1
@@ -30,6 +31,7 @@ def move_log_weights(
 
 @kernel
 def run_cycles(state: PathState, count: int, trace: PathTrace, rng: np.random.Generator) -> None:
+    """Make `count` cycles of Algorithm 3.1, each of the steps r = 1 … n − 1."""
     sizes, logs = state.sizes, np.empty(len(state.sizes) + 1)
     for cycle in range(count):
         log_weights, before, q = state.log_weights[state.component[0]], 0, 0

@@ -1,4 +1,4 @@
-"""A Markov chain sampler is a state and a step. The driver owns the chains, the chunks and stopping."""
+"""The protocol of a Markov chain sampler. `driver.py` runs the chains."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,17 +19,17 @@ class ChainStates:
 
 
 class MarkovChain(Protocol):
-    """One chain over the options of one shape. How its cycles are split into calls changes nothing."""
+    """One chain over the hypotheses of one shape. How cycles are split into calls changes no draw."""
 
     def burn(self, count: int) -> None:
-        """Make `count` cycles that are not kept. Only these may tune the sampler."""
+        """Make `count` cycles of burn-in. The sampler may adapt only during these."""
 
     def run(self, count: int) -> ChainStates:
-        """Make `count` cycles."""
+        """Make `count` cycles, and return the state after each."""
 
 
 class ReweightableChain(MarkovChain, Protocol):
-    """A chain that can follow the coefficients of a Cox model."""
+    """A chain whose exposure can change with the coefficients θ, as in equation (21)."""
 
     def set_timeline(self, timeline: Timeline) -> None:
         """Go on from the same state, with the exposure of `timeline`."""

@@ -1,8 +1,10 @@
-"""The Gibbs sampler of the paper's section 6: a cycle of a walker given θ, then a Metropolis step for θ.
+"""The Gibbs sampler of section 6: a cycle of a sampler of the cells given θ, then a Metropolis step for θ.
 
-The paper's step 3 draws θ given the heights Q. The collapsed step draws it given only the cells, from
-π(θ) B(θ) ∏ κₘ(y), and mixes better. The proposal is a Langevin step scaled by the density's curvature:
-at full length it is a draw from the normal approximation.
+The paper's step 3 draws θ given the heights Q, from π(θ) B(θ) ∏ exp(−g(y) Q), with B of equation (23). The
+collapsed step integrates Q out, draws from π(θ) B(θ) ∏ κₘ(y), and mixes better.
+
+The proposal is a Langevin step, preconditioned by the curvature of the log density. At a step size of 1 it is
+an independent draw from the normal approximation.
 """
 
 import math
@@ -28,8 +30,6 @@ _CYCLES_BEFORE_COEFFICIENTS_MOVE = 50
 class _ArmState(NamedTuple):
     """One arm's state, which the step for θ holds fixed."""
 
-    segments: Floats
-    alpha: float
     mesh: Mesh
     component: int
     location: Floats
@@ -39,13 +39,15 @@ class _ArmState(NamedTuple):
 
 
 class _Point(NamedTuple):
+    """A value of θ, with the timeline of equation (21) and the rows' weights exp(θ·Z) there."""
+
     theta: Floats
     timeline: Timeline
     weights: Floats
 
 
 class CoxChain:
-    """Runs `walker` and the coefficients in turn. The proposal tunes itself in `burn`, and only there."""
+    """Alternates a cycle of `sampler` with a step for θ. The proposal adapts only during burn-in."""
 
     def __init__(
         self,
@@ -104,11 +106,10 @@ class CoxChain:
 
     def _given_arm(self, cells: Cells) -> _ArmState:
         arm, component = self._model.arms[cells.arm], int(cells.component[0])
-        shape = cells.size.astype(np.float64) - arm.alpha
-        rate = arm.rate[component, arm.interval_of(cells.location)]
+        shape, rate = cells.size.astype(np.float64) - arm.alpha, cells.prior_rates(arm)
         height = np.empty(0) if self._collapsed else self._rng.standard_gamma(shape) / (rate + cells.exposure)
         location, mesh = np.ascontiguousarray(cells.location), self._model.mesh(cells.arm)
-        return _ArmState(np.array(arm.segments), arm.alpha, mesh, component, location, shape, rate, height)
+        return _ArmState(mesh, component, location, shape, rate, height)
 
     def _density(
         self, point: _Point, given: list[_ArmState]
@@ -129,7 +130,7 @@ class CoxChain:
         return precision_at(log_density, self._point.theta, self._regression.prior_sd)
 
     def _drift(self, gradient: Floats, step_size: float) -> Floats:
-        """The proposal's mean move, in standard deviations. It is capped where the density has a wall."""
+        """The proposal's mean move in standard deviations, capped where the density is very steep."""
         slope = gradient @ self._root
         max_norm = 3 + 2 * math.sqrt(len(slope))
         return slope * (
@@ -137,7 +138,10 @@ class CoxChain:
         )
 
     def _step(self, given: list[_ArmState]) -> tuple[float, list[tuple[Floats, Floats]]]:
-        """One Metropolis-Hastings step. Returns its chance of moving, and the exposures where it ends."""
+        """One Metropolis-Hastings step for θ.
+
+        Returns its acceptance probability, and each arm's exposure g at its cells and on its mesh afterwards.
+        """
         value, gradient, exposures = self._density(self._point, given)
         step_size = min(self._step_size * self._rng.uniform(0.4, 1.4), 1.0)
         noise = self._rng.standard_normal(len(gradient))
@@ -158,30 +162,36 @@ class CoxChain:
 
 @kernel
 def _arm_density(timeline: Timeline, arm: _ArmState, changes: Floats) -> tuple[float, Floats, Floats]:
-    """An arm's part of θ's log density. Adds to `changes` the hazard that gives its gradient."""
-    at_cells, on_mesh = (
-        exposure_on(timeline, arm.segments, arm.location),
-        exposure_on(timeline, arm.segments, arm.mesh.x),
-    )
-    value = 0.0
+    """An arm's term in the log density of θ, and its exposure g at its cells and on its mesh.
+
+    The term's gradient is minus that of the events expected under a certain hazard: the atoms at their
+    heights, or mean heights, plus the mean of μ*. That hazard is added to `changes`.
+    """
+    segments, value = arm.mesh.segments, 0.0
+    at_cells = exposure_on(timeline, segments, arm.location)
+    on_mesh = exposure_on(timeline, segments, arm.mesh.x)
     for k in range(len(at_cells)):
         rate = arm.rate[k] + at_cells[k]
         height = arm.height[k] if len(arm.height) else arm.shape[k] / rate
         value -= height * at_cells[k] if len(arm.height) else arm.shape[k] * math.log(rate)
-        _add_atom(timeline.knots, arm.segments, arm.location[k], height, changes)
+        _add_atom(timeline.knots, segments, arm.location[k], height, changes)
     mass, rates = arm.mesh.mass[arm.component], arm.mesh.rate[arm.component]
     low, rise = rates + on_mesh, np.zeros(len(on_mesh))
     for k in range(len(on_mesh) - 1):
         rise[k] = max(on_mesh[k + 1] - on_mesh[k], 0.0)
         if mass[k] > 0 and low[k] + rise[k] > 0:
-            height = mass[k] * (low[k] + rise[k] / 2) ** (arm.alpha - 1)
-            _add_atom(timeline.knots, arm.segments, (arm.mesh.x[k] + arm.mesh.x[k + 1]) / 2, height, changes)
-    return value - laplace_exponent(low, rise, mass, rates, arm.alpha), at_cells, on_mesh
+            height = mass[k] * (low[k] + rise[k] / 2) ** (arm.mesh.alpha - 1)
+            _add_atom(timeline.knots, segments, (arm.mesh.x[k] + arm.mesh.x[k + 1]) / 2, height, changes)
+    return value - laplace_exponent(low, rise, mass, rates, arm.mesh.alpha), at_cells, on_mesh
 
 
 @kernel
 def _add_atom(knots: Floats, segments: Floats, location: float, height: float, changes: Floats) -> None:
-    """Row 0 of `changes` has the hazard's change at each knot, and row 1 the area gained just before it."""
+    """Add to `changes` the hazard of one atom.
+
+    Row 0 holds the hazard's change at each knot. Row 1 holds the cumulative hazard that a change between two
+    knots has added by the later one.
+    """
     for k in range(len(segments)):
         sign, start, end = segments[k, 0], segments[k, 1], segments[k, 2]
         time = min(max(segments[k, 3] + sign * location, start), end)
@@ -194,7 +204,7 @@ def _add_atom(knots: Floats, segments: Floats, location: float, height: float, c
 
 @kernel
 def _integrate(knots: Floats, changes: Floats) -> Floats:
-    """The cumulative hazard at the knots."""
+    """The cumulative hazard at the knots, from the `changes` of `_add_atom`."""
     baseline, hazard = np.zeros(len(knots)), 0.0
     for k in range(1, len(knots)):
         hazard += changes[0, k - 1]

@@ -1,9 +1,10 @@
-"""The driver of every Markov chain sampler. It owns the chains, their threads, the chunks and stopping."""
+"""Runs the chains of any sampler on threads, in short chunks between which it can report or stop."""
 
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
@@ -31,26 +32,19 @@ class _Chunk:
 
 
 class _Chain:
-    """One walker for each shape. Each draw comes from one of them, chosen by the shape's probability."""
+    """One sampler for each shape. Each draw comes from one of them, chosen by the shapes' `weights`."""
 
-    def __init__(
-        self, model: SPathModel, samplers: list[MarkovChain], weights: Floats, seed: int, index: int
-    ) -> None:
-        self._model, self._samplers, self._weights, self._seed, self._index = (
-            model,
-            samplers,
-            weights,
-            seed,
-            index,
-        )
+    def __init__(self, samplers: list[MarkovChain], weights: Floats, seed: int, index: int) -> None:
+        self._samplers, self._weights = samplers, weights
         self._choices = stream(seed, Purpose.CHOICES, index)
-        self._curve_streams: dict[int, np.random.Generator] = {}
+        self._curve_stream = cache(partial(stream, seed, Purpose.CURVES, index))  # one for each arm
 
     def burn(self, count: int) -> None:
         for sampler in self._samplers:
             sampler.burn(count)
 
-    def run(self, numbers: Ints, n_terms: int) -> _Chunk:
+    def run(self, numbers: Ints, model: SPathModel, n_terms: int) -> _Chunk:
+        """Make the draws with these `numbers`, and their curves."""
         chosen = choose(self._weights, self._choices.random(len(numbers)))
         hypothesis, coefficients = np.empty_like(numbers), np.empty((len(numbers), n_terms))
         cells = []
@@ -61,16 +55,12 @@ class _Chain:
             if states.coefficients is not None:
                 coefficients[own] = states.coefficients
             cells += [part.renumbered(numbers[own]) for part in states.cells]
-        return _Chunk(numbers, hypothesis, coefficients, cells, [self._curves(part) for part in cells])
-
-    def _curves(self, cells: Cells) -> CurveSteps:
-        if cells.arm not in self._curve_streams:
-            self._curve_streams[cells.arm] = stream(self._seed, Purpose.CURVES, self._index, cells.arm)
-        return draw_curves(self._model, cells, self._curve_streams[cells.arm])
+        steps = [draw_curves(model, part, self._curve_stream(int(part.arm))) for part in cells]
+        return _Chunk(numbers, hypothesis, coefficients, cells, steps)
 
 
 class ChainEngine:
-    """Runs `chains` chains in step. `starts` makes, for each shape, the walker of a given chain."""
+    """Runs `chains` chains in step. `starts` has, for each shape, a function that starts chain i."""
 
     log_evidence = None
 
@@ -86,15 +76,14 @@ class ChainEngine:
         n_terms: int,
     ) -> None:
         self._model, self._burn_in, self._n_terms = model, burn_in, n_terms
-        self._chains = [
-            _Chain(model, [start(i) for start in starts], weights, seed, i) for i in range(chains)
-        ]
+        self._chains = [_Chain([start(i) for start in starts], weights, seed, i) for i in range(chains)]
         self._chunks: tuple[_Chunk, ...] = ()
         self._burnt, self._chunk_cycles = 0, 8
         self.done = 0
 
     def sample(self, draws: int, monitor: Monitor) -> None:
         chains, total = len(self._chains), self._burn_in + draws
+        run = partial(_Chain.run, model=self._model, n_terms=self._n_terms)
         with ThreadPoolExecutor(min(chains, n_cores())) as pool:
             while self.done < draws:
                 burning = self._burnt < self._burn_in
@@ -106,15 +95,11 @@ class ChainEngine:
                     list(pool.map(_Chain.burn, self._chains, [count] * chains))
                     self._burnt += count
                 else:
-                    numbers = np.arange(self.done * chains, (self.done + count) * chains).reshape(
-                        count, chains
-                    )
-                    self._chunks += tuple(
-                        pool.map(_Chain.run, self._chains, numbers.T, [self._n_terms] * chains)
-                    )
+                    numbers = self.done * chains + np.arange(count * chains).reshape(count, chains)
+                    self._chunks += tuple(pool.map(run, self._chains, numbers.T))
                     self.done += count
-                fitting = count * _CHUNK_SECONDS / (time.perf_counter() - began + 1e-6)
-                self._chunk_cycles = int(np.clip(fitting, 1, min(8 * self._chunk_cycles, _MAX_CHUNK_CYCLES)))
+                affordable = count * _CHUNK_SECONDS / (time.perf_counter() - began + 1e-6)
+                self._chunk_cycles = int(min(max(affordable, 1), 8 * self._chunk_cycles, _MAX_CHUNK_CYCLES))
         monitor.report("Sampling", total, total)
 
     def result(self) -> Draws | None:

@@ -1,7 +1,4 @@
-"""The Gibbs path sampler, gP in the paper's section 3. Step r draws Sᵣ given the rest of the path.
-
-Letters and equation numbers are those of the paper.
-"""
+"""The Gibbs path sampler of section 3, called gP in Table 1. Step r draws Sᵣ given the rest of the path."""
 
 import numpy as np
 
@@ -31,6 +28,7 @@ def move_log_weights(
 
 @kernel
 def run_cycles(state: PathState, count: int, trace: PathTrace, rng: np.random.Generator) -> None:
+    """Make `count` cycles, each of the steps r = 1 … n − 1."""
     sizes, logs = state.sizes, np.empty(len(state.sizes) + 1)
     for cycle in range(count):
         log_weights, before = state.log_weights[state.component[0]], 0

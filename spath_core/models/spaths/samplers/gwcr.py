@@ -1,9 +1,8 @@
-"""The Gibbs weighted Chinese restaurant sampler, gWCR in the paper's section 5.2.
+"""The Gibbs weighted Chinese restaurant sampler, gWCR in section 5.2.
 
-Its state is a partition of the events, and each step takes one event out and seats it again. A cell of
-size e whose latest event is T weighs ξₑ(T). Its path is read off the cells' sizes and latest events.
-
-Letters and equation numbers are those of the paper.
+Its state is a partition of the events. Each step removes one event and reassigns it to a cell, old or new. By
+equation (26), a cell of size e whose latest event is T has the weight ξₑ(T). The S-path follows from the
+cells' sizes and latest events.
 """
 
 import numpy as np
@@ -15,7 +14,7 @@ from spath_core.models.spaths.samplers.paths import PathState, PathTrace, draw_i
 
 @inner_kernel
 def _reseat_all(state: PathState, cells: Ints, logs: Floats, rng: np.random.Generator) -> None:
-    """One cycle. While it runs a cell keeps its label, and `cells` has its size and its latest event."""
+    """Reassign every event once. `cells` is work space for each cell's size and latest event."""
     n, labels, log_factorials = len(state.sizes), state.labels, state.log_factorials
     log_weights = state.log_weights[state.component[0]]
     size, latest, in_use = cells[0], cells[1], cells[2]  # `in_use` lists the open labels, then the free ones
@@ -58,6 +57,7 @@ def _reseat_all(state: PathState, cells: Ints, logs: Floats, rng: np.random.Gene
 
 @kernel
 def run_cycles(state: PathState, count: int, trace: PathTrace, rng: np.random.Generator) -> None:
+    """Make `count` cycles, each of which reassigns every event once."""
     cells, logs = np.empty((3, len(state.sizes)), np.int64), np.empty(len(state.sizes) + 1)
     for cycle in range(count):
         _reseat_all(state, cells, logs, rng)
