@@ -7,16 +7,25 @@ ARGS ?=
 BIN := $(VENV)/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+PYTEST := $(BIN)/python -m pytest --quiet --numprocesses 2
 FRESH := spath_core/__pycache__/kernels-are-fresh
 
-.PHONY: run test lint bench pins
+.PHONY: run test test-all warm lint bench pins
 
 run: $(VENV)/.installed $(FRESH)
 	$(BIN)/spath $(ARGS)
 
-test: $(VENV)/.installed-dev $(FRESH)
-	$(BIN)/python -c "from spath_core.analysis.warm_up import warm_up; warm_up()"
-	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadfile $(ARGS)
+# The quick tests. A file stays on one worker, so that its tests share their fits.
+test: warm
+	$(PYTEST) --dist loadfile -m "not slow" $(ARGS)
+
+# The slow tests too. They are dealt out one by one, except the browser's, which share one worker.
+test-all: warm
+	$(PYTEST) --dist loadgroup $(ARGS)
+
+# Compiles the kernels once, where each worker would otherwise compile them for itself.
+warm: $(VENV)/.installed-dev $(FRESH)
+	$(BIN)/python -c "from spath_core.analysis.warm_up import is_warm, warm_up; is_warm() or warm_up()"
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

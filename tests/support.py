@@ -39,6 +39,11 @@ AWKWARD = sp.LifetimeData(  # ties, late entry and censoring in between
 )
 
 
+def slow_except(cases, quick):
+    """`cases` for `parametrize`, marked slow unless they are among `quick`."""
+    return [pytest.param(case, marks=() if case in quick else pytest.mark.slow) for case in cases]
+
+
 def reference_data(case):
     rows = pd.read_csv(TESTS / "reference" / case["file"])
     covariates = rows[["z"]] if "z" in rows else None

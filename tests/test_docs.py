@@ -12,6 +12,7 @@ from spath_core import cli
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+SLOW_PAGES = ("covariates.md", "samplers.md", "tutorial.md")
 TEXTS = {name: path.read_text("utf-8") for name, path in PAGES.items()}
 
 
@@ -23,7 +24,14 @@ def commands(name):
     return re.findall(r"^spath ((?:fit|shapes|compare) .*)", "".join(blocks(name, "sh")), re.MULTILINE)
 
 
-@pytest.mark.parametrize("name", [name for name in PAGES if blocks(name, "python") or commands(name)])
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=pytest.mark.slow if name in SLOW_PAGES else ())
+        for name in PAGES
+        if blocks(name, "python") or commands(name)
+    ],
+)
 def test_the_examples_run_and_print_what_they_say(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     code = "".join(blocks(name, "python"))

@@ -1,6 +1,7 @@
 """What a fit promises, whatever the method."""
 
 import threading
+from functools import cache
 
 import numpy as np
 import pytest
@@ -8,23 +9,26 @@ import pytest
 import spath_core as sp
 from spath_core.models.shapes import SHAPES
 from spath_core.models.spaths.methods import METHODS
-from tests.support import FILES, PAPER, read
+from tests.support import FILES, PAPER, read, slow_except
 
 DATA = sp.simulate(sp.Weibull(0.8), 40, censor_uniform=4, seed=1)
 TIMES = np.array([0.05, 0.4, 1.5])
 NAMED = [sp.Gamma(), sp.Stable(), sp.InverseGaussian()]
+QUICK_FILES = ("aarset_devices.csv", "channing_house.csv", "stanford_heart_transplant.csv")
+
+
+@cache
+def fit_in_other_units(prior, factor):
+    data = sp.simulate(sp.Weibull(0.8), 40, censor_uniform=4, round_to=0.1, seed=1)
+    return sp.fit(sp.LifetimeData(data.time * factor, data.event), prior=prior, draws=50, chains=1)
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e6])
-@pytest.mark.parametrize("prior", NAMED, ids=repr)
+@pytest.mark.parametrize("prior", slow_except(NAMED, [sp.Gamma()]), ids=repr)
 def test_a_change_of_units_rescales_the_fit_and_changes_nothing_else(prior, factor):
-    data = sp.simulate(sp.Weibull(0.8), 40, censor_uniform=4, round_to=0.1, seed=1)
-    plain, scaled = (
-        sp.fit(sp.LifetimeData(data.time * c, data.event), prior=prior, draws=50, chains=1)
-        for c in (1, factor)
-    )
+    plain, scaled = fit_in_other_units(prior, 1), fit_in_other_units(prior, factor)
     np.testing.assert_allclose(scaled.shapes.probability, plain.shapes.probability, rtol=1e-6)
-    assert scaled.log_evidence + data.n_events * np.log(factor) == pytest.approx(plain.log_evidence)
+    assert scaled.log_evidence + plain.data.n_events * np.log(factor) == pytest.approx(plain.log_evidence)
     np.testing.assert_allclose(
         scaled.hazard(TIMES * factor).iloc[:, 1:] * factor, plain.hazard(TIMES).iloc[:, 1:], rtol=1e-5
     )
@@ -72,6 +76,7 @@ def test_thin_data_give_a_finite_posterior_and_a_warning(case, prior, method):
         post = sp.fit(THIN[case], prior=prior, method=method, draws=30, chains=2, burn_in=10)
     for table in (post.hazard(), post.cumulative_hazard(), post.survival()):
         assert len(table) > 50 and np.isfinite(table.to_numpy()).all()
+        assert (table["lower"] < table["upper"]).mean() > 0.9
 
 
 @pytest.mark.parametrize("prior", NAMED, ids=repr)
@@ -87,7 +92,13 @@ def test_every_drawn_curve_has_the_shape(shape, prior):
         np.testing.assert_array_equal(early, late)
 
 
-@pytest.mark.parametrize(("path", "r"), FILES)
+@pytest.mark.parametrize(
+    ("path", "r"),
+    [
+        pytest.param(*file.values, id=file.id, marks=() if file.id in QUICK_FILES else pytest.mark.slow)
+        for file in FILES
+    ],
+)
 def test_default_survival_is_near_kaplan_meier(path, r):
     points = r["kaplan_meier"]
     means = sp.fit(read(path, r), chains=1).survival([point["time"] for point in points])["mean"]
@@ -97,7 +108,8 @@ def test_default_survival_is_near_kaplan_meier(path, r):
 
 def test_the_automatic_method_goes_by_size_and_says_so():
     for n, method in ((100, "exact"), (4000, "jump")):
-        post = sp.fit(sp.simulate(sp.PAPER_HAZARD, n, end=3), shape="decreasing", draws=10, burn_in=10)
+        data = sp.simulate(sp.PAPER_HAZARD, n, end=3)
+        post = sp.fit(data, shape="decreasing", prior=sp.Gamma(), draws=10, chains=1, burn_in=10)
         assert post.method == method and f'"{method}" was chosen' in " ".join(post.notes)
         assert (post.log_evidence is None) == (method == "jump")
 
@@ -154,8 +166,8 @@ def test_times_at_which_the_mean_is_infinite_are_left_out():
         assert post.hazard([0.5, 2])["time"].tolist() == [2]
 
 
-def test_the_default_prior_expects_the_events_that_were_seen():
-    curves = sp.draw_prior(DATA, shape="decreasing", draws=20_000)
+def test_a_prior_set_from_the_data_expects_the_events_that_were_seen():
+    curves = sp.draw_prior(DATA, shape="decreasing", prior=sp.Gamma(), draws=20_000)
     expected = -np.log(curves.survival_draws).mean(axis=0)
     assert np.interp(DATA.time, curves.times, expected).sum() == pytest.approx(DATA.n_events, rel=0.03)
 

@@ -22,7 +22,9 @@ def two_groups(first, second):
 def test_contrasts_are_those_of_independent_gamma_posteriors(twins):
     a = sp.simulate(sp.Weibull(1), 30, end=2, seed=1)
     b = a if twins else sp.simulate(sp.Weibull(1, 2), 40, end=2, seed=2)
-    groups = sp.fit_groups(two_groups(a, b), by="arm", shape="constant", draws=DRAWS, chains=1)
+    groups = sp.fit_groups(
+        two_groups(a, b), by="arm", shape="constant", prior=sp.Gamma(), draws=DRAWS, chains=1
+    )
     first, second = (
         stats.gamma(d.n_events + 1, scale=d.n_events / (d.n_events + 1) / d.time_at_risk) for d in (a, b)
     )

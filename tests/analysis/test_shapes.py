@@ -8,6 +8,9 @@ import spath_core as sp
 from spath_core.likelihood.timeline import build_timeline
 from spath_core.models.spaths import comparison as shapes
 from spath_core.models.spaths.model import build_model
+from tests.support import MAX_ERRORS, slow_except
+
+SMALL = sp.simulate(sp.Weibull(0.8), 25, end=3, seed=2)
 
 
 def chances(data, **options):
@@ -27,16 +30,22 @@ def test_the_strikes_get_no_confident_verdict():
     assert table["probability"].max() < 0.7 and "cannot tell" in table.attrs["verdict"]
 
 
-def test_the_default_fit_averages_the_shapes_by_their_evidences():
-    data, times = sp.simulate(sp.Weibull(0.8), 25, end=3, seed=2), [0.1, 1.0]
-    table, auto = sp.compare_shapes(data), sp.fit(data, draws=1)
-    fits = [sp.fit(data, shape=shape, draws=1) for shape in table["shape"]]
+def test_a_fit_averages_the_shapes_by_their_evidences():
+    data, times = SMALL, [0.1, 1.0]
+    table, auto = sp.compare_shapes(data, prior=sp.Gamma()), sp.fit(data, prior=sp.Gamma(), draws=1)
+    fits = [sp.fit(data, shape=shape, prior=sp.Gamma(), draws=1) for shape in table["shape"]]
     np.testing.assert_allclose(table["log_evidence"], [fit.log_evidence for fit in fits])
     assert auto.log_evidence == pytest.approx(logsumexp(table["log_evidence"]) - np.log(5))
     average = table["probability"] @ np.array([fit.hazard(times)["mean"] for fit in fits])
     np.testing.assert_allclose(auto.hazard(times)["mean"], average, rtol=1e-6)
-    jump = sp.fit(data, method="jump", draws=500)
-    assert (abs(jump.hazard(times)["mean"] - average) < 4.5 * jump.diagnostics(times)["mcse"]).all()
+
+
+@pytest.mark.slow
+def test_the_jump_sampler_averages_the_shapes_as_the_exact_method_does():
+    times = [0.1, 1.0]
+    average = sp.fit(SMALL, prior=sp.Gamma(), method="exact", draws=1).hazard(times)["mean"]
+    jump = sp.fit(SMALL, prior=sp.Gamma(), method="jump", draws=500)
+    assert (abs(jump.hazard(times)["mean"] - average) < MAX_ERRORS * jump.diagnostics(times)["mcse"]).all()
 
 
 def test_a_method_that_cannot_average_takes_the_most_probable_shape_and_says_so():
@@ -46,8 +55,8 @@ def test_a_method_that_cannot_average_takes_the_most_probable_shape_and_says_so(
 
 def test_rounded_times_fake_a_shape_unless_they_are_spread():
     data = sp.simulate(sp.Weibull(1), 300, end=3, round_to=0.2, seed=3)
-    assert chances(data, resolution=0).idxmax() == "hump"
-    table = sp.compare_shapes(data)
+    assert chances(data, prior=sp.Gamma(), resolution=0).idxmax() == "hump"
+    table = sp.compare_shapes(data, prior=sp.Gamma())
     assert table["shape"][table["probability"].argmax()] == "constant"
     assert "rounded up in steps of 0.2" in " ".join(table.attrs["notes"])
 
@@ -63,7 +72,7 @@ def test_events_found_at_inspections_are_spread_back_to_the_one_before():
 def test_a_subsample_does_not_hide_a_drift_that_the_full_data_show(monkeypatch):
     monkeypatch.setattr(shapes, "MAX_EVENTS", 200)
     data = sp.simulate(sp.Gompertz(1, np.log(0.9) / 3), 1_000_000, end=3)
-    table = sp.compare_shapes(data).set_index("shape")
+    table = sp.compare_shapes(data, prior=sp.Gamma()).set_index("shape")
     assert table["log_evidence"].idxmax() == "constant"
     assert table["probability"]["constant"] == table["probability"]["increasing"] == 0
     assert "subsample" in table.attrs["notes"][-1] and "rule out constant" in table.attrs["notes"][-1]
@@ -74,7 +83,7 @@ def test_a_forced_shape_that_the_data_contradict_is_flagged():
         sp.fit(sp.example("channing_house"), shape="decreasing", draws=1)
 
 
-@pytest.mark.parametrize("n", [50, 1000, 20_000])
+@pytest.mark.parametrize("n", slow_except([50, 1000, 20_000], [1000]))
 def test_a_true_shape_is_seldom_called_contradicted(n):
     timelines = (build_timeline(sp.simulate(sp.Weibull(1), n, end=3, seed=seed))[0] for seed in range(60))
     alarms = [shapes.contradiction(build_model(timeline, ["constant"], sp.Gamma())) for timeline in timelines]
@@ -87,13 +96,18 @@ def test_a_shape_that_cannot_be_computed_leaves_the_others(monkeypatch):
             raise sp.ModelError("No.")
 
     monkeypatch.setattr("spath_core.models.spaths.evidence.check_arm", refuse_reflected_arms)
-    table = sp.compare_shapes(sp.example("strikes"))
+    table = sp.compare_shapes(sp.example("strikes"), prior=sp.Gamma())
     assert table["shape"].tolist() == ["constant", "decreasing"]
     assert table["probability"].sum() == pytest.approx(1)
     assert sum("could not be computed" in note for note in table.attrs["notes"]) == 3
 
 
 def test_the_turning_point_of_a_large_sample_is_found():
-    data = sp.simulate(sp.StepHazard([0.3, 0.6, 1], [0.5, 1, 0.7, 0.4]), 100_000, seed=5)
-    row = sp.fit(data, shape="hump", draws=60, burn_in=60, chains=2).turning_point().iloc[0]
-    assert 0.25 < row["median"] < 0.65 and row["lower"] <= row["median"] <= row["upper"]
+    """The hazard is highest from 0.3 to 0.4, so a hump can turn only there."""
+    data = sp.simulate(sp.StepHazard([0.3, 0.4, 1], [0.5, 1, 0.7, 0.4]), 100_000, seed=5)
+    post = sp.fit(data, shape="hump", prior=sp.Gamma(), draws=60, burn_in=60, chains=2)
+    row, grid = post.turning_point().iloc[0], post.turning_points()
+    peak = grid[(grid["end"] > 0.3) & (grid["start"] < 0.4)]
+    assert len(peak) < len(grid) / 5 and peak["probability"].sum() > 0.99
+    assert row["lower"] < 0.35 < row["upper"] and row["upper"] - row["lower"] < 0.15
+    assert peak["start"].min() <= row["lower"] < row["median"] < row["upper"] <= peak["end"].max()

@@ -21,6 +21,12 @@ PATIENCE_MS = 45_000  # the first fit compiles its kernels
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 
 
+def pytest_itemcollected(item):
+    """Every test in this folder is slow, and all go to one worker, to share its browser and server."""
+    item.add_marker(pytest.mark.slow)
+    item.add_marker(pytest.mark.xdist_group("browser"))
+
+
 @dataclass
 class Server:
     process: subprocess.Popen
@@ -28,7 +34,7 @@ class Server:
     log: Path
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     path = os.environ.get("SPATH_BROWSER") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
@@ -62,9 +68,9 @@ def serving(folder, *flags):
     assert "Traceback" not in log.read_text(), log.read_text()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
-    """Shared by a module's tests. It forgets a closed tab after two seconds."""
+    """Shared by every test that does not need a new one. It forgets a closed tab after two seconds."""
     with serving(tmp_path_factory.mktemp("server"), "--server.disconnectedSessionTTL", "2") as running:
         yield running
 

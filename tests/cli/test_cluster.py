@@ -36,6 +36,7 @@ def dask(*arguments, folder):
         process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_estimates_even_when_a_worker_dies(tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 120)
     port, data = free_port(), sp.example("strikes")

@@ -63,10 +63,17 @@ def test_the_summary_has_the_verdict_the_notes_and_the_warnings():
 
 def test_covariates_references_and_profiles_reach_the_fit():
     covariates = "--covariates cell_type,age_years --reference cell_type=large --profile age_years=70"
-    found = as_json(f"fit --example veterans_lung_cancer {QUICK} --burn-in 10 {covariates} --times 50")
+    found = as_json(
+        f"fit --example veterans_lung_cancer {QUICK} --prior gamma --burn-in 10 {covariates} --times 50"
+    )
     data = sp.example("veterans_lung_cancer", covariates=["cell_type", "age_years"])
     post = sp.fit(
-        data.with_reference({"cell_type": "large"}), shape="decreasing", draws=50, chains=2, burn_in=10
+        data.with_reference({"cell_type": "large"}),
+        shape="decreasing",
+        prior=sp.Gamma(),
+        draws=50,
+        chains=2,
+        burn_in=10,
     )
     pd.testing.assert_frame_equal(pd.DataFrame(found["coefficients"]), post.coefficients())
     assert found["survival"][0]["mean"] == post.survival([50], profile={"age_years": 70})["mean"][0]
@@ -111,7 +118,7 @@ def test_flags_can_say_that_no_row_is_an_event_and_which_numbered_group_comes_fi
 
 
 def test_a_reports_command_keeps_the_profile_and_the_level(tmp_path):
-    asked = "--covariates age_years --profile age_years=70 --level 0.8 --burn-in 5"
+    asked = "--covariates age_years --profile age_years=70 --level 0.8 --prior gamma --burn-in 5"
     first = as_json(f"fit --example veterans_lung_cancer {QUICK} {asked} --report {tmp_path / 'a.html'}")
     line = re.search("<pre>spath (.*)</pre>", (tmp_path / "a.html").read_text("utf-8"))[1]
     assert as_json(html.unescape(line))["hazard"] == first["hazard"]

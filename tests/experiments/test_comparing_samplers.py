@@ -18,6 +18,7 @@ DATA = paper.table_1_sample()
 SHORT = {"shape": "decreasing", "prior": paper.PRIOR, "times": [0.5, 2], "draws": 50, "burn_in": 50}
 
 
+@pytest.mark.slow
 def test_a_short_table_1_has_the_papers_order_around_the_exact_value():
     table = paper.table_1(DATA, 24, 0, Monitor())
     errors = table.pivot_table(index="time", columns="method", values="standard_error")
@@ -26,6 +27,7 @@ def test_a_short_table_1_has_the_papers_order_around_the_exact_value():
     assert (abs(table["average"] - table["exact"]) < 5 * table["standard_error"] / np.sqrt(24)).all()
 
 
+@pytest.mark.slow
 def test_figure_1_nears_the_truth_and_then_falls_to_zero():
     curves = paper.figure_1(0, Monitor()).pivot_table(index="time", columns="units", values="estimate")
     seen = curves[curves.index < 3]
@@ -45,10 +47,10 @@ def test_the_executor_and_the_other_methods_do_not_change_an_estimate():
 def test_stopping_keeps_the_replications_so_far():
     stop = threading.Event()
     table = sp.compare_samplers(
-        DATA, replications=2000, stop=stop, progress=lambda now: now.done >= 100 and stop.set(), **SHORT
+        DATA, replications=200, stop=stop, progress=lambda now: now.done >= 10 and stop.set(), **SHORT
     )
     done = table.attrs["replications"]
-    assert 50 <= done < 2000 and f"Stopped after {done}" in table.attrs["notes"][-1]
+    assert 5 <= done < 200 and f"Stopped after {done}" in table.attrs["notes"][-1]
     np.testing.assert_array_equal(
         table["average"], sp.compare_samplers(DATA, replications=done, **SHORT)["average"]
     )

@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 import pytest
 
 import spath_core as sp
+from tests.support import slow_except
 
 HERE = Path(__file__).parent
 ROWS = sp.simulate(sp.Weibull(0.8), 24, end=2, round_to=0.05, seed=1)
@@ -19,13 +21,15 @@ WITH_COVARIATES = sp.LifetimeData(
     ROWS.time, ROWS.event, entry=ROWS.time / 9, count=[1, 2] * 12, covariates=COVARIATES, time_unit="days"
 ).with_reference({"array": "b"})
 CASES = {
-    "exact": (ROWS, {}),
+    "default": (ROWS, {}),
+    "exact": (ROWS, {"shape": "hump", "prior": sp.Gamma()}),
     "ap": (ROWS, {"method": "ap", "shape": "hump", "turning_point": 1, "prior": sp.Stable(mass=2)}),
     "cox": (WITH_COVARIATES, {"shape": "bathtub", "prior": sp.Gamma(base=sp.Steps([0, 1, 3], [2, 1]))}),
     "no events": (sp.LifetimeData([1, 2], [0, 0]), {"prior": sp.GeneralizedGamma(alpha=0.3, scale=np.inf)}),
 }
 
 
+@cache
 def fitted(case):
     data, settings = CASES[case]
     return sp.fit(data, draws=10, chains=2, burn_in=10, **settings)
@@ -87,12 +91,13 @@ def test_a_cut_or_corrupted_file_is_refused_or_unharmed():
             assert sp.load(io.BytesIO(flipped)).hazard([0.5]).to_csv() == expected
 
 
-@pytest.mark.parametrize("case", ["ap", "cox"])
+@pytest.mark.parametrize("case", slow_except(["ap", "cox"], ["ap"]))
 def test_no_index_may_point_outside_its_array_and_no_array_may_be_pickled(case):
-    content, refused = saved(fitted(case)), 0
+    content = saved(fitted(case))
     with zipfile.ZipFile(io.BytesIO(content)) as zipped:
         arrays = {name: np.load(io.BytesIO(zipped.read(name))) for name in zipped.namelist()[:-1]}
     whole_numbers = [(name, array + 10**9) for name, array in arrays.items() if array.dtype.kind == "i"]
+    assert len(whole_numbers) >= 10
     for name, array in [*whole_numbers[:40], ("arrays/0.npy", np.array([print]))]:
         np.save(member := io.BytesIO(), array)
         with pytest.raises(sp.DataError, match="damaged"):
@@ -101,8 +106,6 @@ def test_no_index_may_point_outside_its_array_and_no_array_may_be_pickled(case):
                     content, lambda own, old, name=name, new=member: new.getvalue() if own == name else old
                 )
             )
-        refused += 1
-    assert refused > 10
 
 
 def test_a_failed_save_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):

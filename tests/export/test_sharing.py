@@ -50,6 +50,7 @@ def test_the_code_and_the_command_reproduce_a_fit_of_awkward_names(post):
     assert_reproduces(Origin(file=NAME, keywords=KEYWORDS), post)
 
 
+@pytest.mark.slow
 def test_they_reproduce_examples_simulations_and_saved_data(post):
     sp.save(post, "analysis.spath")
     assert_reproduces(Origin(), post)

@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import kstest
 
 import spath_core as sp
-from spath_core.likelihood.timeline import build_timeline
 from spath_core.likelihood.clumps import fits_no_shape
+from spath_core.likelihood.timeline import build_timeline
 
 RNG = np.random.default_rng(0)
 LIVES, BIRTHS = RNG.exponential(5, 600), RNG.uniform(1990, 2020, 600)

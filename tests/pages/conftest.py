@@ -3,14 +3,19 @@
 import io
 import json
 import threading
+from functools import cache
 
 import pandas as pd
 import pytest
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from spath_core.paths import APP_ROOT
 
 PATIENCE = 300  # the first fit compiles its kernels
+
+# Each AppTest searches every installed package for components, which costs as much as five reruns.
+scan_packages_once = cache(manifest_scanner.scan_component_manifests)
 
 
 class Visitor:
@@ -92,6 +97,7 @@ class Visitor:
 def new_visitor(monkeypatch):
     """Makes visitors who have not opened a page yet."""
     monkeypatch.setattr("pages.shell.navigation.compile_in_background", threading.Thread)
+    monkeypatch.setattr(manifest_scanner, "scan_component_manifests", scan_packages_once)
     visitors = []
 
     def make():

@@ -9,7 +9,7 @@ def test_a_race_ends_with_a_verdict_over_the_exact_curve(app):
     assert "Jump won" in app.click("Start").wait().says("subheader")
     assert {"autocorrelation", "error-by-second", "path-gwcr", "path-jump"} <= set(app.charts)
     curve = app.numbers("race-hazards").query("series == 'Exact'")
-    exact = sp.fit(sp.example(), shape="decreasing", draws=1).hazard(curve.iloc[:, 1])
+    exact = sp.fit(sp.example(), shape="decreasing", prior=sp.Gamma(), draws=1).hazard(curve.iloc[:, 1])
     np.testing.assert_allclose(curve.iloc[:, 2], exact["mean"])
     assert "out of date" in app.set("Seed", 1).says("warning")
 

@@ -34,7 +34,9 @@ def test_the_answer_is_shown_only_after_a_guess(app, name):
 def test_a_scene_at_the_end_of_its_ranges_is_drawn_and_keeps_its_url(app, parameters):
     assert open_url(app, **parameters).charts
     kept = {name: "".join(value) for name, value in app.test.query_params.items()}
-    assert kept.keys() == parameters.keys() and kept["lesson"] == parameters["lesson"]
+    assert kept.keys() == parameters.keys()
+    for name, value in parameters.items():  # a slider of floats writes 20 as 20.0
+        assert kept[name] in (value, f"{value}.0")
 
 
 def test_nonsense_in_a_url_falls_back_to_what_is_possible(app):

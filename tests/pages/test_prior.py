@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from scipy.stats import gamma
 
@@ -17,17 +18,22 @@ def test_opening_the_page_changes_no_setting(app):
     assert app.open("sampler").space.settings == sp.Settings()
 
 
+@pytest.mark.slow
 def test_every_shape_has_a_picture_and_its_own_prior_curves(app):
     drawn = {app.set("Shape", shape).charts["prior"]["csv"] for shape in SHAPES}
     assert len(drawn) == len(SHAPES)
     assert all((ASSETS / "shapes" / f"{shape}.svg").is_file() for shape in SHAPES)
 
 
-def test_every_family_draws_finite_curves(app):
+def test_every_family_shows_the_librarys_finite_curves(app):
+    app.set("Shape", "decreasing")
     for family in prior_families():
-        app.set("Family", family)
-        assert (app.space.settings.prior or sp.Gamma()).family == family
-        assert (app.numbers("prior").query("series == 'Prior median'").iloc[:, 2] >= 0).all()
+        prior = app.set("Family", family).space.settings.prior
+        assert (prior or sp.Gamma()).family == family
+        shown = app.numbers("prior").query("series == 'Prior median'").iloc[:, 2].to_numpy()
+        expected = sp.draw_prior(app.space.dataset.data, shape="decreasing", prior=prior).hazard()["median"]
+        np.testing.assert_allclose(shown, expected)
+        assert np.isfinite(shown).all() and shown[0] > shown[-1] >= 0
 
 
 @pytest.mark.parametrize("scale", [0.001, 0.01])
@@ -38,6 +44,7 @@ def test_the_hazard_at_zero_is_gamma_with_the_chosen_mass_and_scale(app, scale):
     assert gamma(3, scale=scale).cdf(median) == pytest.approx(0.5, abs=4 * standard_error)
 
 
+@pytest.mark.slow
 def test_a_weighted_gamma_prior_can_be_typed_and_outlasts_a_page_switch(app):
     app.set("Shape", "decreasing").click("Set the base measure").click("Let β change with time")
     app.set("Base: edges", "0, 100, 5000").set("Base: densities", "3, 1")

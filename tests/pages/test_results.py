@@ -1,10 +1,14 @@
+import re
+
 import numpy as np
 import pytest
 
 import spath_core as sp
 from pages.tabs import TABS
+from tests.support import slow_except
 
 VETERANS = "veterans_lung_cancer"
+NOT_ALWAYS_SHOWN = {"Turning point", "Covariates", "Groups"}
 
 
 def series(app, chart, name):
@@ -19,7 +23,9 @@ def test_a_result_is_one_click_away_and_opens_with_the_verdict(app):
     app.click("Fit now").open("results").wait()
     posterior = app.space.fit.posterior
     assert app.says("subheader") == posterior.shapes.verdict
-    assert app.numbers("shapes")["probability"].sum() == pytest.approx(1)
+    shown = app.numbers("shapes").set_index("shape")["probability"].to_dict()
+    assert shown == pytest.approx(posterior.shapes.table.set_index("shape")["probability"].to_dict())
+    assert sum(shown.values()) == pytest.approx(1)
     assert not app.test.warning
 
 
@@ -64,7 +70,7 @@ def test_a_result_for_other_data_says_so_and_keeps_naming_its_own(app):
 
 def test_a_shape_that_the_data_contradict_is_warned_about(app):
     app.set("Example", "aarset_devices").fit(shape="decreasing")
-    assert "bathtub" in app.says("warning").lower()
+    assert 'contradict the shape "decreasing": "bathtub"' in app.says("warning")
 
 
 def test_the_turning_point_is_shown_only_where_it_is_unknown(app):
@@ -79,7 +85,7 @@ def test_the_turning_point_is_shown_only_where_it_is_unknown(app):
 
 
 def test_sensitivity_overlays_three_priors_with_their_evidences(app):
-    app.fit(shape="decreasing").open_tab("Sensitivity").wait()
+    app.fit(shape="decreasing", prior=sp.Gamma()).open_tab("Sensitivity").wait()
     stable = sp.fit(app.space.dataset.data, **vars(app.space.settings) | {"prior": sp.Stable()})
     np.testing.assert_allclose(series(app, "sensitivity", "Stable"), stable.hazard()["mean"])
     evidence = app.test.dataframe[0].value.set_index("Prior")["Log evidence"]
@@ -89,7 +95,8 @@ def test_sensitivity_overlays_three_priors_with_their_evidences(app):
 
 def test_covariates_get_ratios_profiles_and_live_traces(app):
     app.set("Example", VETERANS)
-    app.set("Covariates", app.widget("Covariates").options).fit(shape="decreasing").open_tab("Covariates")
+    app.set("Covariates", app.widget("Covariates").options)
+    app.fit(shape="decreasing", prior=sp.Gamma(), draws=30, burn_in=10).open_tab("Covariates")
     posterior = app.space.fit.posterior
     coefficients, ratios = posterior.coefficients(), app.numbers("hazard-ratios")
     np.testing.assert_allclose(ratios[["lower", "upper"]], np.exp(coefficients[["lower", "upper"]]))
@@ -100,13 +107,17 @@ def test_covariates_get_ratios_profiles_and_live_traces(app):
     assert f"{coefficients['term'][0]}, chain 1" in set(app.open("sampler").numbers("traces")["series"])
 
 
-@pytest.mark.parametrize("rows", ["5,0\n7,0\n", "5,1\n7,0\n", "5,1\n5,1\n5,1\n"])
+@pytest.mark.parametrize("rows", slow_except(["5,0\n7,0\n", "5,1\n7,0\n", "5,1\n5,1\n5,1\n"], ["5,0\n7,0\n"]))
 def test_every_tab_opens_with_no_events_one_event_or_all_tied(app, rows):
     app.upload("time,event\n" + rows).open("prior").fit()
-    assert "prior" in app.says("warning")
+    assert "the prior dominates" in app.says("warning")
+    assert set(titles(app)) - {"Turning point"} == {tab.title for tab in TABS} - NOT_ALWAYS_SHOWN
     for title in titles(app):
-        assert not app.open_tab(title).wait().test.exception
-    assert len(titles(app)) >= 3 and set(titles(app)) <= {tab.title for tab in TABS}
+        app.open_tab(title).wait().open_tab(title)
+        assert [tab.label for tab in app.test.tabs if tab.children] == [title]
+        assert app.says("error") == "" and not re.search(r"\b(nan|inf)\b", app.says(), re.IGNORECASE)
+        for name in app.charts:
+            assert np.isfinite(app.numbers(name).select_dtypes("number")).all(axis=None), name
 
 
 def test_an_adopted_analysis_becomes_the_data_the_settings_and_the_result(app):
@@ -123,14 +134,16 @@ def test_an_adopted_analysis_becomes_the_data_the_settings_and_the_result(app):
 def test_lifetimes_are_the_librarys_and_an_impossible_question_is_explained(app):
     posterior = app.fit(shape="decreasing").open_tab("Lifetimes").space.fit.posterior
     shown = app.says().replace("**", "")
-    assert all(text in shown for text in posterior.life_quantiles()["text"])
+    texts = posterior.life_quantiles()["text"].tolist()
+    assert texts and [text for text in texts if text not in shown] == []
     assert "not reached**" in app.set("Percent failed", "99").open_tab("Lifetimes").says("markdown")
     assert "the data cover only the next" in app.set("The next", 1e6).open_tab("Lifetimes").says("error")
 
 
+@pytest.mark.slow
 def test_groups_and_checks_show_the_librarys_numbers(app):
     app.set("Example", VETERANS).set("Covariates", ["treatment", "age_years"])
-    posterior = app.fit(shape="decreasing", burn_in=10).space.fit.posterior
+    posterior = app.fit(shape="decreasing", prior=sp.Gamma(), draws=30, burn_in=10).space.fit.posterior
     app.open_tab("Groups").wait().open_tab("Groups")
     groups = sp.fit_groups(posterior.data, by="treatment", **vars(posterior.settings))
     np.testing.assert_allclose(app.numbers("hazard-ratio")["median"], groups.hazard_ratio()["median"])

@@ -32,7 +32,7 @@ def test_a_run_shows_traces_the_librarys_curve_and_diagnostics(app):
     app.click("Start").wait()
     drawn = app.numbers("live-hazard").query("series == 'Posterior mean'")
     np.testing.assert_allclose(drawn.iloc[:, 2], library_fit(app).hazard()["mean"], rtol=1e-12)
-    assert app.numbers("traces")["series"].str.endswith(("chain 1", "chain 2")).all()
+    assert set(app.numbers("traces")["series"].str.rpartition(", ")[2]) == {"chain 1", "chain 2"}
     assert list(app.test.dataframe[0].value) == ["Quantity", "Effective draws", "R-hat", "Monte Carlo error"]
 
 
@@ -55,7 +55,7 @@ def test_a_run_survives_a_page_switch_and_results_wait_for_it(app):
 def test_too_few_draws_are_flagged_in_words(app):
     app.set("Draws", 10).set("Burn-in", 0).click("Start").wait()
     note = app.space.fit.posterior.convergence_note
-    assert note in app.says("warning")
+    assert note.startswith(("The chains", "The draws are worth only")) and note in app.says("warning")
     assert note in app.open("results").says("warning")
 
 

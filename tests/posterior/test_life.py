@@ -6,19 +6,19 @@ from scipy import integrate, stats
 
 import spath_core as sp
 from spath_core.posterior.curves import credible_band
-from tests.support import MAX_ERRORS
+from tests.support import MAX_ERRORS, slow_except
 
 DATA = sp.simulate(sp.Weibull(0.7), 80, end=2, seed=1)
 
 
 @pytest.fixture(scope="module")
 def post():
-    return sp.fit(DATA, shape="bathtub", turning_point=1, draws=500, chains=2)
+    return sp.fit(DATA, shape="bathtub", prior=sp.Gamma(), turning_point=1, draws=500, chains=2)
 
 
 def test_a_constant_hazard_gives_the_quantities_of_its_gamma_posterior():
     n, draws = DATA.n_events, 20_000
-    post = sp.fit(DATA, shape="constant", draws=draws, chains=1)
+    post = sp.fit(DATA, shape="constant", prior=sp.Gamma(), draws=draws, chains=1)
     rate, shares = stats.gamma(n + 1, scale=n / (n + 1) / DATA.time_at_risk), np.array([0.5, 0.025, 0.975])
     errors = np.sqrt(shares * (1 - shares) / draws)
     ends = ["estimate", "lower", "upper"]
@@ -66,7 +66,7 @@ def test_a_simultaneous_band_holds_its_share_of_whole_curves(post):
     assert inside["pointwise"] < 0.7 and 0.8 <= inside["simultaneous"] < 0.83
 
 
-@pytest.mark.parametrize("draws", [50, 300, 1500])
+@pytest.mark.parametrize("draws", slow_except([50, 300, 1500], [50, 300]))
 def test_a_simultaneous_band_holds_its_share_of_fresh_curves(draws):
     rng, shares = np.random.default_rng(draws), []
     for _ in range(30):
@@ -79,7 +79,7 @@ def test_a_simultaneous_band_holds_its_share_of_fresh_curves(draws):
 
 
 def test_a_band_from_few_draws_stays_within_what_is_possible():
-    post = sp.fit(sp.example("strikes"), draws=5)
+    post = sp.fit(sp.example("strikes"), prior=sp.Gamma(), draws=5)
     survival = post.survival(band="simultaneous")
     assert survival["lower"].min() == 0 == post.hazard(band="simultaneous")["lower"].min()
     assert survival["upper"].max() == 1

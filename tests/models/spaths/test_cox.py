@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import spath_core as sp
+from spath_core.models.spaths.methods import METHODS
 from tests.support import (
     FAMILIES,
     FILES,
@@ -16,15 +17,19 @@ from tests.support import (
     read,
     reference_data,
     reference_prior,
+    slow_except,
     uniformity,
 )
 
+WITH_COVARIATES = [name for name, method in METHODS.items() if method.takes_covariates]
 LIKE_COXPH = ("veterans_lung_cancer", "german_breast_cancer", "channing_house", "stanford_heart_transplant")
-SHORT = {"shape": "decreasing", "draws": 40, "chains": 2, "burn_in": 20}
+SHORT = {"shape": "decreasing", "prior": sp.Gamma(), "draws": 40, "chains": 2, "burn_in": 20}
 
 
-@pytest.mark.parametrize("method", ["ap", "jump"])
-@pytest.mark.parametrize("case", REFERENCE["cox"], ids=lambda case: case["prior"]["family"])
+@pytest.mark.parametrize("method", slow_except(WITH_COVARIATES, ["jump"]))
+@pytest.mark.parametrize(
+    "case", slow_except(REFERENCE["cox"], REFERENCE["cox"][-1:]), ids=lambda case: case["prior"]["family"]
+)
 def test_a_reference_case_is_matched(case, method):
     data = reference_data(case)
     sd = case["coefficient_prior_sd"] * data.covariates["z"].std()
@@ -35,6 +40,7 @@ def test_a_reference_case_is_matched(case, method):
     assert errors_off(deviations**2, case["coefficient_sd"] ** 2) < MAX_ERRORS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["ap", "jump"])
 def test_the_true_coefficient_ranks_evenly_among_the_draws(method):
     rng, prior, ranks = np.random.default_rng(0), FAMILIES["gamma"], []
@@ -43,17 +49,18 @@ def test_the_true_coefficient_ranks_evenly_among_the_draws(method):
         theta = rng.normal(0, 0.8)
         lifetimes = lifetimes_under(*prior_draw(prior, rng), np.exp(theta * z), rng)
         data = sp.LifetimeData(*lifetimes, covariates=pd.DataFrame({"z": z}))
-        settings = SHORT | {"draws": 57, "chains": 1, "resolution": 0, "coefficient_sd": 0.8}
-        draws = sp.fit(data, prior=prior, method=method, seed=seed, **settings).coefficient_draws()
+        settings = SHORT | {"prior": prior, "draws": 57, "chains": 1, "resolution": 0, "coefficient_sd": 0.8}
+        draws = sp.fit(data, method=method, seed=seed, **settings).coefficient_draws()
         ranks.append((draws[0, ::3, 0] < theta).sum())
     assert uniformity(ranks, 19, bins=5) > 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "r"), [file for file in FILES if file.values[0].stem in (*LIKE_COXPH, "telco_churn")]
 )
-def test_default_fits_converge_and_agree_with_coxph(path, r):
-    post = sp.fit(read(path, r, covariates=r["covariate_columns"]))
+def test_fits_of_real_data_converge_and_agree_with_coxph(path, r):
+    post = sp.fit(read(path, r, covariates=r["covariate_columns"]), prior=sp.Gamma())
     ours = post.coefficients().set_index("term").join(post.diagnostics().set_index("quantity"))
     assert ours["r_hat"].max() < 1.01 and ours["ess"].min() >= 400
     assert any("held at their fitted values" in note for note in post.notes)
@@ -88,6 +95,7 @@ def test_shifting_and_rescaling_a_covariate_only_rescales_its_coefficient():
     np.testing.assert_allclose(moved * [1000, 1], draws_of(rows), atol=1e-5)
 
 
+@pytest.mark.slow
 def test_counts_stand_for_repeated_rows():
     rows = tied_rows(30).assign(count=np.arange(30) % 3 + 1)
     data = sp.LifetimeData(rows["time"], rows["event"], count=rows["count"], covariates=rows[["x", "arm"]])
@@ -116,6 +124,7 @@ def test_a_profile_multiplies_the_baseline_by_its_hazard_ratio():
     np.testing.assert_allclose(np.log(ratios[..., 0]), 2 * post.coefficient_draws()[..., 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["constant", "increasing", "bathtub", "symmetric-bathtub", "hump"])
 def test_both_samplers_agree_under_every_shape_with_late_entry(shape):
     rows = tied_rows(30)

@@ -17,6 +17,7 @@ from tests.support import (
     errors_off,
     reference_data,
     reference_prior,
+    slow_except,
 )
 
 
@@ -25,16 +26,29 @@ def exact(data, prior, **settings):
     return sp.fit(data, prior=prior, method="exact", resolution=0, **settings)
 
 
-@pytest.mark.parametrize(
-    "case", REFERENCE["hazard"], ids=lambda c: f"{c['file']}-{c['shape']}-{c['prior']['family']}"
-)
+def fit_of(case, draws):
+    settings = {"shape": case["shape"], "turning_point": case["turning_point"], "draws": draws}
+    return exact(reference_data(case), reference_prior(case), **settings)
+
+
+def name_of(case):
+    return f"{case['file']}-{case['shape']}-{case['prior']['family']}"
+
+
+@pytest.mark.parametrize("case", REFERENCE["hazard"], ids=name_of)
 def test_a_reference_case_is_matched(case):
-    data, times = reference_data(case), case["times"]
-    post = exact(
-        data, reference_prior(case), shape=case["shape"], turning_point=case["turning_point"], draws=20_000
-    )
+    post = fit_of(case, draws=1)
     assert post.log_evidence == pytest.approx(case["log_evidence"], abs=1e-8)
-    np.testing.assert_allclose(post.hazard(times)["mean"], case["hazard_mean"], rtol=1e-8)
+    np.testing.assert_allclose(post.hazard(case["times"])["mean"], case["hazard_mean"], rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "case",
+    slow_except(REFERENCE["hazard"], [x for x in REFERENCE["hazard"] if x["file"] == "late_entry.csv"]),
+    ids=name_of,
+)
+def test_the_draws_have_a_reference_cases_variance_and_survival(case):
+    post, times = fit_of(case, draws=20_000), case["times"]
     squares = (post.hazard_draws(times)[0] - case["hazard_mean"]) ** 2
     assert errors_off(squares, np.square(case["hazard_sd"])).max() < MAX_ERRORS
     assert errors_off(post.survival_draws(times)[0], case["survival_mean"]).max() < MAX_ERRORS
@@ -48,7 +62,13 @@ def test_the_evidence_is_the_sum_over_all_paths(family):
 
 
 @pytest.mark.parametrize(
-    "prior", [FAMILIES["weighted-gamma"], sp.GeneralizedGamma(alpha=0.8, scale=1, mass=4, base=PAPER.base)]
+    "prior",
+    [
+        FAMILIES["weighted-gamma"],
+        pytest.param(
+            sp.GeneralizedGamma(alpha=0.8, scale=1, mass=4, base=PAPER.base), marks=pytest.mark.slow
+        ),
+    ],
 )
 def test_the_mean_the_variance_and_survival_are_ratios_of_evidences(prior):
     data, time = sp.simulate(sp.PAPER_HAZARD, 15, end=3, seed=1), 1.3

@@ -24,11 +24,13 @@ def calibration(prior, runs):
     return min(uniformity(column, 49) for column in np.transpose(ranks))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", NAMED)
 def test_the_truth_ranks_evenly_among_the_draws(family):
     assert calibration(FAMILIES[family], 500) > 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", NAMED)
 def test_calibration_fails_without_the_rest_of_the_measure(family, monkeypatch):
     mesh = SPathModel.mesh
