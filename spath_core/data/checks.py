@@ -6,12 +6,21 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Bools, Floats, Ints
-from spath_core.data import limits
+from spath_core.data import limits, units
 from spath_core.data.covariates import as_covariates, take_rows
+from spath_core.data.labels import (
+    NO_CAUSES_WITH_INTERVALS,
+    as_labels,
+    as_strata,
+    causes_of_events,
+    check_strata,
+)
 from spath_core.data.wording import NoteList, Rows, counted, joined, listed, number_label, quoted
 from spath_core.errors import DataError
 from spath_core.notes import as_notes, warning
 
+_ROUNDING = 4 * np.finfo(np.float64).eps
+"""The relative error that a few additions or a change of unit can leave in a time."""
 ROUNDED_DOWN = warning(
     "Events at time 0 suggest that times were not rounded up, as spath assumes. That crowds the first step, "
     "and can fake an early fall or a hump. If times were rounded down, add one step to each. If they "
@@ -21,37 +30,59 @@ ROUNDED_DOWN = warning(
 
 
 def validate(
-    rows: Rows, time: Any, event: Any, entry: Any, count: Any, covariates: Any, time_unit: Any, notes: Any
+    rows: Rows,
+    time: Any,
+    event: Any = None,
+    *,
+    entry: Any = None,
+    count: Any = None,
+    covariates: Any = None,
+    time_unit: Any = None,
+    notes: Any = (),
+    lower: Any = None,
+    cause: Any = None,
+    id: Any = None,
+    strata: Any = None,
+    estimable_strata: bool = True,
 ) -> dict[str, Any]:
-    """Check the arguments and return a LifetimeData's fields, without rows that carry no information."""
-    time = _as_times(time, "time", rows)
+    """Check the arguments and return a LifetimeData's fields, without rows that carry no information.
+
+    With `estimable_strata`, each stratum must have events and each covariate must vary within some stratum.
+    """
+    time = as_times(time, "time", rows)
     if not (n := len(time)):
         raise DataError("There are no rows. Give at least one lifetime.")
-    event = np.ones(n, dtype=bool) if event is None else _as_events(event, rows, n)
-    entry = np.zeros(n) if entry is None else _as_times(entry, "entry", rows, n)
-    count = np.ones(n, dtype=np.int64) if count is None else _as_counts(count, rows, n)
+    notes = NoteList(as_notes([notes] if isinstance(notes, str) else notes))
+    cause = None if cause is None else as_labels(cause, "cause", n)
+    if event is None:
+        event = np.ones(n, dtype=bool) if cause is None else cause.codes >= 0
+    event = _as_events(event, rows, n)
+    cause = None if cause is None else causes_of_events(cause, event, rows)
+    ids = None if id is None else units.as_ids(id, rows, n)
+    several_rows = ids is not None and len(ids.categories) < n
+    lower = None if lower is None else _as_lower(lower, time, event, rows, cause is not None, several_rows)
+    if entry is not None:
+        entry = _tied_to_times(as_times(entry, "entry", rows, n), time)
+    else:
+        entry = np.zeros(n) if ids is None else units.chained_entries(ids, time, event, rows)
+    count = np.ones(n, dtype=np.int64) if count is None else as_counts(count, rows, n)
     covariates = as_covariates(covariates, rows, n)
+    strata = None if strata is None else as_strata(strata, n)
     _check_order(entry, time, rows)
 
-    keep, dropped = _rows_to_keep(rows, (time == entry) & ~event, count, covariates)
+    emptied = np.zeros(n, dtype=bool)
+    if ids is not None:
+        emptied = units.settle_instant_events(ids, entry, time, event, cause, rows, notes)
+    never_at_risk = (time == entry) & ~event & ~emptied
+    keep, dropped = _rows_to_keep(rows, never_at_risk, count, _with_strata(covariates, strata))
+    keep &= ~emptied
     if not keep.any():
         raise DataError(" ".join(["No row is left.", *dropped, "Check the choice of columns."]))
     if not (keep & (time > entry)).any():
         raise DataError("No row has any time at risk. Some times must be above 0 and after their entry.")
-    notes = NoteList([*as_notes([notes] if isinstance(notes, str) else notes), *dropped])
-    if (at_entry := keep & (time == entry)).any():
-        step, spans = _half_step(time[keep], entry[keep]), time - entry
-        next_step = keep & event & np.isclose(spans, spans[keep & ~at_entry].min(), atol=0)
-        rounded_down = min(count[at_entry].sum(), count[next_step].sum()) >= 3
-        time[at_entry] = np.maximum(entry[at_entry] + step, np.nextafter(entry[at_entry], np.inf))
-        where = "the moment of entry" if entry[at_entry].any() else "time 0"
-        notes.add(
-            "events-at-entry",
-            f"Kept {counted(int(count[at_entry].sum()), 'event')} at {where} ({rows.name(at_entry)}), "
-            f"placed {step:.6g} later: half of the shortest time at risk, or of the median gap between "
-            "times if that is less.",
-        )
-        notes += [ROUNDED_DOWN] if rounded_down else []
+    notes += dropped
+    exact = None if lower is None else (lower == time) | (entry == time)
+    _place_events_at_entry(rows, time, event, entry, count, keep, notes)
     if count[keep & event].sum() > limits.MAX_EVENTS:
         raise DataError(
             f"The counts add up to more than {limits.MAX_EVENTS:,} events, which is the limit. "
@@ -59,15 +90,103 @@ def validate(
         )
     if time[keep].max() < 1 / limits.MAX_MAGNITUDE:
         raise DataError(f"Every time is below {1 / limits.MAX_MAGNITUDE:g}. Use a smaller unit of time.")
-    return {
-        "time": time[keep],
-        "event": event[keep],
-        "entry": entry[keep],
-        "count": count[keep],
-        "covariates": None if covariates is None else take_rows(covariates, keep),
-        "time_unit": str(time_unit) if time_unit else None,
-        "notes": tuple(notes),
+
+    state = {
+        "time": time,
+        "event": event,
+        "entry": entry,
+        "count": count,
+        "covariates": covariates,
+        "lower": None if exact is None else np.where(exact, time, np.maximum(lower, entry)),
+        "cause": cause,
+        "id": ids,
+        "strata": strata,
     }
+    state = take_fields(state, keep)
+    if ids is not None:
+        units.check_units(state["id"], state["entry"], state["time"], state["count"], rows.among(keep))
+        repeated = units.repeated_events(state["id"], state["time"], state["event"])
+        notes += [repeated] if repeated and all(note.code != repeated.code for note in notes) else []
+    if strata is not None and estimable_strata:
+        check_strata(state["strata"], state["event"], state["covariates"], rows.among(keep))
+    return state | {"time_unit": str(time_unit) if time_unit else None, "notes": tuple(notes)}
+
+
+def take_fields(state: dict[str, Any], which: Bools) -> dict[str, Any]:
+    """Some rows of a LifetimeData's fields, without the levels, causes and intervals that no longer occur."""
+    part = {name: state[name][which] for name in ("time", "event", "entry", "count")}
+    lower, cause, ids, strata = (state[name] for name in ("lower", "cause", "id", "strata"))
+    if strata is not None:
+        strata = strata[which].cat.remove_unused_categories().reset_index(drop=True)
+    if ids is not None:
+        codes, used = pd.factorize(ids.codes[which])
+        ids = pd.Categorical.from_codes(codes, ids.categories[used])
+    return part | {
+        "covariates": None if state["covariates"] is None else take_rows(state["covariates"], which),
+        "lower": lower[which] if lower is not None and (lower[which] < part["time"]).any() else None,
+        "cause": cause[which].remove_unused_categories()
+        if cause is not None and part["event"].any()
+        else None,
+        "id": ids,
+        "strata": strata,
+    }
+
+
+def _as_lower(
+    values: Any, time: Floats, event: Bools, rows: Rows, causes: bool, several_rows: bool
+) -> Floats:
+    """Check the lower bounds, and that the rest of the design can go with intervals."""
+    lower = as_times(values, "lower bound", rows, len(time))
+    if (bad := (lower > time) | ((lower < time) & ~event)).any():
+        raise DataError(f"The lower bound does not fit the time in {rows.name(bad)}. Correct those rows.")
+    if causes and (lower < time).any():
+        raise DataError(NO_CAUSES_WITH_INTERVALS)
+    if several_rows and (lower < time).any():
+        raise DataError(
+            "Several rows a unit (id) cannot be combined with events that are known only to lie in an "
+            "interval. Give one row for each unit: its last visit without the event, and its first with it."
+        )
+    return lower
+
+
+def _tied_to_times(entry: Floats, time: Floats) -> Floats:
+    """Make an entry equal to a time from which only rounding error sets it apart, as 0.1 + 0.2 from 0.3."""
+    if not entry.any():
+        return entry
+    times = np.sort(time)
+    nearest = times[np.minimum(np.searchsorted(times, entry * (1 - _ROUNDING)), len(times) - 1)]
+    # An event at entry is placed just after it, and that gap must stay.
+    own_gap = (time > entry) & (time - entry <= 2 * _ROUNDING * entry)
+    return np.where((np.abs(nearest - entry) <= _ROUNDING * entry) & ~own_gap, nearest, entry)
+
+
+def _with_strata(covariates: pd.DataFrame | None, strata: pd.Series | None) -> pd.DataFrame | None:
+    """The columns in which a missing value drops the row."""
+    if strata is None:
+        return covariates
+    if covariates is not None and strata.name in covariates:
+        raise DataError(f"{quoted(strata.name)} is both a covariate and the strata. Choose it once.")
+    return pd.concat([covariates, strata.to_frame()], axis=1)
+
+
+def _place_events_at_entry(
+    rows: Rows, time: Floats, event: Bools, entry: Floats, count: Ints, keep: Bools, notes: NoteList
+) -> None:
+    """Move the events that have no time at risk to a little after their entry, in place."""
+    if not (at_entry := keep & (time == entry)).any():
+        return
+    step, spans = _half_step(time[keep], entry[keep]), time - entry
+    next_step = keep & event & np.isclose(spans, spans[keep & ~at_entry].min(), atol=0)
+    rounded_down = min(count[at_entry].sum(), count[next_step].sum()) >= 3
+    time[at_entry] = np.maximum(entry[at_entry] + step, np.nextafter(entry[at_entry], np.inf))
+    where = "the moment of entry" if entry[at_entry].any() else "time 0"
+    notes.add(
+        "events-at-entry",
+        f"Kept {counted(int(count[at_entry].sum()), 'event')} at {where} ({rows.name(at_entry)}), "
+        f"placed {step:.6g} later: half of the shortest time at risk, or of the median gap between "
+        "times if that is less.",
+    )
+    notes += [ROUNDED_DOWN] if rounded_down else []
 
 
 def _rows_to_keep(
@@ -114,7 +233,9 @@ def _half_step(time: Floats, entry: Floats) -> float:
     return float(min(step, np.median(gaps)) if len(gaps) else step) / 2
 
 
-def _as_numbers(values: Any, role: str, rows: Rows, length: int | None = None) -> Floats:
+def as_numbers(
+    values: Any, role: str, rows: Rows, length: int | None = None, *, allow_missing: bool = False
+) -> Floats:
     """Copy `values` to a float array, refusing text and missing values. Messages call them `role`."""
     try:
         array = np.asarray(values)
@@ -141,7 +262,8 @@ def _as_numbers(values: Any, role: str, rows: Rows, length: int | None = None) -
             raise DataError(
                 f"The {role} is not a number in {rows.name(words)}: {quoted(array[words][0])}. {advice}"
             )
-    if (missing := np.isnan(numbers) | np.ma.getmask(values)).any():
+    numbers[np.ma.getmask(values)] = np.nan
+    if not allow_missing and (missing := np.isnan(numbers)).any():
         raise DataError(f"The {role} is missing in {rows.name(missing)}. Fill it in or remove those rows.")
     return numbers
 
@@ -153,9 +275,9 @@ def _number_or_nan(cell: Any) -> float:
         return np.nan
 
 
-def _as_times(values: Any, role: str, rows: Rows, length: int | None = None) -> Floats:
+def as_times(values: Any, role: str, rows: Rows, length: int | None = None) -> Floats:
     """Convert `values` to times, which must be finite and not negative."""
-    times = _as_numbers(values, role, rows, length)
+    times = as_numbers(values, role, rows, length)
     if (negative := times < 0).any():
         raise DataError(
             f"The {role} is negative in {rows.name(negative)}: {number_label(times[negative][0])}. "
@@ -171,7 +293,7 @@ def _as_times(values: Any, role: str, rows: Rows, length: int | None = None) -> 
 
 def _as_events(values: Any, rows: Rows, length: int) -> Bools:
     """Convert 1 and 0, or True and False, to booleans. Any other code is refused."""
-    codes = _as_numbers(values, "event", rows, length)
+    codes = as_numbers(values, "event", rows, length)
     if (other := (codes != 0) & (codes != 1)).any():
         found = listed(map(number_label, np.unique(codes[other])[:5]))
         raise DataError(
@@ -181,9 +303,9 @@ def _as_events(values: Any, rows: Rows, length: int) -> Bools:
     return codes == 1
 
 
-def _as_counts(values: Any, rows: Rows, length: int) -> Ints:
+def as_counts(values: Any, rows: Rows, length: int) -> Ints:
     """Convert `values` to whole numbers of units, whose total must be within the limit."""
-    counts = _as_numbers(values, "count", rows, length)
+    counts = as_numbers(values, "count", rows, length)
     if (bad := (counts < 0) | (counts != np.floor(counts))).any():
         raise DataError(
             f"The count must be a whole number of units, 0 or more, but is {number_label(counts[bad][0])} "

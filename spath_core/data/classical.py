@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats, Ints
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.errors import ModelError
+from spath_core.errors import DataError, ModelError
 
 
 def kaplan_meier(data: LifetimeData, times: ArrayLike | None = None, *, level: float = 0.95) -> pd.DataFrame:
@@ -155,6 +155,11 @@ def total_time_on_test(data: LifetimeData) -> pd.DataFrame:
 
 def _event_table(data: LifetimeData) -> tuple[Floats, Ints]:
     """The earliest entry, the distinct event times and the last time, with the events at each."""
+    if data.lower is not None:
+        raise DataError(
+            "This estimate needs the time of each event, and some are known only to lie in an interval. "
+            "Use turnbull, which stands in for Kaplan-Meier there."
+        )
     times = np.concatenate([[data.entry.min(), data.time.max()], data.time[data.event]])
     knots, index = np.unique(times, return_inverse=True)
     return knots, np.bincount(index[2:], data.count[data.event], len(knots)).astype(np.int64)

@@ -60,6 +60,10 @@ class Rows:
             words.append(f"{len(where) - len(shown):,} more")
         return f"{'row' if len(where) == 1 else 'rows'} {joined(words)}"
 
+    def among(self, mask: Bools) -> "Rows":
+        """The numbers of the rows where `mask` is true, for messages about that part of the table."""
+        return Rows(np.flatnonzero(mask) + 1 if self.numbers is None else self.numbers[mask])
+
 
 class NoteList(list[Note]):
     """The notes that are collected while data are read and checked."""

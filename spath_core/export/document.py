@@ -3,14 +3,17 @@
 The names here are part of the format. They stay when a class's fields are renamed.
 """
 
+import json
 import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from spath_core.data.checks import validate
 from spath_core.data.covariates import is_categorical
-from spath_core.data.lifetimes import LifetimeData
+from spath_core.data.lifetimes import LifetimeData, from_fields
+from spath_core.data.wording import Rows
 from spath_core.models.protocol import Prior
 from spath_core.models.saved import Node, notes_node, read_notes, require, require_numbers, to_node
 from spath_core.models.settings import Settings
@@ -56,7 +59,31 @@ def _data_node(data: LifetimeData) -> Node:
         else {"name": name, "levels": None, "values": x.to_numpy()}
         for name, x in (() if data.covariates is None else data.covariates.items())
     ]
-    return to_node(data, (*_ROWS, "time_unit")) | {"notes": notes_node(data.notes), "covariates": covariates}
+    node = to_node(data, (*_ROWS, "time_unit")) | {"notes": notes_node(data.notes), "covariates": covariates}
+    if data.lower is not None:
+        node["lower"] = data.lower
+    if data.cause is not None:
+        node["cause"] = _labels_node(data.cause)
+    if data.strata is not None:
+        node["strata"] = {"name": data.strata.name} | _labels_node(pd.Categorical(data.strata))
+    if data.id is not None:
+        # Millions of ids would outgrow the document, so their JSON is stored as an array of its bytes.
+        ids = _labels_node(data.id)
+        node["id"] = ids | {"levels": np.frombuffer(json.dumps(ids["levels"]).encode(), np.int8)}
+    return node
+
+
+def _labels_node(labels: pd.Categorical) -> Node:
+    return {"levels": labels.categories.tolist(), "values": labels.codes.astype(np.int64)}
+
+
+def _read_labels(node: Node | None) -> pd.Series | None:
+    if node is None:
+        return None
+    levels = node["levels"]
+    if isinstance(levels, np.ndarray):
+        levels = json.loads(levels.astype(np.int8).tobytes())
+    return pd.Series(pd.Categorical.from_codes(node["values"], levels), name=node.get("name"))
 
 
 def read_data_node(node: Node) -> LifetimeData:
@@ -65,7 +92,13 @@ def read_data_node(node: Node) -> LifetimeData:
         for x in node["covariates"]
     }
     given = {name: node[name] for name in (*_ROWS, "time_unit")}
-    return LifetimeData(**given, covariates=pd.DataFrame(columns), notes=read_notes(node["notes"]))
+    given |= {name: _read_labels(node.get(name)) for name in ("cause", "id", "strata")}
+    given |= {
+        "lower": node.get("lower"),
+        "covariates": pd.DataFrame(columns),
+        "notes": read_notes(node["notes"]),
+    }
+    return from_fields(validate(Rows(), **given, estimable_strata=False))
 
 
 def settings_node(settings: Settings) -> Node:

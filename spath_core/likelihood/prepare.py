@@ -49,6 +49,8 @@ def check_data(data: object) -> None:
             f"Expected LifetimeData, but got {type(data).__name__}. Make it with read_data from a file or a "
             "DataFrame, or with LifetimeData from arrays."
         )
+    if data.lower is not None or data.strata is not None:
+        raise DataError("Events in intervals and strata cannot be fitted. Give exact times, without strata.")
 
 
 def prepare(data: LifetimeData, resolution: Resolution, coefficient_sd: float | None = None) -> Prepared:

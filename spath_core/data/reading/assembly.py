@@ -107,7 +107,18 @@ def read_columns(table: Table, columns: Columns) -> LifetimeData:
     count = None if columns.count is None else _numbers(table, columns.count, "count", columns, notes).values
     covariates = {str(name): _covariate(table, name, columns, notes) for name in columns.covariates}
     _note_unused_columns(table, columns, notes)
-    data = from_fields(validate(table.rows, time, event, entry, count, covariates, unit, notes))
+    data = from_fields(
+        validate(
+            table.rows,
+            time,
+            event,
+            entry=entry,
+            count=count,
+            covariates=covariates,
+            time_unit=unit,
+            notes=notes,
+        )
+    )
     requested = {table.find(name): name for name in covariates}
     return data.with_reference({requested.get(table.find(name), name): x for name, x in columns.reference})
 
