@@ -8,11 +8,10 @@ BIN := $(VENV)/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 PIN := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 PYTEST := $(BIN)/python -m pytest --quiet --numprocesses 2
-FRESH := spath_core/__pycache__/kernels-are-fresh
 
 .PHONY: run test test-all warm lint bench pins
 
-run: $(VENV)/.installed $(FRESH)
+run: $(VENV)/.installed
 	$(BIN)/spath $(ARGS)
 
 # The quick tests. A file stays on one worker, so that its tests share their fits.
@@ -24,7 +23,7 @@ test-all: warm
 	$(PYTEST) --dist loadgroup $(ARGS)
 
 # Compiles the kernels once, where each worker would otherwise compile them for itself.
-warm: $(VENV)/.installed-dev $(FRESH)
+warm: $(VENV)/.installed-dev
 	$(BIN)/python -c "from spath_core.analysis.warm_up import is_warm, warm_up; is_warm() or warm_up()"
 
 lint: $(VENV)/.installed-dev
@@ -32,7 +31,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(BENCH_VENV)/.installed-bench $(FRESH)
+bench: $(BENCH_VENV)/.installed-bench
 	$(BENCH_VENV)/bin/python -m benchmarks $(ARGS)
 
 # After a change to the dependencies in pyproject.toml. ARGS=--upgrade moves every pin forward.
@@ -40,11 +39,6 @@ pins: $(VENV)/.installed-dev
 	$(PIN) pyproject.toml --output-file requirements.txt $(ARGS)
 	$(PIN) pyproject.toml --all-extras --group dev --constraints requirements.txt \
 		--output-file requirements-dev.txt $(ARGS)
-
-# A cached kernel goes stale when a kernel that it calls in another file is edited.
-$(FRESH): $(shell grep -rl --include='*.py' spath_core.compiled spath_core)
-	@find spath_core -name '*.nb[ic]' -delete
-	@mkdir -p $(@D) && touch $@
 
 $(BIN)/python $(BENCH_VENV)/bin/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "spath needs Python 3.11 or newer. Name one, as in: make run PYTHON=python3.12")'

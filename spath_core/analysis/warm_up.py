@@ -2,7 +2,6 @@
 
 import sys
 from contextlib import suppress
-from pathlib import Path
 
 import numba
 import numpy as np
@@ -11,21 +10,22 @@ import pandas as pd
 from spath_core.analysis.fit import Run
 from spath_core.analysis.prior_curves import draw_prior
 from spath_core.data.lifetimes import LifetimeData
+from spath_core.kernel_cache import DIGEST, cache_folder
 from spath_core.models.settings import Settings
 from spath_core.models.spaths.methods import METHODS
 
-_PACKAGE = Path(__file__).parents[1]
-_STAMP = _PACKAGE / "__pycache__" / f"warm.{sys.implementation.cache_tag}"
+_STAMP = cache_folder() / f"warm.{sys.implementation.cache_tag}"
 
 
 def _state() -> str:
-    newest = max(path.stat().st_mtime_ns for path in _PACKAGE.rglob("*.py"))
-    return f"{numba.__version__} {newest} {any(_PACKAGE.rglob('*.nbi'))}"
+    return f"{numba.__version__} {DIGEST} {any(cache_folder().glob('*.nbi'))}"
 
 
 def is_warm() -> bool:
-    """Whether `warm_up` has run since the code last changed. Always False in a read-only folder."""
-    return _STAMP.exists() and _STAMP.read_text() == _state()
+    """Whether `warm_up` has filled the cache since the kernels last changed."""
+    with suppress(OSError):
+        return _STAMP.read_text("ascii") == _state()
+    return False
 
 
 def warm_up() -> None:
@@ -48,4 +48,4 @@ def warm_up() -> None:
         posterior.life_quantiles()
         posterior.restricted_mean()
     with suppress(OSError):
-        _STAMP.write_text(_state())
+        _STAMP.write_text(_state(), "ascii")

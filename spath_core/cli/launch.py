@@ -9,6 +9,7 @@ import threading
 import typer
 
 from spath_core.analysis.warm_up import is_warm
+from spath_core.kernel_cache import can_save
 from spath_core.paths import APP_ROOT
 
 PASS_FLAGS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
@@ -31,9 +32,10 @@ def open_app(context: typer.Context) -> None:
 def compile_in_background() -> threading.Thread:
     """Start filling numba's cache of kernels, once. The thread that this returns is alive until it is full.
 
-    The compiler is mostly Python, so in the server's own process it would make every page slow.
+    The compiler is mostly Python, so in the server's own process it would make every page slow. Where
+    nothing can be saved, another process cannot help, and the first fit compiles what it needs.
     """
-    if is_warm():
+    if is_warm() or not can_save():
         return threading.Thread()
     code = "from spath_core.analysis.warm_up import warm_up; warm_up()"
     compiler = subprocess.Popen([sys.executable, "-c", code], cwd=APP_ROOT)
