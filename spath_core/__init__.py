@@ -16,6 +16,7 @@ from spath_core.export.archive import load, save
 from spath_core.export.netcdf import save_draws
 from spath_core.export.report import save_report
 from spath_core.models.settings import Settings
+from spath_core.models.smooth.prior import Smooth
 from spath_core.models.spaths.priors import Gamma, GeneralizedGamma, InverseGaussian, Stable
 from spath_core.models.steps import Steps, Uniform
 from spath_core.posterior.groups import Groups
@@ -38,6 +39,7 @@ __all__ = [
     "Progress",
     "Run",
     "Settings",
+    "Smooth",
     "Stable",
     "StepHazard",
     "Steps",

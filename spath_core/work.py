@@ -2,13 +2,16 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import TypeVar
+from functools import cache
+from typing import Any, TypeVar
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -90,6 +93,23 @@ def n_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+_ALGEBRA_LOCK = threading.Lock()
+_ALGEBRA_LIMITS: list[Any] = []  # one for each block that is running. The first holds the original limits.
+_thread_pools = cache(ThreadpoolController)
+
+
+@contextmanager
+def one_thread_for_algebra() -> Iterator[None]:
+    """Keep BLAS to one thread, since its rounding, and so a seeded result, can depend on their number."""
+    with _ALGEBRA_LOCK:
+        _ALGEBRA_LIMITS.append(_thread_pools().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _ALGEBRA_LOCK:
+            _ALGEBRA_LIMITS.pop().restore_original_limits()
+
+
 class Purpose(IntEnum):
     """What a random stream is used for.
 
@@ -101,7 +121,8 @@ class Purpose(IntEnum):
     LOCATIONS = 2
     CURVES = 3
     COEFFICIENTS = 4
-    SUBSAMPLE = 5
+    EVIDENCE = 5
+    SHAPES = 6
 
 
 def stream(seed: int, purpose: Purpose, *key: int) -> np.random.Generator:

@@ -15,7 +15,6 @@ from spath_core.models.protocol import Fitting, Prior
 from spath_core.models.settings import Settings
 from spath_core.models.table import model_for
 from spath_core.notes import with_severity
-from spath_core.posterior.diagnostics import prior_conflict
 from spath_core.posterior.result import Posterior
 from spath_core.work import Monitor, Progress, Stopped
 
@@ -37,15 +36,17 @@ def fit(
 ) -> Posterior:
     """Estimate the hazard rate from lifetimes. Data with covariates get a proportional hazards model.
 
-    Whatever may make the result wrong, such as chains that have not converged, is issued as a `FitWarning`.
+    The fit checks itself. A failed check, or any other reason for doubt, is issued as a `FitWarning`.
 
     Args:
         data: the lifetimes, from `read_data`, `LifetimeData`, `example` or `simulate`.
-        shape: "constant", "decreasing", "increasing", "bathtub", "symmetric-bathtub" or "hump". "auto"
-            averages over all but the symmetric bathtub, weighted by their posterior probabilities.
-        prior: a prior such as `Gamma()` or `Stable()`. By default a gamma prior that is set from the data.
-        method: "exact", or one of the samplers "ap", "gibbs", "gwcr" and "jump". "auto" takes "exact" for
-            small data without covariates, and otherwise "jump".
+        shape: "constant", "decreasing", "increasing", "bathtub", "hump", "wavy" or "symmetric-bathtub".
+            "auto" leaves the shape to the data.
+        prior: by default three models are averaged by their evidence: the paper's S-path model, a smooth
+            model and free steps. A prior such as `Gamma()` or `Stable()` fits the S-path model alone, and
+            `Smooth()` the smooth one.
+        method: how to compute the S-path model: "exact", or one of the samplers "ap", "gibbs", "gwcr" and
+            "jump". Naming one fits that model alone. "auto" chooses, and the average needs no sampler.
         draws: the number of draws in each chain. All chains together may have at most a million.
         chains: the number of chains, at most 64.
         burn_in: the number of cycles that each chain discards first. By default it depends on the method.
@@ -53,8 +54,8 @@ def fit(
         resolution: the step to which event times were rounded up. 0 takes the times as exact, "inspections"
             places each event after the previous inspection, and "auto" decides from the tied times.
         turning_point: the time at which a bathtub or a hump turns. By default it is estimated.
-        coefficient_sd: the standard deviation of each coefficient's normal prior, with its term scaled to a
-            standard deviation of 1. By default 2.5.
+        coefficient_sd: the sd of each coefficient's normal prior, per standard deviation of its term. By
+            default it is 2.5 per robust spread of the term, which outliers and rare levels do not distort.
         progress: a function that is called with a `Progress` as the work advances.
 
     Returns:
@@ -85,7 +86,7 @@ def fit(
     run.sample(progress=progress)
     posterior = run.posterior()
     assert posterior is not None
-    for warning in filter(None, (*posterior.warnings, posterior.convergence_note)):
+    for warning in posterior.warnings:
         warnings.warn(warning, FitWarning, stacklevel=2)
     return posterior
 
@@ -169,7 +170,7 @@ class Run:
         with suppress(Stopped):
             monitor.check()
             if self._fitting is None:
-                self._fitting = model_for(wanted.prior).start(self.data, wanted, monitor)
+                self._fitting = model_for(wanted).start(self.data, wanted, monitor)
             began = time.perf_counter()
             try:
                 self._fitting.sample(wanted, monitor)
@@ -180,7 +181,7 @@ class Run:
         """Collect the draws so far. Unlike `fit`, this issues no `FitWarning`.
 
         Returns:
-            A `Posterior`, or None before the first draw. Read its `warnings` and `convergence_note`.
+            A `Posterior`, or None before the first draw. Read its `warnings`.
 
         Example:
             >>> run.sample()
@@ -192,9 +193,6 @@ class Run:
             return known
         if fitting is None or (fitted := fitting.result()) is None:
             return None
-        notes, prior = fitting.notes, self.settings.prior
-        if prior is not None and prior.given() and (conflict := prior_conflict(fitted)):
-            notes += (conflict,)
-        by_severity = with_severity(notes, "info"), with_severity(notes, "warning")
+        by_severity = with_severity(fitting.notes, "info"), with_severity(fitting.notes, "warning")
         self._posterior = known = Posterior(self.data, self.settings, *by_severity, fitted)
         return known

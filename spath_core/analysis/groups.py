@@ -115,7 +115,7 @@ def _warnings(posteriors: dict[str, Posterior]) -> tuple[Note, ...]:
     found = [
         warning.reworded(f"Group {quoted(label)}: {warning}")
         for label, posterior in posteriors.items()
-        for warning in filter(None, (*posterior.warnings, posterior.convergence_note))
+        for warning in posterior.warnings
     ]
     spans = {label: (posterior.start, posterior.end) for label, posterior in posteriors.items()}
     apart = [

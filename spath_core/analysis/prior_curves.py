@@ -120,7 +120,7 @@ def draw_prior(
     settings = Settings(
         shape=shape, prior=prior, turning_point=turning_point, draws=draws, chains=1, seed=seed
     )
-    if (draw := model_for(prior).draw_prior) is None:
+    if (draw := model_for(settings).draw_prior) is None:
         raise ModelError(f"No curves can be drawn from the prior {prior!r}. Choose another prior.")
     timeline, start = prepare(data.without_covariates(), "auto").timeline, float(data.entry.min())
     drawn, notes, unbounded = draw(timeline, settings)

@@ -1,15 +1,18 @@
 """The posterior probabilities of the hazard's shapes, from their marginal likelihoods."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 
+from spath_core.analysis.fit import Run
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import ModelError
 from spath_core.likelihood.resolution import Resolution
 from spath_core.models.protocol import Prior
 from spath_core.models.settings import Settings
 from spath_core.models.table import model_for
+from spath_core.posterior.turning_points import with_context
 from spath_core.work import Monitor, Progress
 
 
@@ -21,22 +24,22 @@ def compare_shapes(
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
 ) -> pd.DataFrame:
-    """Compute the probabilities that the hazard is constant, decreasing, increasing, a bathtub or a hump.
+    """Give the probabilities of the shapes: constant, decreasing, increasing, a bathtub, a hump or wavy.
 
-    The five shapes have equal prior probabilities. No curves are drawn.
+    They are those of `fit` with the same prior. The S-path model has no wavy shape.
 
     Args:
         data: the lifetimes, from `read_data`, `LifetimeData`, `example` or `simulate`.
-        prior: a prior such as `Gamma()` or `Stable()`, without a `base`. By default a gamma prior that is set
-            from the data.
+        prior: a prior such as `Gamma()` or `Smooth()`, without a `base`. By default the average of models.
         resolution: the step to which event times were rounded up, "inspections" or "auto", as in `fit`.
-        seed: chooses the subsample that is used when there are more than 2,000 events.
+        seed: the seed of the draws from which the default counts its probabilities.
         progress: a function that is called with a `Progress` as the work advances.
 
     Returns:
         A table with a row for each shape: `shape`, its log marginal likelihood `log_evidence`, and its
         posterior `probability`. `attrs["verdict"]` gives the result in a sentence, and `attrs["notes"]` says
-        what was assumed.
+        what was assumed. Where shapes are counted from draws, `log_evidence` includes the shape's prior odds,
+        and is rough for a probability below 0.001.
 
     Raises:
         DataError: if `data` is not `LifetimeData`, or a covariate cannot be used.
@@ -48,9 +51,18 @@ def compare_shapes(
         'bathtub'
     """
     settings = Settings(prior=prior, resolution=resolution, seed=seed)
-    if (compare := model_for(prior).compare_shapes) is None:
-        raise ModelError(f"The prior {prior!r} has one shape only. Leave the prior out to compare shapes.")
-    comparison = compare(data, settings, Monitor(listener=progress))
+    if (compare := model_for(settings).compare_shapes) is not None:
+        comparison, turns = compare(data, settings, Monitor(listener=progress))
+        fits = not any(note.code in ("heaped-times", "turns-again") for note in comparison.notes)
+        comparison = with_context(comparison, turns, data.time_unit, fits=fits)
+    else:
+        run = Run(data, settings)
+        run.sample(progress=progress)
+        if (posterior := run.posterior()) is None or posterior.shapes is None:
+            raise ModelError(
+                f"The prior {prior!r} has one shape only. Leave the prior out to compare shapes."
+            )
+        comparison = replace(posterior.shapes, notes=posterior.warnings + posterior.notes)
     table = comparison.table
     table.attrs = {"verdict": comparison.verdict, "notes": comparison.notes}
     return table

@@ -13,6 +13,7 @@ from spath_core.data.lifetimes import LifetimeData
 from spath_core.kernel_cache import DIGEST, cache_folder
 from spath_core.models.settings import Settings
 from spath_core.models.spaths.methods import METHODS
+from spath_core.models.spaths.priors import Gamma
 
 _STAMP = cache_folder() / f"warm.{sys.implementation.cache_tag}"
 
@@ -32,9 +33,11 @@ def warm_up() -> None:
     """Run every kernel on a dozen units, in the order in which a new user is likely to need them."""
     times = np.arange(1.0, 13.0) ** 1.5
     data = LifetimeData(times)
-    draw_prior(data, shape="decreasing", draws=2)
+    draw_prior(data, shape="decreasing", prior=Gamma(), draws=2)
     with_covariate = LifetimeData(times, covariates=pd.DataFrame({"z": np.sin(times)}))
     for rows, method in [
+        (data, "auto"),
+        (with_covariate, "auto"),
         *((data, name) for name in METHODS),
         (with_covariate, "jump"),
         (with_covariate, "ap"),

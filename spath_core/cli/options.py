@@ -132,7 +132,9 @@ class DataFlags:
 class ModelFlags:
     """The prior, the resolution and the seed."""
 
-    prior: Annotated[str | None, flag(f"{', '.join(FAMILIES)}. By default gamma.", "FAMILY")] = None
+    prior: Annotated[
+        str | None, flag(f"{', '.join(FAMILIES)}. By default, models are averaged.", "FAMILY")
+    ] = None
     alpha: Annotated[float | None, flag("The prior's α.")] = None
     scale: Annotated[str | None, flag("Its β: a number, inf, or steps as EDGES:VALUES.", "VALUE")] = None
     mass: Annotated[float | None, flag("Its total mass. What is left out is set from the data.")] = None
@@ -159,7 +161,7 @@ class ModelFlags:
         name = (self.prior or "gamma").lower().replace("_", "-")
         if name not in FAMILIES:
             raise ModelError(f"There is no prior {quoted(self.prior)}. Choose one of: {', '.join(FAMILIES)}.")
-        if fixed := [f.name for f in fields(FAMILIES[name]) if not f.init and f.name in given]:
+        if fixed := sorted(given.keys() - {f.name for f in fields(FAMILIES[name]) if f.init}):
             raise ModelError(
                 f"The {name} prior fixes {fixed[0]}. Leave it out, or use --prior generalized-gamma."
             )

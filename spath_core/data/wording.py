@@ -45,6 +45,16 @@ def rounded(value: float, digits: int = 3) -> str:
     return f"{value:,.0f}" if large else f"{value:.{digits}g}"
 
 
+def percent(probability: float) -> str:
+    """A probability in whole percent, which is never rounded to certainty: "37%", "above 99%"."""
+    return "above 99%" if probability > 0.99 else "below 1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def time_in_words(time: float, unit: str | None) -> str:
+    """A time with three digits, and its unit if there is one: "12.5 days", "time 12.5"."""
+    return f"{rounded(time)} {unit}" if unit else f"time {rounded(time)}"
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """The row numbers that messages use: the lines of a file if given, and otherwise positions from 1."""

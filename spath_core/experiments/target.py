@@ -1,7 +1,7 @@
 """The target posterior on which samplers are compared, restricted so that all of them can sample it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,18 +9,17 @@ from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import counted
 from spath_core.errors import ModelError
-from spath_core.likelihood.prepare import prepare
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.settings import Settings
-from spath_core.models.shapes import SHAPES
-from spath_core.models.spaths.comparison import compare, contradiction
+from spath_core.models.shapes import CANDIDATES, SHAPES
+from spath_core.models.spaths.best_fits import penalized_fits
+from spath_core.models.spaths.comparison import compare, compare_binned, prepare_for
 from spath_core.models.spaths.evidence import compute_evidence, seconds_for_evidence
 from spath_core.models.spaths.exact import ExactEngine
 from spath_core.models.spaths.means import mean_hazard
 from spath_core.models.spaths.methods import METHODS
 from spath_core.models.spaths.model import ShapeHypothesis, SPathModel, build_model, check_arm, turning_grid
 from spath_core.models.spaths.priors import measure_prior
-from spath_core.models.spaths.screening import penalized_fits
 from spath_core.work import Monitor
 
 SAMPLERS = tuple(name for name, method in METHODS.items() if not method.independent)
@@ -28,6 +27,7 @@ _NAMES_IN_PAPER = {"ap": "AP", "gibbs": "gP", "gwcr": "gWCR"}
 PAPER_SAMPLERS = tuple(_NAMES_IN_PAPER)
 MAX_SECONDS = 3_600
 _MAX_EXACT_SECONDS = 120
+_CONTRADICTED = 1e-5  # the probability of a shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +97,11 @@ def target_posterior(
 
     `thin_to` subsamples the data to at most that many events, in a way that keeps their hazard.
     """
+    if settings.prior not in (None, measure_prior(settings.prior)):
+        raise ModelError(
+            f"The samplers are for the S-path model, and the prior {settings.prior!r} needs none. Choose a "
+            "prior such as Gamma(), or leave it out."
+        )
     if settings.shape != "auto" and SHAPES[settings.shape].flat:
         raise ModelError(
             "A constant hazard has a posterior in closed form, which leaves a sampler nothing to do. "
@@ -108,7 +113,7 @@ def target_posterior(
             "to do. Compare them on data with more events."
         )
     monitor.report("Preparing the data")
-    prepared = prepare(data, settings.resolution, settings.coefficient_sd)
+    prepared = prepare_for(data, settings)
     timeline = prepared.timeline
     notes: list[str] = list(prepared.notes)
     if prepared.regression is not None:
@@ -117,15 +122,15 @@ def target_posterior(
             "hazard alone."
         )
     if thin_to is not None:
-        timeline = timeline.subsample(min(thin_to, timeline.n_events), 0.5)
+        timeline = timeline.subsample(min(thin_to, timeline.n_events))
         notes.append(
             f"The data are thinned to {timeline.n_events:,} of their {data.n_events:,} events and fewer "
             "censoring times, with the same hazard. The posterior is that of the thinned data."
         )
 
     shape, point = settings.shape, settings.turning_point
-    if shape == "auto":
-        compared = compare(replace(prepared, timeline=timeline), settings, monitor).comparison
+    if shape in ("auto", "wavy"):
+        compared = compare(prepared, settings, monitor).comparison
         ranked = sorted(zip(compared.probability, compared.shapes, strict=True), reverse=True)
         shape = next(name for _, name in ranked if not SHAPES[name].flat)
         but = "" if shape == compared.best else " after constant, which needs no sampler"
@@ -137,8 +142,10 @@ def target_posterior(
     model = build_model(timeline, [shape], measure_prior(settings.prior), point)
     for arm in model.arms:
         check_arm(arm, arm.pieces(timeline)[0])
-    if settings.shape != "auto" and (warning := contradiction(model)):
-        notes.append(warning)
+    if settings.shape in CANDIDATES:
+        free = compare_binned(prepared, settings, monitor)[0]
+        if free.probability[free.shapes.index(shape)] < _CONTRADICTED:
+            notes.append(f'The data contradict the shape "{shape}": "{free.best}" fits far better.')
     return TargetPosterior(model, tuple(notes))
 
 

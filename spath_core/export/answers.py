@@ -131,7 +131,7 @@ def _cell(value: Any, digits: int) -> str:
 
 def all_warnings(posterior: Posterior) -> tuple[Note, ...]:
     """A posterior's warnings, after any warning about convergence."""
-    return with_severity(filter(None, (posterior.convergence_note, *posterior.warnings)), "warning")
+    return with_severity([*posterior.warnings, *(check.note for check in posterior._checks)], "warning")
 
 
 def assumptions(posterior: Posterior) -> tuple[Note, ...]:

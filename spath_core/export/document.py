@@ -44,10 +44,11 @@ def from_document(node: Node) -> Posterior:
     settings = Settings(prior=_prior(asked["prior"]), **{name: asked[name] for name in _SETTINGS})
     fitted = MODELS[node["model"]["name"]].restore(node["model"])
     posterior = Posterior(
-        data, settings, with_severity(notes, "info"), with_severity(notes, "warning"), fitted
+        data, settings, with_severity(notes, "info"), with_severity(notes, "warning"), fitted, True
     )
     require(isinstance(fitted.chains, int) and fitted.chains >= 1 and posterior.n_draws >= 1)
     require_numbers(fitted.coefficients, (fitted.chains * posterior.n_draws, len(posterior._design.terms)))
+    require(len(fitted.scaling.scales) == len(posterior._design.terms))
     require(fitted.timeline.n_events <= data.n_events)
     return posterior
 

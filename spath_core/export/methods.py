@@ -2,7 +2,7 @@
 
 from importlib.metadata import version
 
-from spath_core.data.wording import counted
+from spath_core.data.wording import counted, joined, quoted, rounded
 from spath_core.likelihood.regression import COEFFICIENT_SD
 from spath_core.posterior.result import Posterior
 
@@ -24,10 +24,13 @@ def methods_paragraph(posterior: Posterior, level: float) -> str:
     if settings.turning_point is not None:
         sentences.append(f"The turning point was fixed at {settings.turning_point:g}.")
     if data.covariates is not None:
+        sds = (settings.coefficient_sd or COEFFICIENT_SD) / fitted.scaling.scales
+        listing = joined(
+            f"{rounded(sd)} for {quoted(term)}" for term, sd in zip(posterior._design.terms, sds, strict=True)
+        )
         sentences.append(
-            "Covariates acted proportionally on the hazard. Each coefficient had a normal prior with mean 0 "
-            f"and standard deviation {settings.coefficient_sd or COEFFICIENT_SD:g}, with its covariate "
-            "scaled to a standard deviation of 1."
+            "Covariates acted proportionally on the hazard. Their log hazard ratios had normal priors with "
+            f"mean 0, and a standard deviation of {listing}."
         )
     draws = counted(posterior.n_chains * posterior.n_draws, "independent draw")
     if not fitted.independent:

@@ -16,7 +16,10 @@ _VERSION_1_NOTES = {
 
 
 def _from_version_1(old: Node) -> Node:
-    """Version 1 had only the S-path model, at the top of the document, with coefficients per sd."""
+    """Version 1 had only the S-path model, at the top of the document. No prior there meant `Gamma()`.
+
+    Its terms were centred on their means, and divided by their standard deviations.
+    """
 
     def classified(texts: list[str], severity: str = "info") -> list[list[str]]:
         kinds = _VERSION_1_NOTES.items()
@@ -27,11 +30,12 @@ def _from_version_1(old: Node) -> Node:
     data = old["data"] | {"notes": classified(old["data"]["notes"])}
     model = {name: old[name] for name in ("method", "log_evidence", "timeline", "arms", "options", "draws")}
     model["shapes"] = old["shapes"] and old["shapes"] | {"notes": classified(old["shapes"]["notes"])}
+    sds = design_of(read_data_node(data)).sds
     return {
         "data": data,
-        "settings": old["settings"],
+        "settings": old["settings"] | {"prior": old["settings"]["prior"] or {"family": "gamma"}},
         "notes": classified(old["notes"]) + classified(old["warnings"], "warning"),
-        "model": model | {"name": "s-paths", "scales": design_of(read_data_node(data)).sds},
+        "model": model | {"name": "s-paths", "scales": sds, "centre": 0 * sds},
     }
 
 

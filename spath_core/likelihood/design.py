@@ -94,6 +94,28 @@ def design_of(data: LifetimeData) -> Design:
     return Design(tuple(terms), tuple(columns), matrix, means, sds, levels)
 
 
+def event_means(data: LifetimeData, design: Design) -> Floats:
+    """Each centred term's mean over the events, or 0 if there are none."""
+    return np.array([_total(term, data.count * data.event) for term in design.matrix.T]) / max(
+        data.n_events, 1
+    )
+
+
+def robust_spreads(data: LifetimeData, design: Design) -> Floats:
+    """A scale for each term that neither outliers can inflate nor a rare value shrink.
+
+    It is the lesser of the standard deviation and the interquartile range over 1.35. For a term with two
+    values, or with no interquartile range, it is half the range.
+    """
+    spreads = []
+    for term, sd in zip(design.matrix.T, design.sds, strict=True):
+        low, high, quartiles = term.min(), term.max(), np.zeros(2)
+        if ((low < term) & (term < high)).any():
+            quartiles = np.quantile(term, [0.25, 0.75], weights=data.count, method="inverted_cdf")
+        spreads.append(min(sd, np.ptp(quartiles) / 1.35) or (high - low) / 2)
+    return np.array(spreads)
+
+
 def _total(values: Floats, count: Ints) -> float:
     """A sum over units, sorted so that the order of the rows cannot change its last digit."""
     return float(np.sort(values * count).sum())

@@ -7,15 +7,17 @@ import numpy as np
 
 from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.data.wording import counted, listed, rounded
+from spath_core.data.wording import counted, listed, quoted, rounded
 from spath_core.errors import DataError
-from spath_core.likelihood.clumps import fits_no_shape
 from spath_core.likelihood.design import design_of
 from spath_core.likelihood.regression import (
+    NO_TERMS,
     Regression,
+    Scaling,
     build_regression,
     partial_mode,
     separated_terms,
+    tempered,
     weighted_timeline,
 )
 from spath_core.likelihood.resolution import Resolution
@@ -23,6 +25,8 @@ from spath_core.likelihood.timeline import Timeline, build_timeline
 from spath_core.notes import Note, warning, with_severity
 
 _FEW_EVENT_TIMES = 5
+_FEW_EVENTS = 10
+_EVENTS_A_TERM = 10
 _SHARE_UNOBSERVED = 0.02  # of the time from the first entry to the last exit
 
 
@@ -42,6 +46,10 @@ class Prepared:
     regression: Regression | None = None
     mode: tuple[Floats, Floats] | None = None
 
+    @property
+    def scaling(self) -> Scaling:
+        return NO_TERMS if self.regression is None else self.regression.scaling
+
 
 def check_data(data: object) -> None:
     if not isinstance(data, LifetimeData):
@@ -53,16 +61,18 @@ def check_data(data: object) -> None:
         raise DataError("Events in intervals and strata cannot be fitted. Give exact times, without strata.")
 
 
-def prepare(data: LifetimeData, resolution: Resolution, coefficient_sd: float | None = None) -> Prepared:
+def prepare(
+    data: LifetimeData, resolution: Resolution, coefficient_sd: float | None = None, *, at_means: bool = False
+) -> Prepared:
     """Build the timeline and the regression, and look for reasons to doubt any fit of these data."""
     check_data(data)
-    warnings = [*_few_events(data), *_gap_in_risk(data), *with_severity(data.notes, "warning")]
+    warnings = [*_gap_in_risk(data), *with_severity(data.notes, "warning")]
     if data.covariates is None:
         timeline, _, notes = build_timeline(data, resolution)
-        return Prepared(timeline, (*warnings, *_clumps(timeline), *notes))
+        return Prepared(timeline, (*warnings, *notes))
 
     design = design_of(data)
-    regression, notes = build_regression(data, design, resolution, coefficient_sd)
+    regression, notes = build_regression(data, design, resolution, coefficient_sd, at_means=at_means)
     mode = partial_mode(regression)
     if separated := separated_terms(regression, mode[0]):
         text = (
@@ -70,31 +80,42 @@ def prepare(data: LifetimeData, resolution: Resolution, coefficient_sd: float | 
             "group has no events or all of the first ones. The size of the estimate comes from the prior."
         )
         warnings.append(warning(text, "separation"))
-    weighted = weighted_timeline(regression, mode[0])
+    theta, dominating = tempered(regression, mode[0])
+    if dominating is not None and not separated:
+        term = int(np.argmax(regression.terms[:, dominating] * mode[0]))
+        scaling = regression.scaling
+        value = regression.terms[term, dominating] * scaling.scales[term] + scaling.centre[term]
+        text = (
+            f"One row has so extreme a value of {quoted(design.terms[term])}, "
+            f"{rounded(value + design.means[term])}, that it holds the coefficient nearer to 0 than the "
+            "other rows would. Check that value. If it is right, take the covariate's logarithm, or cap it."
+        )
+        warnings.append(warning(text, "outlying-covariate"))
+    weighted = weighted_timeline(regression, theta)
     assert weighted is not None
-    return Prepared(weighted[0], (*warnings, *_clumps(weighted[0]), *notes), regression, mode)
+    return Prepared(weighted[0], (*warnings, *notes), regression, (theta, mode[1]))
 
 
-def _few_events(data: LifetimeData) -> Iterator[Note]:
-    times = data.time[data.event]
+def few_events(data: LifetimeData, n_terms: int) -> Note | None:
+    """A warning if there are too few events for a curve, or for so many coefficients."""
+    times, n = data.time[data.event], data.n_events
     distinct = len(np.unique(times[:1000]))
     if distinct < _FEW_EVENT_TIMES and (distinct := len(np.unique(times))) < _FEW_EVENT_TIMES:
-        seen, remedy = counted(data.n_events, "event") if data.n_events else "no events", ""
-        if distinct < data.n_events:
+        seen, remedy = counted(n, "event") if n else "no events", "Rely on the bands, not on the mean."
+        if distinct < n:
             seen += " at " + ("one time" if distinct == 1 else f"only {distinct} different times")
-            remedy = " If times were rounded, check the resolution."
-        text = f"With {seen}, the prior dominates: the curves show the prior more than the data.{remedy}"
-        yield warning(text, "few-events")
-
-
-def _clumps(timeline: Timeline) -> Iterator[Note]:
-    if fits_no_shape(timeline):
-        yield warning(
-            "The events come in clumps that no shape can follow, so the shape and the curves may mislead. If "
-            "times are heaped on round numbers or on visits, round them all up to the coarsest step. "
-            "Otherwise the hazard turns more than once: look at the check of fit.",
-            "heaped-times",
+            remedy = "If times were rounded, check the resolution."
+        text = f"With {seen}, the prior dominates: the curves show the prior more than the data. {remedy}"
+    elif n < _FEW_EVENTS:
+        text = f"With only {n} events, the curves and the shape depend much on the prior. Rely on the bands."
+    elif n < (wanted := n_terms * min(n_terms, _EVENTS_A_TERM)):
+        text = (
+            f"{n:,} events are too few for {n_terms} coefficients, which need about {wanted:,}. Their "
+            "estimates tend to be too far from 0. Use fewer covariates, or merge rare levels."
         )
+    else:
+        return None
+    return warning(text, "few-events")
 
 
 def _gap_in_risk(data: LifetimeData) -> Iterator[Note]:

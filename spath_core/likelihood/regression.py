@@ -10,35 +10,67 @@ from scipy.special import xlogy
 from spath_core.arrays import Floats
 from spath_core.compiled import kernel, vector_kernel
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.likelihood.design import Design
+from spath_core.likelihood.design import Design, event_means, robust_spreads
 from spath_core.likelihood.resolution import Resolution
 from spath_core.likelihood.timeline import RiskSet, Timeline, build_timeline
 from spath_core.notes import Note
 
 COEFFICIENT_SD = 2.5
-_LARGEST_EFFECT = 200.0  # on the log hazard. Beyond it weights would overflow, and no posterior gets there.
+MAX_EFFECT = (
+    300.0  # on the log hazard. A unit with more would have failed at once, so the density there is 0.
+)
 _FLAT_SD = 100.0
+_MAX_SHARE_OF_ONE = 0.8  # of the weighted time at risk
+_WIDE_EFFECTS = 8.0  # on the log hazard. With a narrower range, a unit's share is large only in tiny data.
 
 LogDensity = Callable[[Floats], tuple[float, Floats]]
 
 
+class Scaling(NamedTuple):
+    """How the terms were standardised for a fit.
+
+    Attributes:
+        centre: what was taken from each term, besides its mean. The baseline is the hazard of this unit.
+        scales: what each term was divided by. A coefficient's prior sd is per this much of its term.
+    """
+
+    centre: Floats
+    scales: Floats
+
+
+NO_TERMS = Scaling(np.empty(0), np.empty(0))
+
+
 class Regression(NamedTuple):
-    """Covariates over a timeline. Here θ is per standard deviation of each term."""
+    """Covariates over a timeline. Here θ is per scale of each term."""
 
     timeline: Timeline  # at θ = 0
     risk_set: RiskSet
     terms: Floats  # by term and row: centred and scaled
     event_totals: Floats  # by term: its sum over the events
     prior_sd: float
-    scales: Floats  # by term: what it was divided by
+    scaling: Scaling
 
 
 def build_regression(
-    data: LifetimeData, design: Design, resolution: Resolution, prior_sd: float | None
+    data: LifetimeData,
+    design: Design,
+    resolution: Resolution,
+    prior_sd: float | None,
+    *,
+    at_means: bool = False,
 ) -> tuple[Regression, tuple[Note, ...]]:
-    """The regression, and notes on rounding. Rows are sorted, so their order cannot change a digit."""
+    """The regression, and notes on rounding. Rows are sorted, so their order cannot change a digit.
+
+    Terms are centred on their mean over the events. A baseline's prior that is set from the data is tight
+    about the crude rate, and would pull θ if the baseline were that of a unit unlike those that fail.
+    `at_means` centres them on their plain means instead, which is the unit that a given prior describes.
+    A given `prior_sd` is per standard deviation of a term, and the default is per its robust spread.
+    """
+    centre = np.zeros(len(design.terms)) if at_means else event_means(data, design)
+    scales = robust_spreads(data, design) if prior_sd is None else design.sds
     # Rounded far below any effect, so that a change of a covariate's units gives the very same chain.
-    terms = np.round((design.matrix / design.sds).T * 2**26) / 2**26
+    terms = np.round(((design.matrix - centre) / scales).T * 2**26) / 2**26
     order = np.lexsort((*terms, data.count, data.entry, data.event, data.time))
     rows = LifetimeData(
         data.time[order],
@@ -50,7 +82,9 @@ def build_regression(
     timeline, risk_set, notes = build_timeline(rows, resolution)
     terms = np.ascontiguousarray(terms[:, order])
     totals = _times_vector(terms, (rows.count * rows.event).astype(float))
-    return Regression(timeline, risk_set, terms, totals, prior_sd or COEFFICIENT_SD, design.sds), notes
+    return Regression(
+        timeline, risk_set, terms, totals, prior_sd or COEFFICIENT_SD, Scaling(centre, scales)
+    ), notes
 
 
 @vector_kernel
@@ -77,10 +111,10 @@ def _effects(terms: Floats, theta: Floats) -> Floats:
 def weighted_timeline(regression: Regression, theta: Floats) -> tuple[Timeline, Floats] | None:
     """The timeline with each unit weighted by exp(θ·Z), and the rows' weights. None where they overflow."""
     effects = _effects(regression.terms, theta)
-    smallest = effects.min()
-    if not max(effects.max(), -smallest) < _LARGEST_EFFECT:
+    if not effects.max() < MAX_EFFECT:
         return None
-    weights = np.exp(effects, out=effects)
+    smallest = max(effects.min(), -2 * MAX_EFFECT)  # a smaller weight changes no sum, and could underflow
+    weights = np.exp(np.maximum(effects, smallest, out=effects), out=effects)
     weights *= regression.risk_set.units
     return _weighted(regression.timeline, regression.risk_set, weights, math.exp(smallest)), weights
 
@@ -166,3 +200,24 @@ def separated_terms(regression: Regression, mode: Floats) -> list[int]:
     """The terms whose size the data leave unbounded, so that it is the prior's."""
     _, precision = partial_mode(regression._replace(prior_sd=_FLAT_SD), mode)
     return np.flatnonzero(np.diag(np.linalg.inv(precision)) > COEFFICIENT_SD**2).tolist()
+
+
+def tempered(regression: Regression, mode: Floats) -> tuple[Floats, int | None]:
+    """`mode`, shrunk until no one row has most of the weighted time at risk, and the row that had.
+
+    The partial likelihood does not mind a unit whose risk is enormous, if it is the first to fail. A model
+    of the hazard itself does, and a crude rate that this unit alone had set would suit none of the others.
+    """
+    rows, knots = regression.risk_set, regression.timeline.knots
+    lengths, dominating = expected_events(rows, np.ones(len(rows.units)), knots), None
+    for _ in range(200):
+        effects = _effects(regression.terms, mode)
+        weights = rows.units * lengths * np.exp(effects - effects.max())
+        row = int(np.argmax(weights / rows.units))
+        if (
+            weights[row] / rows.units[row] <= _MAX_SHARE_OF_ONE * weights.sum()
+            or np.ptp(effects) < _WIDE_EFFECTS
+        ):
+            break
+        mode, dominating = 0.8 * mode, row if dominating is None else dominating
+    return mode, dominating

@@ -45,17 +45,19 @@ class Timeline(NamedTuple):
         keep = np.unique(np.r_[np.linspace(0, last, size // 4).astype(int), ends, last - ends, by_events])
         return _through(self.knots[keep], self.exposure[keep], self.events[keep])
 
-    def subsample(self, n_events: int, offset: float) -> "Timeline":
-        """A systematic sample of `n_events` events, with the exposure scaled to match.
+    def subsample(self, n_events: int) -> "Timeline":
+        """`n_events` of the events, evenly spaced in rank, with the exposure scaled to keep the hazard.
 
-        The events are evenly spaced in rank, from `offset` in [0, 1), so the sample has the hazard of the
-        full data. Only those events and a few hundred other times remain as knots, however many units are
-        censored.
+        Only those events and a few hundred other times stay as knots.
         """
         share = n_events / self.n_events if self.n_events else 1.0
-        times = self.event_times(np.floor((np.arange(n_events) + offset) / share) + 1)
+        times = self.event_times(np.floor((np.arange(n_events) + 0.5) / share) + 1)
         knots = np.union1d(times, self.thinned(512).knots)
         return _through(knots, self.exposure_at(knots) * share, np.searchsorted(times, knots, side="right"))
+
+    def with_fewer_censoring_times(self) -> "Timeline":
+        """Every event, and its exposure, but not every knot where censored rows far outnumber the events."""
+        return self.subsample(self.n_events) if len(self.knots) > 3 * self.n_events + 2000 else self
 
 
 def _through(knots: Floats, exposure: Floats, events: Ints) -> Timeline:

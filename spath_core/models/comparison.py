@@ -1,11 +1,11 @@
 """The posterior probabilities of the shapes, as a table and as a sentence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from spath_core.data.wording import joined
+from spath_core.data.wording import joined, percent
 from spath_core.notes import Note
 
 _CONFIDENT = 0.9
@@ -35,6 +35,8 @@ class ShapeComparison:
     log_evidence: tuple[float, ...]
     probability: tuple[float, ...]
     notes: tuple[Note, ...] = ()
+    _turn: str = field(default="", compare=False, repr=False)  # where the best shape turns, in words
+    _fits: bool = field(default=True, compare=False, repr=False)  # whether the model passed its checks of fit
 
     @property
     def table(self) -> pd.DataFrame:
@@ -50,19 +52,25 @@ class ShapeComparison:
 
     @property
     def verdict(self) -> str:
-        """The result in a sentence, which is firm from a probability of 90%, and says "probably" from 70%."""
+        """The result in words: firm from a probability of 90%, and "probably" from 70%.
+
+        It says where a bathtub or a hump turns. It gives no probability if the model failed a check of fit.
+        """
         ranked = sorted(zip(self.probability, self.shapes, strict=True), reverse=True)
-        named = [f"{_WORDS.get(shape, shape)} ({_percent(p)})" for p, shape in ranked if p >= MIN_REPORTED]
+        named = [f"{_WORDS.get(shape, shape)} ({percent(p)})" for p, shape in ranked if p >= MIN_REPORTED]
         top, shape = ranked[0]
+        how = "turns more than once" if shape == "wavy" else self._turn
+        turn = f" It {how}." if how else ""
+        if not self._fits:
+            return (
+                f"The hazard's shape is in doubt, since a check of fit failed. As fitted, it is "
+                f"{_WORDS.get(shape, shape)}{self._turn and f' that {self._turn}'}."
+            )
         if top >= _CONFIDENT:
-            return f"The hazard is {_WORDS.get(shape, shape)}, with probability {_percent(top)}."
+            return f"The hazard is {_WORDS.get(shape, shape)}, with probability {percent(top)}.{turn}"
         if top >= _LEANING:
             others = f" It could also be {' or '.join(named[1:])}." if named[1:] else ""
-            return f"The hazard is probably {named[0]}, but the data do not settle it.{others}"
+            return f"The hazard is probably {named[0]}, but the data do not settle it.{turn}{others}"
         unlikely = [_WORDS.get(shape, shape) for p, shape in ranked if p < _RULED_OUT]
         hardly = f", but hardly {joined(unlikely, last='or')}" if unlikely else ""
         return f"The data cannot tell the hazard's shape. It may be {joined(named, last='or')}{hardly}."
-
-
-def _percent(probability: float) -> str:
-    return "above 99%" if probability > 0.99 else f"{probability:.0%}"

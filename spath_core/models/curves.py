@@ -1,13 +1,17 @@
 """Drawn hazard curves, which can be read at any time."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from spath_core.arrays import Floats, Ints
 from spath_core.compiled import kernel
+
+_MAX_STEPS = 1_500_000  # in all, that stand for smooth curves
 
 
 class HazardCurves(Protocol):
@@ -46,6 +50,13 @@ class StepCurves:
     def as_steps(self) -> "StepCurves":
         return self
 
+    def rounded(self, unit: float, step: float) -> "StepCurves":
+        """The curves with their log levels, in `unit`, rounded to `step`, and equal neighbours joined."""
+        with np.errstate(divide="ignore"):
+            levels = np.exp(np.round(np.log(self.level / unit) / step) * step) * unit
+        kept = (np.diff(levels, append=-1.0) != 0) | (self.end == np.inf)
+        return StepCurves(np.append(0, np.cumsum(kept))[self.first], self.end[kept], levels[kept])
+
     def crossing_times(self, factors: Floats, start: float, targets: Floats) -> Floats:
         """When each curve times its factor has accumulated each target since `start`, or infinity."""
         return _crossings(self.first, self.end, self.level, factors, start, targets)
@@ -59,6 +70,98 @@ class StepCurves:
         steps = slice(self.first[draw], self.first[draw + 1])
         knots = np.append(start, np.clip(self.end[steps], start, end))
         return knots, np.append(0.0, np.cumsum(self.level[steps] * np.diff(knots)))
+
+
+@dataclass(frozen=True, eq=False)
+class LogLinearCurves:
+    """Hazard curves whose logs are straight between shared times, and level before and after them.
+
+    Attributes:
+        times: the times, in rising order.
+        log_hazards: the log hazard, by draw and time.
+    """
+
+    times: Floats
+    log_hazards: Floats
+
+    def hazard(self, times: Floats) -> Floats:
+        return np.exp(self._locate(times)[2])
+
+    def cumulative_hazard(self, times: Floats, start: float) -> Floats:
+        times = np.append(np.maximum(times, start), start)
+        piece, inside, logs = self._locate(times)
+        integrals = self._integrals[:, piece] + (times - inside) * np.exp(logs)
+        integrals += (inside - self.times[piece]) * _mean_of_exp(self.log_hazards[:, piece], logs)
+        return np.maximum(integrals[:, :-1] - integrals[:, -1:], 0.0)
+
+    def as_steps(self) -> StepCurves:
+        return self._steps
+
+    def _locate(self, times: Floats) -> tuple[Ints, Floats, Floats]:
+        """The piece that holds each time, the nearest time within the pieces, and the log hazards there."""
+        inside = np.clip(times, self.times[0], self.times[-1])
+        piece = np.searchsorted(self.times[1:-1], inside, side="right")
+        along, first = (inside - self.times[piece]) / np.diff(self.times)[piece], self.log_hazards[:, piece]
+        return piece, inside, first + (self.log_hazards[:, piece + 1] - first) * along
+
+    @cached_property
+    def _integrals(self) -> Floats:
+        areas = np.diff(self.times) * _mean_of_exp(self.log_hazards[:, :-1], self.log_hazards[:, 1:])
+        return np.pad(np.cumsum(areas, axis=1), ((0, 0), (1, 0)))
+
+    @cached_property
+    def _steps(self) -> StepCurves:
+        """Each piece in up to 8 steps, as memory allows."""
+        n, size = self.log_hazards.shape
+        parts = int(np.clip(_MAX_STEPS // (n * size), 1, 8))
+        ends = np.interp(np.arange((size - 1) * parts + 1) / parts, np.arange(size), self.times)
+        logs = self._locate(ends)[2]
+        levels = np.column_stack([_mean_of_exp(logs[:, :-1], logs[:, 1:]), np.exp(logs[:, -1])])
+        return StepCurves(
+            np.arange(n + 1) * len(ends), np.tile(np.append(ends[1:], np.inf), n), levels.ravel()
+        )
+
+
+def _mean_of_exp(first: Floats, last: Floats) -> Floats:
+    """The mean of exp over a straight line from `first` to `last`."""
+    rise = np.maximum(np.abs(last - first), 1e-300)
+    return np.exp(np.maximum(first, last)) * (-np.expm1(-rise) / rise)
+
+
+@dataclass(frozen=True, eq=False)
+class MixedCurves:
+    """Curves of several kinds. Each part has the numbers of its draws, and their curves."""
+
+    parts: tuple[tuple[Ints, HazardCurves], ...]
+
+    def hazard(self, times: Floats) -> Floats:
+        return self._merged(curves.hazard(times) for _, curves in self.parts)
+
+    def cumulative_hazard(self, times: Floats, start: float) -> Floats:
+        return self._merged(curves.cumulative_hazard(times, start) for _, curves in self.parts)
+
+    def as_steps(self) -> StepCurves:
+        return self._steps
+
+    @cached_property
+    def _order(self) -> Ints:
+        return np.argsort(np.concatenate([draws for draws, _ in self.parts]))
+
+    def _merged(self, values: Iterable[np.ndarray]) -> np.ndarray:
+        return np.concatenate(list(values))[self._order]
+
+    @cached_property
+    def _steps(self) -> StepCurves:
+        parts = [curves.as_steps() for _, curves in self.parts]
+        lengths = np.concatenate([np.diff(part.first) for part in parts])
+        first = np.append(0, np.cumsum(lengths[self._order]))
+        shifts = (np.cumsum(lengths) - lengths)[self._order] - first[:-1]
+        steps = np.repeat(shifts, lengths[self._order]) + np.arange(first[-1])
+        ends, levels = (
+            np.concatenate([part.end for part in parts]),
+            np.concatenate([part.level for part in parts]),
+        )
+        return StepCurves(first, ends[steps], levels[steps])
 
 
 @kernel

@@ -14,6 +14,7 @@ import numpy as np
 from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import counted
+from spath_core.likelihood.regression import NO_TERMS, Scaling
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.comparison import ShapeComparison
 from spath_core.models.curves import HazardCurves
@@ -72,9 +73,11 @@ class FittedModel(ABC):
         method: the name of the method that made the draws.
         timeline: the events and the exposure that were fitted.
         chains: the number of chains.
-        curves: the drawn hazards of a unit whose covariates are at their means.
+        curves: the drawn hazards of a unit whose terms are at the centre of `scaling`.
+        scaling: how the terms were standardised.
         coefficients: the log hazard ratios per unit of each term, by draw and term.
         independent: whether the draws are independent, so that convergence is not in question.
+        efficiency: how many independent draws each is worth, where importance sampling repeats some.
         log_evidence: the log marginal likelihood, where the method computes it.
         shapes: the probabilities of the shapes, where the shape was not given.
         unbounded: whether the hazard's mean is infinite where no unit was at risk.
@@ -87,15 +90,21 @@ class FittedModel(ABC):
     chains: int
     curves: HazardCurves
     coefficients: Floats
+    scaling: Scaling = NO_TERMS
     independent: bool = True
+    efficiency: float = 1.0
     log_evidence: float | None = None
     shapes: ShapeComparison | None = None
     unbounded: bool = False
     remedy: str = "Draw more."
 
+    def models(self) -> dict[str, float]:
+        """The posterior probability of each model that the draws come from, by the name that users see."""
+        return {self.name: 1.0}
+
     def mean_hazard(self, times: Floats, factors: Floats) -> Floats:
         """The posterior mean hazard at `times`, with each draw multiplied by its entry in `factors`."""
-        return factors @ self.curves.hazard(times) / len(factors)
+        return (factors[:, None] * self.curves.hazard(times)).mean(axis=0)
 
     def hazard_traces(self, times: Floats) -> Floats:
         """The values by which the mixing of the chains is judged, by draw and time."""
@@ -171,4 +180,6 @@ class Model(NamedTuple):
     start: Callable[[LifetimeData, "Settings", Monitor], Fitting]
     restore: Callable[[Node], FittedModel]
     draw_prior: Callable[[Timeline, "Settings"], PriorDraws] | None = None
-    compare_shapes: Callable[[LifetimeData, "Settings", Monitor], ShapeComparison] | None = None
+    compare_shapes: (
+        Callable[[LifetimeData, "Settings", Monitor], tuple[ShapeComparison, dict[str, TurningPoints]]] | None
+    ) = None

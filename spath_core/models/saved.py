@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from spath_core.likelihood.regression import Scaling
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.comparison import ShapeComparison
 from spath_core.models.curves import StepCurves
@@ -60,6 +61,12 @@ def notes_node(notes: tuple[Note, ...]) -> list[list[str]]:
 
 def read_notes(node: list[list[Any]]) -> tuple[Note, ...]:
     return tuple(Note(str(text), str(code), severity) for text, code, severity in node)
+
+
+def read_scaling(node: Node) -> Scaling:
+    require_numbers(np.stack([node["centre"], node["scales"]]), (2, len(node["scales"])))
+    require((node["scales"] > 0).all())
+    return Scaling(node["centre"], node["scales"])
 
 
 def timeline_node(timeline: Timeline) -> Node:

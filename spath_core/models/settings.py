@@ -12,6 +12,7 @@ from spath_core.models.spaths.methods import METHODS
 
 MAX_DRAWS = 1_000_000  # over all chains. Each is a whole curve, of one or two kilobytes.
 MAX_CHAINS = 64
+DIRECT = "direct"  # what the average reports as its method. Asked for by name, it means "auto".
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,11 +20,13 @@ class Settings:
     """The keywords of `fit` as one object, which `Run` takes and `Posterior.settings` holds.
 
     Args:
-        shape: "constant", "decreasing", "increasing", "bathtub", "symmetric-bathtub" or "hump". "auto"
-            averages over all but the symmetric bathtub, weighted by their posterior probabilities.
-        prior: a prior such as `Gamma()` or `Stable()`. By default a gamma prior that is set from the data.
-        method: "exact", or one of the samplers "ap", "gibbs", "gwcr" and "jump". "auto" takes "exact" for
-            small data without covariates, and otherwise "jump".
+        shape: "constant", "decreasing", "increasing", "bathtub", "hump", "wavy" or "symmetric-bathtub".
+            "auto" leaves the shape to the data.
+        prior: by default three models are averaged by their evidence: the paper's S-path model, a smooth
+            model and free steps. A prior such as `Gamma()` or `Stable()` fits the S-path model alone, and
+            `Smooth()` the smooth one.
+        method: how to compute the S-path model: "exact", or one of the samplers "ap", "gibbs", "gwcr" and
+            "jump". Naming one fits that model alone. "auto" chooses, and the average needs no sampler.
         draws: the number of draws in each chain. All chains together may have at most a million.
         chains: the number of chains, at most 64.
         burn_in: the number of cycles that each chain discards first. By default it depends on the method.
@@ -31,8 +34,8 @@ class Settings:
         resolution: the step to which event times were rounded up. 0 takes the times as exact, "inspections"
             places each event after the previous inspection, and "auto" decides from the tied times.
         turning_point: the time at which a bathtub or a hump turns. By default it is estimated.
-        coefficient_sd: the standard deviation of each coefficient's normal prior, with its term scaled to a
-            standard deviation of 1. By default 2.5.
+        coefficient_sd: the sd of each coefficient's normal prior, per standard deviation of its term. By
+            default it is 2.5 per robust spread of the term, which outliers and rare levels do not distort.
 
     Raises:
         ModelError: if a value is invalid, or two values contradict each other.
@@ -56,6 +59,8 @@ class Settings:
 
     def __post_init__(self) -> None:
         _check_name("shape", self.shape, ["auto", *SHAPES])
+        if isinstance(self.method, str) and self.method == DIRECT:
+            object.__setattr__(self, "method", "auto")
         _check_name("method", self.method, ["auto", *METHODS])
         if not (self.prior is None or isinstance(self.prior, Prior)):
             raise ModelError(f"prior must be one such as Gamma() or Stable(), but it is {self.prior!r}.")
@@ -75,10 +80,10 @@ class Settings:
             self._set_number("turning_point", 0.0, "a time of 0 or more")
             if self.shape != "auto" and not SHAPES[self.shape].turns:
                 raise ModelError(
-                    f"A {self.shape} hazard does not turn. Leave turning_point out, or choose a bathtub "
-                    "or a hump."
+                    f"A {self.shape} hazard does not turn at one point. Leave turning_point out, or choose "
+                    "a bathtub or a hump."
                 )
-        if self.shape == "auto" and self.prior is not None and "base" in self.prior.given():
+        if self.shape in ("auto", "wavy") and self.prior is not None and "base" in self.prior.given():
             raise ModelError(
                 "A prior with a base needs a shape, since the base says where that shape's steps lie. "
                 'Choose one, such as shape="decreasing", or leave the base out.'

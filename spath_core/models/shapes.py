@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from spath_core.errors import ModelError
+
 FALLS, RISES = -1, 1
 
 
@@ -61,7 +63,24 @@ SHAPES: dict[str, Shape] = {
             "The risk rises to a peak and then falls, as with relapse after a treatment.",
             (RISES, FALLS),
         ),
+        Shape(
+            "wavy",
+            "Wavy",
+            "The risk turns more than once, as with seasons or renewals.",
+            (FALLS, RISES, FALLS),  # or any other sequence of three or more
+        ),
     )
 }
-CANDIDATES = [shape.name for shape in SHAPES.values() if not shape.mirrored]
+ALL_CANDIDATES = [shape.name for shape in SHAPES.values() if not shape.mirrored]
 """The shapes that are compared when none is given."""
+CANDIDATES = [name for name in ALL_CANDIDATES if name != "wavy"]
+"""Those of them that the S-path model has."""
+
+
+def check_turning_point(given: float, first: float, last: float) -> None:
+    """Refuse a turning point outside the observed times, which run from `first` to `last`."""
+    if not first < given < last:
+        raise ModelError(
+            f"turning_point must lie within the observed times, between {first:.6g} and {last:.6g}, "
+            f"but it is {given:.6g}. Choose one in between, or leave it out to have it estimated."
+        )

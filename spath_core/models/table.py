@@ -1,11 +1,12 @@
 """The table of models, by the names that saved files hold."""
 
 from spath_core.errors import ModelError
+from spath_core.models.average.fitting import AVERAGE
 from spath_core.models.protocol import Model, Prior
+from spath_core.models.settings import Settings
 from spath_core.models.spaths.fitting import S_PATHS
-from spath_core.models.spaths.priors import Gamma
 
-MODELS: dict[str, Model] = {"s-paths": S_PATHS}
+MODELS: dict[str, Model] = {"s-paths": S_PATHS, "average": AVERAGE}
 
 
 def prior_families() -> dict[str, type[Prior]]:
@@ -13,9 +14,17 @@ def prior_families() -> dict[str, type[Prior]]:
     return {prior.family: prior for model in MODELS.values() for prior in model.priors}
 
 
-def model_for(prior: Prior | None) -> Model:
-    """The model that `prior` selects."""
+def is_automatic(settings: Settings) -> bool:
+    """Whether the settings ask for the average. A prior, a method or a shape of the paper's does not."""
+    only_the_papers = settings.method != "auto" or settings.shape in ("constant", "symmetric-bathtub")
+    return settings.prior is None and not only_the_papers
+
+
+def model_for(settings: Settings) -> Model:
+    """The model that the settings select."""
+    if settings.prior is None:
+        return AVERAGE if is_automatic(settings) else S_PATHS
     for model in MODELS.values():
-        if isinstance(prior or Gamma(), model.priors):
+        if isinstance(settings.prior, model.priors):
             return model
-    raise ModelError(f"No model takes the prior {prior!r}. Choose one such as Gamma() or Stable().")
+    raise ModelError(f"No model takes the prior {settings.prior!r}. Choose one such as Gamma() or Smooth().")

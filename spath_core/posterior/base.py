@@ -14,6 +14,7 @@ from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import FitWarning, ModelError
 from spath_core.likelihood.design import Design, design_of
+from spath_core.likelihood.regression import MAX_EFFECT
 from spath_core.models.protocol import FittedModel
 from spath_core.models.settings import Settings
 from spath_core.notes import Note
@@ -30,8 +31,9 @@ class PosteriorCurves:
     data: LifetimeData
     settings: Settings
     notes: tuple[Note, ...]
-    warnings: tuple[Note, ...]
+    _warnings: tuple[Note, ...]
     _fitted: FittedModel
+    _reopened: bool = False  # then `_warnings` are those that were saved, and have the failed checks
 
     @property
     def start(self) -> float:
@@ -261,9 +263,9 @@ class PosteriorCurves:
         return curves.default_times(self._fitted.timeline, start, end, without_ends=self._fitted.unbounded)
 
     def _factors(self, profile: Profile) -> Floats:
-        """Each draw's hazard ratio between `profile` and a unit whose covariates are at their means."""
-        effects = self._fitted.coefficients @ self._design.row(profile)
-        if np.abs(effects).max() > 300:
+        """Each draw's hazard ratio between `profile` and the unit that the curves describe."""
+        effects = self._fitted.coefficients @ (self._design.row(profile) - self._fitted.scaling.centre)
+        if effects.max() > MAX_EFFECT:
             raise ModelError(
                 "The profile is so far from the data that its hazard overflows. Check its units."
             )

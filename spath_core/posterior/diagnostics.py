@@ -1,4 +1,4 @@
-"""Effective sample size, R-hat and Monte Carlo error, and a check for conflict between prior and data."""
+"""Effective sample size, R-hat and Monte Carlo error."""
 
 import math
 from collections.abc import Mapping
@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Floats
-from spath_core.data.wording import rounded
-from spath_core.models.protocol import FittedModel
-from spath_core.notes import Note, warning
 
 MAX_R_HAT = 1.02
 MIN_ESS = 200
 _MIN_DRAWS = 8
+_MIN_EFFICIENCY = 0.2
 
 
 def diagnose(traces: Mapping[str, Floats]) -> pd.DataFrame:
@@ -41,17 +39,14 @@ def _diagnose(trace: Floats) -> tuple[float, float, float]:
     return ess, math.inf if math.isnan(r_hat) else r_hat, mcse
 
 
-def prior_conflict(fitted: FittedModel) -> Note | None:
-    """A warning if the fitted curves expect far more or far fewer events than were seen, or None."""
-    timeline, n = fitted.timeline.thinned(512), fitted.timeline.n_events
-    integrals = fitted.curves.cumulative_hazard(timeline.knots, float(timeline.knots[0]))[:200]
-    expected = float(np.median(np.diff(integrals) @ timeline.at_risk[:-1]))
-    if abs(math.sqrt(expected) - math.sqrt(n)) < max(2.0, 0.02 * math.sqrt(n)):  # 4 sd of a Poisson count
+def uneven_weights(efficiency: float) -> str | None:
+    """Say that importance sampling has failed, given what each draw is worth. None if it has not."""
+    if efficiency >= _MIN_EFFICIENCY:
         return None
-    return warning(
-        f"The prior overrules the data: the fitted curves expect {rounded(expected)} events, where {n:,} "
-        "were seen. Check that its mass and scale suit your unit of time, or leave them out.",
-        "prior-conflict",
+    return (
+        f"The importance weights are uneven: the draws are worth only {efficiency:.0%} of their number, so "
+        "the bands may be too narrow. Use fewer covariates, or name a prior such as Gamma() to run a "
+        "sampler."
     )
 
 

@@ -14,7 +14,7 @@ from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import ModelError
 from spath_core.likelihood.design import Design
 from spath_core.likelihood.resolution import Resolution, event_intervals
-from spath_core.models.curves import HazardCurves
+from spath_core.models.protocol import FittedModel
 
 MAX_REPLICATIONS = 10_000
 _MAX_SIMULATED_ROWS = 10_000_000  # over the default replications
@@ -22,9 +22,8 @@ _MAX_SIMULATED_ROWS = 10_000_000  # over the default replications
 
 def fit_check(
     data: LifetimeData,
-    curves: HazardCurves,
     design: Design,
-    coefficients: Floats,
+    fitted: FittedModel,
     resolution: Resolution,
     replications: int | None,
     seed: int,
@@ -44,10 +43,11 @@ def fit_check(
         "time": times,
         "observed": study.kaplan_meier(events, data.time[kept], data.count[kept], times),
     }
+    coefficients, terms = fitted.coefficients, design.matrix - fitted.scaling.centre
     draws = rng.choice(len(coefficients), replications, replace=replications > len(coefficients))
     for number, draw in enumerate(draws, start=1):
-        ratios = np.exp(np.clip(design.matrix @ coefficients[draw], -300, 300))
-        knots, integrals = curves.as_steps().corners(draw, data.entry.min(), data.time.max())
+        ratios = np.exp(np.clip(terms @ coefficients[draw], -300, 300))
+        knots, integrals = fitted.curves.as_steps().corners(draw, data.entry.min(), data.time.max())
         columns[f"simulated_{number}"] = study.kaplan_meier(
             *study.simulate(knots, integrals, ratios, rng), known
         )

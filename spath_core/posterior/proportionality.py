@@ -1,47 +1,53 @@
-"""Whether each covariate's effect holds over time, from Schoenfeld's residuals summed by period."""
+"""Whether each covariate's effect is constant over time, from Schoenfeld's residuals summed by period."""
 
 from numbers import Integral
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
 from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import ModelError
-from spath_core.likelihood.design import Design
+from spath_core.likelihood.design import Design, robust_spreads
 from spath_core.posterior.curves import check_level
 
-_EVENTS_PER_PERIOD = 25
+_EVENTS_A_PERIOD = 25
+_FALSE_ALARMS = 0.04  # of fits whose hazards are proportional
+_MIN_CHANGE = 0.08  # the sd over time of the log hazard ratio between units two spreads apart
 _COLUMNS = ["term", "start", "end", "time", "events", "estimate", "lower", "upper"]
 
 
-def effects_by_period(
-    data: LifetimeData, design: Design, coefficients: Floats, periods: int | None, level: float
-) -> pd.DataFrame:
-    """Each term's log hazard ratio in each period: one Newton step of all terms from `coefficients`.
+class _Scores(NamedTuple):
+    """The partial likelihood by period, with terms in standard deviations.
 
-    The steps are centred, so that they show only how an effect changes over time. A period in which the
-    units at risk say nothing about a term has no row for it.
+    Attributes:
+        spans: each period's start, end, median event time and number of events.
+        scores: the sum of Schoenfeld's residuals, by period and term.
+        squares: the sum of their squares.
+        informations: the information matrix of each period.
     """
-    check_level(level)
-    if not design.terms:
-        raise ModelError("Proportionality is a check of covariates, and this fit has none. Fit with some.")
-    if periods is None:
-        periods = int(np.clip(data.n_events // _EVENTS_PER_PERIOD, 2, 8))
-    if not (isinstance(periods, Integral) and 2 <= periods <= 1000):
-        raise ModelError(f"periods must be a whole number from 2 to 1,000, but it is {periods!r}.")
-    if not data.n_events:
-        return pd.DataFrame(columns=_COLUMNS)
 
+    spans: Floats
+    scores: Floats
+    squares: Floats
+    informations: Floats
+
+
+def _scores(data: LifetimeData, design: Design, coefficients: Floats, periods: int | None) -> _Scores:
+    if periods is None:
+        periods = int(np.clip(data.n_events // _EVENTS_A_PERIOD, 2, 8))
     knots, own_knot = np.unique(data.time[data.event], return_inverse=True)
-    events = np.bincount(own_knot, data.count[data.event])
+    counts = data.count[data.event]
+    events = np.bincount(own_knot, counts)
     reached = np.cumsum(events)
     period = np.unique((reached - events / 2) * periods // data.n_events, return_inverse=True)[1]
     in_period = np.bincount(period, events)
     ends = knots[np.cumsum(np.bincount(period)) - 1]
     middles = knots[np.searchsorted(reached, np.cumsum(in_period) - in_period / 2)]
-    spans = np.column_stack([np.append(data.entry.min(), ends[:-1]), ends, middles])
+    spans = np.column_stack([np.append(data.entry.min(), ends[:-1]), ends, middles, in_period])
 
     effects = design.matrix @ coefficients
     weights = data.count * np.exp(np.maximum(effects - effects.max(), -600))
@@ -55,24 +61,79 @@ def effects_by_period(
     total = np.maximum(over_risk_sets(weights), np.bincount(own_knot, weights[data.event]))
     x = design.matrix / design.sds
     means = np.column_stack([np.clip(over_risk_sets(weights * z) / total, z.min(), z.max()) for z in x.T])
-    seen = np.column_stack([np.bincount(own_knot, (z * data.count)[data.event]) for z in x.T])
-    residuals, scores, informations = seen - events[:, None] * means, [], []
+    residuals, parts = x[data.event] - means[own_knot], []
     for k in range(len(in_period)):
-        own = np.where(period == k, events, 0.0)
+        own, rows = np.where(period == k, events, 0.0), period[own_knot] == k
         baseline = np.append(0.0, np.cumsum(own / total))
         expected = weights * (baseline[left] - baseline[entered])
-        scores.append(residuals[period == k].sum(axis=0))
         values, axes = np.linalg.eigh((x.T * expected) @ x - (means.T * own) @ means)
-        informations.append((axes * np.maximum(values, 1e-10 * in_period[k])) @ axes.T)
+        information = (axes * np.maximum(values, 1e-10 * in_period[k])) @ axes.T
+        parts.append((counts[rows] @ residuals[rows], counts[rows] @ residuals[rows] ** 2, information))
+    return _Scores(spans, *map(np.array, zip(*parts, strict=True)))
 
+
+def effects_by_period(
+    data: LifetimeData, design: Design, coefficients: Floats, periods: int | None, level: float
+) -> pd.DataFrame:
+    """Estimate each term's log hazard ratio in each period, by one Newton step from `coefficients`.
+
+    The steps are centred, so that they show only how an effect changes over time. A period in which the
+    units at risk say nothing about a term has no row for it.
+    """
+    check_level(level)
+    if not design.terms:
+        raise ModelError("Proportionality is a matter of covariates, and this fit has none. Fit with some.")
+    if not (periods is None or (isinstance(periods, Integral) and 2 <= periods <= 1000)):
+        raise ModelError(f"periods must be a whole number from 2 to 1,000, but it is {periods!r}.")
+    if not data.n_events:
+        return pd.DataFrame(columns=_COLUMNS)
+    spans, scores, _, informations = _scores(data, design, coefficients, periods)
     covariances = np.linalg.inv(informations)
-    shift = np.linalg.solve(np.sum(informations, axis=0), np.sum(scores, axis=0))
+    shift = np.linalg.solve(informations.sum(axis=0), scores.sum(axis=0))
     estimates = coefficients + (np.einsum("kij,kj->ki", covariances, scores) - shift) / design.sds
     variances = np.diagonal(covariances, axis1=1, axis2=2)
     errors = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(variances) / design.sds
     rows = [
-        (term, *spans[k], int(in_period[k]), *(estimates[k, j] + errors[k, j] * np.array([0, -1, 1])))
+        (term, *spans[k, :3], int(spans[k, 3]), *(estimates[k, j] + errors[k, j] * np.array([0, -1, 1])))
         for j, term in enumerate(design.terms)
-        for k in np.flatnonzero(variances[:, j] * in_period < 1e6)
+        for k in np.flatnonzero(variances[:, j] * spans[:, 3] < 1e6)
     ]
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+class ChangingEffect(NamedTuple):
+    """A term whose effect changes, with the time and the log hazard ratio of two periods that show it."""
+
+    term: str
+    early: tuple[float, float]
+    late: tuple[float, float]
+
+
+def changing_effects(data: LifetimeData, design: Design, coefficients: Floats) -> list[ChangingEffect]:
+    """The terms whose effect changes by more than chance explains and enough to matter, the clearest first.
+
+    Each term gets two score tests, for a trend over the periods and for any difference among them, with
+    Bonferroni's correction. A period's variance is raised to its residuals' own where that is greater, so
+    that one event of a rare level, or with an outlying value, cannot decide.
+    """
+    if not data.n_events or len((periods := _scores(data, design, coefficients, None)).spans) < 2:
+        return []
+    spans, scores, squares, informations = periods
+    covariance, found = np.linalg.inv(informations.sum(axis=0)), []
+    scores = scores - informations @ covariance @ scores.sum(axis=0)
+    spreads, ranks = robust_spreads(data, design) / design.sds, np.arange(len(spans))
+    for j, term in enumerate(design.terms):
+        own, information = scores[:, j], informations[:, j, j]
+        variance = np.maximum(information, squares[:, j]) + 1e-6 * spans[:, 3]
+        slope = ranks - np.average(ranks, weights=information)
+        trend, total = (slope @ own) ** 2 / (slope**2 @ variance), (own**2 / variance).sum()
+        p_value = min(chdtrc(1, trend) / 0.75, chdtrc(len(own) - 1, total) / 0.25) * len(design.terms)
+        change = np.sqrt(max(total - len(own) + 1, trend) / information.sum()) * 2 * spreads[j]
+        if p_value < _FALSE_ALARMS and change > _MIN_CHANGE:
+            estimates, z = (
+                coefficients[j] + own / information / design.sds[j],
+                own / np.sqrt(variance),
+            )
+            shown = ((spans[k, 2], estimates[k]) for k in sorted([z.argmin(), z.argmax()]))
+            found.append((p_value, ChangingEffect(term, *shown)))
+    return [effect for _, effect in sorted(found)]

@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats
 from spath_core.models.comparison import ShapeComparison
-from spath_core.notes import Note, warning
+from spath_core.notes import Note, warning, with_severity
 from spath_core.posterior import curves, diagnostics, predictive
 from spath_core.posterior.base import finite_or_warn
+from spath_core.posterior.checks import Check, Checker
 from spath_core.posterior.life import LifeQuantities
 from spath_core.posterior.proportionality import effects_by_period
-from spath_core.posterior.turning_points import summarise_turning_points, turning_point_grid
+from spath_core.posterior.turning_points import summarise_turning_points, turning_point_grid, with_context
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,7 +29,6 @@ class Posterior(LifeQuantities):
         data: the data that were fitted.
         settings: the settings as they were given.
         notes: what was assumed or chosen. Each is a `str` that also has a `code` and a `severity`.
-        warnings: notes on why the result may be wrong. A warning about the chains is in `convergence_note`.
 
     Example:
         >>> data = sp.example("veterans_lung_cancer", covariates=["karnofsky_score"])
@@ -42,7 +42,7 @@ class Posterior(LifeQuantities):
 
     @property
     def method(self) -> str:
-        """The name of the method that made the draws, such as "exact" or "jump"."""
+        """The method that made the draws, such as "exact" or "jump". For the default it is "direct"."""
         return self._fitted.method
 
     @property
@@ -53,7 +53,44 @@ class Posterior(LifeQuantities):
     @property
     def shapes(self) -> ShapeComparison | None:
         """The shapes' probabilities, with `table`, `best` and `verdict`. None if a shape was given."""
-        return self._fitted.shapes
+        if (shapes := self._fitted.shapes) is None:
+            return None
+        fits = all(check.passed for check in self._checks if check.of_fit)
+        return with_context(shapes, self._fitted.turning_points(), self.data.time_unit, fits=fits)
+
+    @property
+    def models(self) -> pd.DataFrame:
+        """A table of the models that were averaged: `model`, and its posterior `probability`.
+
+        The default has "S-paths", "smooth" and "free steps". A named prior gives one row.
+        """
+        return pd.DataFrame(self._fitted.models().items(), columns=["model", "probability"])
+
+    @property
+    def warnings(self) -> tuple[Note, ...]:
+        """Every reason why the result may be wrong, the failed `checks` among them."""
+        checks = () if self._reopened else self._checks
+        return with_severity([*self._warnings, *(check.note for check in checks)], "warning")
+
+    def checks(self) -> pd.DataFrame:
+        """Give the results of the checks that every fit runs on itself.
+
+        They cover agreement with Kaplan-Meier (without covariates), the events seen against those expected in
+        each period, proportional hazards (with covariates), heaped times, the number of events, and the
+        quality of the Monte Carlo draws. A check fails only on a difference that chance cannot explain, and
+        that is large enough to matter.
+
+        Returns:
+            A table with a row for each check: its name in `check`, whether it `passed`, and a `text`. For a
+            failed check the text says what is off, where, and what to do.
+
+        Example:
+            >>> table = post.checks()
+            >>> table.loc[table["check"] == "proportional hazards", "passed"].tolist()
+            [False]
+        """
+        rows = [(check.name, check.passed, str(check.note)) for check in self._checks]
+        return pd.DataFrame(rows, columns=["check", "passed", "text"])
 
     @property
     def n_chains(self) -> int:
@@ -86,8 +123,9 @@ class Posterior(LifeQuantities):
             >>> list(post.fit_check(replications=2).columns)
             ['time', 'observed', 'simulated_1', 'simulated_2']
         """
-        model = (self._fitted.curves, self._design, self._fitted.coefficients, self.settings.resolution)
-        return predictive.fit_check(self.data, *model, replications, seed)
+        return predictive.fit_check(
+            self.data, self._design, self._fitted, self.settings.resolution, replications, seed
+        )
 
     def proportionality(self, *, periods: int | None = None, level: float = 0.95) -> pd.DataFrame:
         """Check for proportional hazards, by estimating each coefficient in successive periods.
@@ -243,9 +281,12 @@ class Posterior(LifeQuantities):
 
     @property
     def convergence_note(self) -> Note | None:
-        """A warning that says why the chains have not converged and what to do, or None if they have."""
+        """A warning that says why the Monte Carlo draws are not good enough and what to do, or None."""
         fitted = self._fitted
-        text = None if fitted.independent else diagnostics.convergence_note(self._diagnostics, fitted.remedy)
+        if fitted.independent:
+            text = diagnostics.uneven_weights(fitted.efficiency)
+        else:
+            text = diagnostics.convergence_note(self._diagnostics, fitted.remedy)
         return None if text is None else warning(text, "not-converged")
 
     @property
@@ -256,3 +297,7 @@ class Posterior(LifeQuantities):
     @cached_property
     def _diagnostics(self) -> pd.DataFrame:
         return diagnostics.diagnose(self.traces())
+
+    @cached_property
+    def _checks(self) -> tuple[Check, ...]:
+        return tuple(Checker(self.data, self._design, self.settings, self._fitted).run(self.convergence_note))

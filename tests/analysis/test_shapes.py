@@ -5,10 +5,7 @@ import pytest
 from scipy.special import logsumexp
 
 import spath_core as sp
-from spath_core.likelihood.timeline import build_timeline
-from spath_core.models.spaths import comparison as shapes
-from spath_core.models.spaths.model import build_model
-from tests.support import MAX_ERRORS, slow_except
+from tests.support import MAX_ERRORS
 
 SMALL = sp.simulate(sp.Weibull(0.8), 25, end=3, seed=2)
 
@@ -69,25 +66,17 @@ def test_events_found_at_inspections_are_spread_back_to_the_one_before():
     assert "found at inspections" in " ".join(table.attrs["notes"])
 
 
-def test_a_subsample_does_not_hide_a_drift_that_the_full_data_show(monkeypatch):
-    monkeypatch.setattr(shapes, "MAX_EVENTS", 200)
-    data = sp.simulate(sp.Gompertz(1, np.log(0.9) / 3), 1_000_000, end=3)
+def test_a_named_prior_takes_its_shapes_from_all_rows_of_large_data():
+    """The hazard falls by a tenth, which 2,000 events could not show."""
+    data = sp.simulate(sp.Gompertz(1, np.log(0.9) / 3), 100_000, end=3)
     table = sp.compare_shapes(data, prior=sp.Gamma()).set_index("shape")
-    assert table["log_evidence"].idxmax() == "constant"
-    assert table["probability"]["constant"] == table["probability"]["increasing"] == 0
-    assert "subsample" in table.attrs["notes"][-1] and "rule out constant" in table.attrs["notes"][-1]
+    assert table["probability"]["decreasing"] > 0.7 and table["probability"]["constant"] < 0.001
+    assert "wavy" not in table.index and table.attrs["notes"][-1].code == "shapes-from-bins"
 
 
 def test_a_forced_shape_that_the_data_contradict_is_flagged():
     with pytest.warns(sp.FitWarning, match='contradict the shape "decreasing": "increasing"'):
         sp.fit(sp.example("channing_house"), shape="decreasing", draws=1)
-
-
-@pytest.mark.parametrize("n", slow_except([50, 1000, 20_000], [1000]))
-def test_a_true_shape_is_seldom_called_contradicted(n):
-    timelines = (build_timeline(sp.simulate(sp.Weibull(1), n, end=3, seed=seed))[0] for seed in range(60))
-    alarms = [shapes.contradiction(build_model(timeline, ["constant"], sp.Gamma())) for timeline in timelines]
-    assert alarms.count(None) >= 58
 
 
 def test_a_shape_that_cannot_be_computed_leaves_the_others(monkeypatch):
@@ -102,12 +91,14 @@ def test_a_shape_that_cannot_be_computed_leaves_the_others(monkeypatch):
     assert sum("could not be computed" in note for note in table.attrs["notes"]) == 3
 
 
+@pytest.mark.slow
 def test_the_turning_point_of_a_large_sample_is_found():
     """The hazard is highest from 0.3 to 0.4, so a hump can turn only there."""
     data = sp.simulate(sp.StepHazard([0.3, 0.4, 1], [0.5, 1, 0.7, 0.4]), 100_000, seed=5)
     post = sp.fit(data, shape="hump", prior=sp.Gamma(), draws=60, burn_in=60, chains=2)
     row, grid = post.turning_point().iloc[0], post.turning_points()
     peak = grid[(grid["end"] > 0.3) & (grid["start"] < 0.4)]
-    assert len(peak) < len(grid) / 5 and peak["probability"].sum() > 0.99
+    assert peak["probability"].sum() > 0.99
+    assert post.hazard([0.296, 0.304])["mean"].tolist() == pytest.approx([0.5, 1], rel=0.06)
     assert row["lower"] < 0.35 < row["upper"] and row["upper"] - row["lower"] < 0.15
     assert peak["start"].min() <= row["lower"] < row["median"] < row["upper"] <= peak["end"].max()

@@ -58,7 +58,7 @@ def test_the_summary_has_the_verdict_the_notes_and_the_warnings():
     assert "The hazard is a bathtub" in run("fit --example aarset_devices --draws 20").stdout
     text = run(f"fit --example channing_house {QUICK}").stdout
     assert "458 units, 176 events" in text and "units that reached time 733" in text
-    assert "Note: Event times were taken as rounded" in text and "Warning: The data contradict" in text
+    assert "Note: Event times were taken as rounded" in text and "Warning: The fit misses the data" in text
 
 
 def test_covariates_references_and_profiles_reach_the_fit():

@@ -67,7 +67,8 @@ def test_a_file_of_format_version_1_opens_whole(name):
         sp.load(HERE / "version_1" / f"{name}.spath"),
         json.loads((HERE / "version_1/figures.json").read_text())[name],
     )
-    assert (repr(post.settings.prior), post.data.describe()) == (expected["prior"], expected["data"])
+    assert post.data.describe() == expected["data"]
+    assert repr(post.settings.prior) == expected["prior"].replace("None", "Gamma()")  # as it then meant
     np.testing.assert_allclose(post.hazard([0.3, 1.2]), expected["hazard"], rtol=1e-9)
     np.testing.assert_allclose(post.coefficients()["mean"], expected["coefficients"], rtol=1e-9)
 

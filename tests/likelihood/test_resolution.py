@@ -5,7 +5,6 @@ import pytest
 from scipy.stats import kstest
 
 import spath_core as sp
-from spath_core.likelihood.clumps import fits_no_shape
 from spath_core.likelihood.timeline import build_timeline
 
 RNG = np.random.default_rng(0)
@@ -103,17 +102,8 @@ def test_plain_rounding_is_taken_for_nothing_else(power):
 def test_heaped_times_are_flagged():
     days = np.ceil(24 * LIVES)
     heaped = np.where((np.arange(600) % 5 == 0) & (days > 15), 30 * (days / 30).round(), days)
-    with pytest.warns(sp.FitWarning, match="clumps that no shape can follow"):
+    with pytest.warns(sp.FitWarning, match="Events bunch at certain times"):
         sp.fit(sp.LifetimeData(heaped), shape="constant", draws=1)
-
-
-def test_only_a_hazard_that_turns_twice_fits_no_shape():
-    def flagged(levels):
-        samples = (sp.simulate(sp.StepHazard([0.3, 0.6, 1], levels), 1000, seed=seed) for seed in range(20))
-        return sum(fits_no_shape(build_timeline(data)[0]) for data in samples)
-
-    assert [flagged(x) for x in ([1, 1, 1, 1], [2, 0.2, 0.2, 2], [0.2, 2, 2, 0.2])] == [0, 0, 0]
-    assert flagged([2, 0.2, 2, 0.2]) == 20
 
 
 def test_times_without_ties_stay_exact():

@@ -27,7 +27,7 @@ def test_every_shape_has_a_picture_and_its_own_prior_curves(app):
 
 def test_every_family_shows_the_librarys_finite_curves(app):
     app.set("Shape", "decreasing")
-    for family in prior_families():
+    for family in prior_families().keys() - {"smooth"}:
         prior = app.set("Family", family).space.settings.prior
         assert (prior or sp.Gamma()).family == family
         shown = app.numbers("prior").query("series == 'Prior median'").iloc[:, 2].to_numpy()

@@ -48,15 +48,26 @@ def constant_arm(segments: tuple[TimeSegment, ...], timeline: Timeline) -> Arm:
 
 
 def make_arm(
-    segments: tuple[TimeSegment, ...], prior: GeneralizedGamma, timeline: Timeline, *, only_arm: bool
+    segments: tuple[TimeSegment, ...],
+    prior: GeneralizedGamma,
+    timeline: Timeline,
+    *,
+    only_arm: bool,
+    from_peak: bool,
 ) -> Arm:
     """The arm along `segments`, with every parameter of `prior` set.
 
     Where a shape has two arms, each gets its own side of a given base, and a floor.
+
+    The default prior is meant for a spike at the start of time: its base is densest there, and β is tilted.
+    On an arm that starts `from_peak` of a hump, that would grow a needle. So there the base's cumulative
+    share is squared, and β has no tilt.
     """
     data = arm_exposure(segments, timeline)
     if prior.base is None:
         edges, shares = _base_from_events(data, scale_free=prior.scale == math.inf)
+        if from_peak:
+            shares = np.diff(np.cumsum(shares) ** 2, prepend=0.0)
     else:
         edges, shares = _given_base(prior.base, segments[-1], only_arm)
     if floored := prior.base is None or not only_arm:
@@ -68,7 +79,14 @@ def make_arm(
     mean_exposure = partial(_mean_exposure, segments, timeline, edges, shares)
     with np.errstate(all="ignore"):
         if prior.mass is None and prior.scale is None:
-            mass, rate = _components(prior, shares, mean_exposure(1.0), events, floored=floored)
+            mass, rate = _components(
+                prior,
+                shares,
+                mean_exposure(1.0),
+                events,
+                floored=floored,
+                tilted=prior.base is None and not from_peak,
+            )
         else:
             middles = segments[-1].sign * (edges[:-1] + edges[1:]) / 2
             mass, rate = _mass_and_rate(prior, middles, shares, mean_exposure, events)
@@ -121,14 +139,14 @@ def _cut(edges: Floats, shares: Floats, cuts: Floats) -> tuple[Floats, Floats]:
 
 
 def _components(
-    prior: GeneralizedGamma, shares: Floats, exposure: Floats, events: float, *, floored: bool
+    prior: GeneralizedGamma, shares: Floats, exposure: Floats, events: float, *, floored: bool, tilted: bool
 ) -> tuple[Floats, Floats]:
     """η and 1/β by component and interval. Each component expects as many `events` as were seen."""
     concentration, floor, tilt = np.array(COMPONENTS).T[..., None]
     weights = np.tile(shares, (len(COMPONENTS), 1))
     if floored and shares[-1] < 1:
         weights = np.column_stack([weights[:, :-1] * (1 - floor) / (1 - shares[-1]), floor])
-    beta = (exposure / exposure.max()) ** -(tilt * (prior.base is None))
+    beta = (exposure / exposure.max()) ** -(tilt * tilted)
     beta *= events / concentration / (weights * beta * exposure).sum(axis=1, keepdims=True)
     return concentration * weights * beta**prior.alpha, 1 / beta
 

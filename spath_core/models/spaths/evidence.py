@@ -4,12 +4,11 @@ An arm's evidence is the Laplace functional (3) at the exposure g, times Σ φ(S
 """
 
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 from scipy.special import logsumexp
 
-from spath_core.arrays import Bools, Floats
+from spath_core.arrays import Floats
 from spath_core.errors import ModelError
 from spath_core.models.spaths.integrals import log_laplace
 from spath_core.models.spaths.lattice import Lattice, sum_paths
@@ -25,7 +24,7 @@ class Evidence:
     """The log evidences of a model's arms, and from them those of its hypotheses."""
 
     model: SPathModel
-    by_component: tuple[Floats, ...]  # for each arm; −inf where it failed or was not wanted
+    by_component: tuple[Floats, ...]  # for each arm; −inf where it failed
     failures: dict[int, str]  # why an arm could not be computed
     lattices: dict[tuple[int, int], Lattice]  # by arm and component, where they are small enough to keep
 
@@ -46,13 +45,8 @@ def max_threads(model: SPathModel) -> int:
     return max(int(_BYTES_AT_ONCE / (16 * model.timeline.n_events**2 + 1)), 1)
 
 
-def compute_evidence(
-    model: SPathModel, monitor: Monitor, stage: str, wanted: Bools | None = None
-) -> Evidence:
-    """Run the forward pass on each prior component of each arm of the `wanted` hypotheses.
-
-    By default all are wanted. Progress is reported under the name `stage`.
-    """
+def compute_evidence(model: SPathModel, monitor: Monitor, stage: str) -> Evidence:
+    """Run the forward pass on each prior component of each arm, and report progress as `stage`."""
     keep = sum(8 * arm.n_components * arm.n_events(model.timeline) ** 2 for arm in model.arms) < _BYTES_KEPT
     logs = tuple(np.full(arm.n_components, -np.inf) for arm in model.arms)
     evidence = Evidence(model, logs, {}, {})
@@ -71,8 +65,7 @@ def compute_evidence(
         except ModelError as error:
             evidence.failures[index] = str(error)
 
-    hypotheses = model.hypotheses if wanted is None else compress(model.hypotheses, wanted)
-    tasks = [(arm, range(model.arms[arm].n_components)) for h in hypotheses for arm in h.arms]
+    tasks = [(index, range(arm.n_components)) for index, arm in enumerate(model.arms)]
     if len(tasks) < 4:  # too few arms to keep the cores busy
         tasks = [(index, range(v, v + 1)) for index, components in tasks for v in components]
     monitor.map(stage, forward, tasks, max_threads(model))

@@ -21,9 +21,14 @@ _MIN_PROBABILITY_OF_MANY = 1e-11
 
 
 class ExactEngine:
-    """Draws from the hypotheses of `shapes`. Each shape has the same prior probability."""
+    """Draws from the hypotheses of `shapes`. Each shape has the same prior probability.
 
-    def __init__(self, evidence: Evidence, shapes: list[str], chains: int, seed: int) -> None:
+    Without `exact_mean` it skips the backward pass, and the draws are good only for their curves.
+    """
+
+    def __init__(
+        self, evidence: Evidence, shapes: list[str], chains: int, seed: int, *, exact_mean: bool = True
+    ) -> None:
         self._evidence, self._model, self._chains, self._seed = evidence, evidence.model, chains, seed
         logs = np.where(
             [h.shape in shapes for h in self._model.hypotheses],
@@ -34,6 +39,7 @@ class ExactEngine:
         self._probability = softmax(logs)
         few = len(logs) == 1 and self._model.timeline.n_events <= 2500
         self._threshold = _MIN_PROBABILITY if few else _MIN_PROBABILITY_OF_MANY
+        self._exact_mean = exact_mean
         self._result: Draws | None = None
 
     @property
@@ -59,7 +65,7 @@ class ExactEngine:
                 weights = softmax(self._evidence.by_component[arm]) * self._probability[index]
                 components = choose(weights, choices[chosen, 1 + slot])
                 tasks += [(arm, v, w, chosen[components == v]) for v, w in enumerate(weights)]
-        tasks = [task for task in tasks if task[2] > self._threshold or len(task[3])]
+        tasks = [task for task in tasks if (self._exact_mean and task[2] > self._threshold) or len(task[3])]
         parts = monitor.map("Drawing paths", lambda task: self._draw(*task), tasks, max_threads(model))
 
         cells = by_arm(part for _, drawn in parts for part in drawn)
@@ -71,17 +77,19 @@ class ExactEngine:
             tuple(cells),
             tuple(model.mesh(part.arm).x for part in cells),
             join_curves(steps for by_chain in curves for steps in by_chain),
-            tuple(probabilities for probabilities, _ in parts),
+            tuple(probabilities for probabilities, _ in parts if probabilities),
             self._probability,
         )
 
     def _draw(
         self, index: int, component: int, weight: float, draws: Ints
-    ) -> tuple[CellProbabilities, list[Cells]]:
+    ) -> tuple[CellProbabilities | None, list[Cells]]:
         """The backward pass on one prior component of arm `index`, and its cells in the numbered `draws`."""
         pieces = self._model.arms[index].pieces(self._model.timeline)[component]
         lattice = self._evidence.lattices.get((index, component)) or sum_paths(pieces)
         cells = self._paths(index, component, lattice, pieces, draws) if len(draws) else []
+        if not self._exact_mean:
+            return None, cells
         events, sizes, probabilities = cell_probabilities(lattice, self._threshold / weight)
         return CellProbabilities(index, component, weight, events, sizes, probabilities * weight), cells
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from spath_core.arrays import Floats
 from spath_core.data.wording import counted, joined
+from spath_core.likelihood.regression import Scaling
 from spath_core.models.comparison import MIN_REPORTED, ShapeComparison
 from spath_core.models.protocol import FittedModel, TurningPoints
-from spath_core.models.saved import Node, read_shapes, require, require_numbers, shapes_node
+from spath_core.models.saved import Node, read_scaling, read_shapes, require, require_numbers, shapes_node
 from spath_core.models.settings import Settings
 from spath_core.models.shapes import SHAPES
 from spath_core.models.spaths.draws import Draws
@@ -20,7 +21,7 @@ CITATION = "Man-Wai Ho, “A Bayes method for a monotone hazard rate via S-paths
 
 
 class FittedSPaths(FittedModel):
-    """Draws of the S-path model. The sampler saw each covariate term divided by its `scales`."""
+    """Draws of the S-path model."""
 
     name = "s-paths"
 
@@ -28,18 +29,21 @@ class FittedSPaths(FittedModel):
         self,
         model: SPathModel,
         draws: Draws,
-        scales: Floats,
+        scaling: Scaling,
         method: str,
         log_evidence: float | None,
         shapes: ShapeComparison | None,
     ) -> None:
-        self.model, self.draws, self.scales = model, draws, scales
+        self.model, self.draws, self.scaling = model, draws, scaling
         self.method, self.log_evidence, self.shapes = method, log_evidence, shapes
         self.timeline, self.chains, self.curves = model.timeline, draws.chains, draws.curves
-        self.coefficients = draws.coefficients / scales
+        self.coefficients = draws.coefficients / scaling.scales
         self.independent, self.unbounded = METHODS[method].independent, model.unbounded
         if METHODS[method].max_events is not None:
             self.remedy = "Draw more, or use the jump method, which mixes faster."
+
+    def models(self) -> dict[str, float]:
+        return {"S-paths": 1.0}
 
     def mean_hazard(self, times: Floats, factors: Floats) -> Floats:
         """Equation (11) for the exact method, and equation (16) for a sampler."""
@@ -79,10 +83,11 @@ class FittedSPaths(FittedModel):
         if shapes is None:
             sentences.append(f"The hazard's shape was taken to be: {SHAPES[settings.shape].label.lower()}.")
         else:
-            used = "averaged" if method.averages else f"compared, and {shapes.best} was taken,"
+            averaged = method.averages and settings.shape == "auto"
+            used = "averaged" if averaged else f"compared, and {shapes.best} was taken,"
             names = joined(shapes.shapes)
             sentences += [
-                f"The shapes {names}, equally likely beforehand, were {used} by evidence.",
+                f"The shapes {names} were {used} by evidence.",
                 *shapes.notes,
             ]
         if self.independent:
@@ -94,17 +99,17 @@ class FittedSPaths(FittedModel):
 
     def saved(self) -> Node:
         told = {"method": self.method, "log_evidence": self.log_evidence, "shapes": shapes_node(self.shapes)}
-        return told | {"scales": self.scales} | spaths_node(self.model, self.draws)
+        return told | self.scaling._asdict() | spaths_node(self.model, self.draws)
 
 
 def restore(node: Node) -> FittedSPaths:
     """Rebuild what `FittedSPaths.saved` gave."""
-    model, scales = read_model(node), node["scales"]
+    model, scaling = read_model(node), read_scaling(node)
     draws = read_draws(node["draws"], model)
-    require_numbers(scales, draws.coefficients.shape[1:])
-    require((scales > 0).all() and isinstance(node["log_evidence"], float | None))
+    require_numbers(scaling.scales, draws.coefficients.shape[1:])
+    require(isinstance(node["log_evidence"], float | None))
     return FittedSPaths(
-        model, draws, scales, node["method"], node["log_evidence"], read_shapes(node["shapes"])
+        model, draws, scaling, node["method"], node["log_evidence"], read_shapes(node["shapes"])
     )
 
 

@@ -5,15 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import ModelError
-from spath_core.likelihood.prepare import Prepared, prepare
+from spath_core.likelihood.prepare import Prepared
+from spath_core.likelihood.regression import Scaling
 from spath_core.models.comparison import ShapeComparison
 from spath_core.models.protocol import Model
 from spath_core.models.settings import Settings
+from spath_core.models.shaped import TURNING
 from spath_core.models.shapes import CANDIDATES, SHAPES
-from spath_core.models.spaths.comparison import MAX_EVENTS, Compared, compare, compare_shapes, contradiction
+from spath_core.models.spaths.comparison import (
+    MAX_EVENTS,
+    Compared,
+    compare,
+    compare_binned,
+    compare_shapes,
+    likely_grids,
+    prepare_for,
+)
 from spath_core.models.spaths.draws import Engine
 from spath_core.models.spaths.evidence import compute_evidence, seconds_for_evidence
 from spath_core.models.spaths.exact import ExactEngine
@@ -25,7 +34,7 @@ from spath_core.models.spaths.priors import FAMILIES, measure_prior
 from spath_core.models.spaths.samplers.chain import MarkovChain
 from spath_core.models.spaths.samplers.cox import CoxChain
 from spath_core.models.spaths.samplers.driver import ChainEngine
-from spath_core.notes import Note
+from spath_core.notes import Note, warning
 from spath_core.work import Monitor, Purpose, stream
 
 _EXACT_EVENTS = 1_500  # up to here "auto" is exact for one hypothesis
@@ -42,7 +51,7 @@ class SPathFitting:
     method: str
     model: SPathModel
     engine: Engine
-    scales: Floats
+    scaling: Scaling
     shapes: ShapeComparison | None
     notes: tuple[Note, ...]
 
@@ -58,7 +67,7 @@ class SPathFitting:
         if (draws := self.engine.result()) is None:
             return None
         return FittedSPaths(
-            self.model, draws, self.scales, self.method, self.engine.log_evidence, self.shapes
+            self.model, draws, self.scaling, self.method, self.engine.log_evidence, self.shapes
         )
 
 
@@ -67,46 +76,61 @@ def start(data: LifetimeData, settings: Settings, monitor: Monitor) -> SPathFitt
     if settings.method != "auto":
         check_request(data, settings, METHODS[settings.method])
     monitor.report("Preparing the data")
-    prepared = prepare(data, settings.resolution, settings.coefficient_sd)
-    prior, notes, auto = measure_prior(settings.prior), list(prepared.notes), settings.shape == "auto"
+    prepared, prior = prepare_for(data, settings), measure_prior(settings.prior)
+    notes, given = list(prepared.notes), settings.shape not in ("auto", "wavy")
 
     model, point = None, settings.turning_point
-    if not auto or (settings.method in ("auto", "exact") and data.n_events <= TABLE_LIMIT):
-        model = build_model(prepared.timeline, CANDIDATES if auto else [settings.shape], prior, point)
+    if given or (settings.method in ("auto", "exact") and data.n_events <= TABLE_LIMIT):
+        model = build_model(prepared.timeline, [settings.shape] if given else CANDIDATES, prior, point)
     method = METHODS[settings.method] if settings.method != "auto" else _choose_method(prepared, model, notes)
-    if not auto and model is not None and (warning := contradiction(model)):
-        notes.append(warning)
-
     if method.independent:
         assert model is not None
-        engine, shapes = _exact_engine(prepared, settings, model, monitor)
-        notes += shapes.notes if shapes else ()
+        _check_time('The method "exact"', 3 * seconds_for_evidence(model), jump_is_faster=True)
+
+    compared, weights = None, {settings.shape: 1.0}
+    if not given:
+        compared = compare(prepared, settings, monitor, model if method.independent else None)
+        notes += compared.comparison.notes
+        weights = _shapes_to_fit(compared, method, settings, notes)
+        if not method.independent:
+            point = point if method.averages or point is not None else compared.best_turning_point
+            model = build_model(prepared.timeline, weights, prior, point, compared.grids)
+    elif (
+        settings.shape in TURNING and point is None and data.n_events > MAX_EVENTS and not method.independent
+    ):
+        turns = compare_binned(prepared, settings, monitor, [settings.shape])[1]
+        model = build_model(prepared.timeline, weights, prior, None, likely_grids(prepared.timeline, turns))
+        text = "The likely turning points come from the smooth model and the free steps, fitted to all rows."
+        notes.append(Note(text, "turning-points-from-bins"))
+    assert model is not None
+    if method.independent:
+        engine = _exact_engine(compared, settings, model, list(weights), monitor)
     else:
-        shapes, weights = None, {settings.shape: 1.0}
-        if auto:
-            compared = compare(prepared, settings, monitor)
-            shapes = compared.comparison
-            notes += shapes.notes
-            weights = _shapes_to_sample(compared, method, notes)
-            point = point if method.averages else compared.best_hypothesis.turning_point
-            model = build_model(prepared.timeline, weights, prior, point)
-        assert model is not None
         monitor.report("Starting the chains")
         engine = _chain_engine(prepared, settings, method, model, weights)
-    scales = np.empty(0) if prepared.regression is None else prepared.regression.scales
-    return SPathFitting(data, method.name, model, engine, scales, shapes, tuple(notes))
+    shapes = None if compared is None else compared.comparison
+    return SPathFitting(data, method.name, model, engine, prepared.scaling, shapes, tuple(notes))
 
 
-def _shapes_to_sample(compared: Compared, method: Method, notes: list[Note]) -> dict[str, float]:
-    """The shapes that get chains, with their weights. Adds a note on those that are left out."""
-    shapes, point = compared.comparison, compared.best_hypothesis.turning_point
+def _shapes_to_fit(
+    compared: Compared, method: Method, settings: Settings, notes: list[Note]
+) -> dict[str, float]:
+    """The shapes that are drawn from, with their weights. Adds a note on any that are left out."""
+    shapes, point = compared.comparison, compared.best_turning_point
+    if settings.shape == "wavy":
+        text = f"The S-path model turns once at most, so it took its most probable shape: {shapes.best}."
+        notes.append(
+            warning(f"{text} For a wavy hazard, leave the prior and the method out.", "cannot-be-wavy")
+        )
     if not method.averages:
         text = f'The method "{method.name}" cannot average over shapes, so it took the most probable: '
-        turning = "" if point is None else f", turning at {point:.6g}"
+        turning = "" if point is None else f", turning at {settings.turning_point or point:.6g}"
         notes.append(Note(f"{text}{shapes.best}{turning}.", "one-shape"))
+    if settings.shape == "wavy" or not method.averages:
         return {shapes.best: 1.0}
-    pairs = zip(shapes.shapes, shapes.probability, strict=True)
-    weights = {shape: p for shape, p in pairs if p >= _MIN_SHAPE_PROBABILITY}
+    weights = dict(zip(shapes.shapes, shapes.probability, strict=True))
+    if not method.independent:
+        weights = {shape: p for shape, p in weights.items() if p >= _MIN_SHAPE_PROBABILITY}
     if (left_out := 1 - sum(weights.values())) > 1e-4:
         text = f"Shapes with a probability below {_MIN_SHAPE_PROBABILITY:.0%} were left out of the average."
         notes.append(Note(f"{text} Together they had {left_out:.2%}.", "unlikely-shapes"))
@@ -165,17 +189,13 @@ def _choose_method(prepared: Prepared, model: SPathModel | None, notes: list[Not
 
 
 def _exact_engine(
-    prepared: Prepared, settings: Settings, model: SPathModel, monitor: Monitor
-) -> tuple[Engine, ShapeComparison | None]:
-    _check_time('The method "exact"', 3 * seconds_for_evidence(model), jump_is_faster=True)
-    if settings.shape == "auto":
-        compared = compare(prepared, settings, monitor, model)
-        shapes = compared.comparison
-        return ExactEngine(compared.evidence, list(shapes.shapes), settings.chains, settings.seed), shapes
-    evidence = compute_evidence(model, monitor, "Summing over paths")
-    if reason := evidence.failure_of(settings.shape):
-        raise ModelError(reason)
-    return ExactEngine(evidence, [settings.shape], settings.chains, settings.seed), None
+    compared: Compared | None, settings: Settings, model: SPathModel, shapes: list[str], monitor: Monitor
+) -> Engine:
+    if compared is None or (evidence := compared.evidence) is None:
+        evidence = compute_evidence(model, monitor, "Summing over paths")
+        if reason := evidence.failure_of(settings.shape):
+            raise ModelError(reason)
+    return ExactEngine(evidence, shapes, settings.chains, settings.seed)
 
 
 def _chain_engine(

@@ -1,7 +1,7 @@
 """The S-path model of a data set: the shapes and turning points under consideration, and their arms."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,13 +10,14 @@ import numpy as np
 from spath_core.arrays import Floats
 from spath_core.errors import ModelError
 from spath_core.likelihood.timeline import Timeline
-from spath_core.models.shapes import SHAPES, Shape
+from spath_core.models.shapes import SHAPES, Shape, check_turning_point
 from spath_core.models.spaths.arms import Arm, Pieces, arms_of
 from spath_core.models.spaths.default_prior import constant_arm, make_arm
 from spath_core.models.spaths.mesh import Mesh, make_mesh
 from spath_core.models.spaths.priors import GeneralizedGamma
 
 COARSE_KNOTS = 4096
+_POINTS_WITHIN = 12  # of a grid that covers only the likely turning points
 
 
 @dataclass(frozen=True)
@@ -66,14 +67,21 @@ class SPathModel:
 
 
 def build_model(
-    timeline: Timeline, shapes: Iterable[str], prior: GeneralizedGamma, turning_point: float | None = None
+    timeline: Timeline,
+    shapes: Iterable[str],
+    prior: GeneralizedGamma,
+    turning_point: float | None = None,
+    grids: Mapping[str, Floats] | None = None,
 ) -> SPathModel:
-    """The model of `shapes`. An unknown turning point has a uniform prior on `turning_grid`."""
+    """The model of `shapes`. An unknown turning point has a uniform prior on its shape's grid.
+
+    The grid is `turning_grid`, unless `grids` has one for the shape.
+    """
     coarse_timeline = timeline.thinned(COARSE_KNOTS)
     arms: list[Arm] = []
     hypotheses = []
     for shape in (SHAPES[name] for name in shapes):
-        points = _turning_points(shape, timeline, turning_point)
+        points = _turning_points(shape, timeline, turning_point, (grids or {}).get(shape.name))
         for point in points:
             by_arm = arms_of(shape, point)
             indices = tuple(range(len(arms), len(arms) + len(by_arm)))
@@ -81,23 +89,28 @@ def build_model(
             arms += [
                 constant_arm(segments, coarse_timeline)
                 if shape.flat
-                else make_arm(segments, prior, coarse_timeline, only_arm=len(indices) == 1)
+                else make_arm(
+                    segments,
+                    prior,
+                    coarse_timeline,
+                    only_arm=len(indices) == 1,
+                    from_peak=shape.name == "hump",
+                )
                 for segments in by_arm
             ]
     return SPathModel(timeline, tuple(arms), tuple(hypotheses))
 
 
-def _turning_points(shape: Shape, timeline: Timeline, given: float | None) -> list[float | None]:
+def _turning_points(
+    shape: Shape, timeline: Timeline, given: float | None, grid: Floats | None
+) -> list[float | None]:
     if not shape.turns:
         return [None]
     if given is None:
-        return turning_grid(timeline).tolist()
+        return (turning_grid(timeline) if grid is None else grid).tolist()
     first, last = timeline.knots[[0, -1]]
-    if not shape.mirrored and not first < given < last:
-        raise ModelError(
-            f"turning_point must lie within the observed times, between {first:.6g} and {last:.6g}, "
-            f"but it is {given:.6g}. Choose one in between, or leave it out to have it estimated."
-        )
+    if not shape.mirrored:
+        check_turning_point(given, first, last)
     if given > 1000 * last:
         raise ModelError(
             f"turning_point is {given:.6g}, far beyond the last observed time, {last:.6g}. Check its unit, "
@@ -106,7 +119,7 @@ def _turning_points(shape: Shape, timeline: Timeline, given: float | None) -> li
     return [given]
 
 
-def turning_grid(timeline: Timeline) -> Floats:
+def turning_grid(timeline: Timeline, within: tuple[float, float] | None = None) -> Floats:
     """The candidate turning points: midpoints between events, near evenly spaced quantiles of them.
 
     The exact method needs a forward pass for each point. So the grid is coarsest from 600 to 5,000 events,
@@ -119,6 +132,9 @@ def turning_grid(timeline: Timeline) -> Floats:
     size = 24 if n <= 600 else 12 if n <= 5000 else 48
     before = timeline.events[at[:-1]]
     wanted = (np.arange(size) + 0.5) / size * n
+    if within is not None:
+        low, high = timeline.events_at(within)
+        wanted = np.linspace(low, high, _POINTS_WITHIN)
     gaps = np.unique(np.searchsorted((before[:-1] + before[1:]) / 2, wanted))
     return (timeline.knots[at[gaps]] + timeline.knots[at[gaps + 1]]) / 2
 

@@ -18,7 +18,9 @@ from spath_core.work import Purpose, choose, stream
 def draw_prior(timeline: Timeline, settings: Settings) -> PriorDraws:
     """Draw prior curves: Theorem 2.1 with no events and g = 0. A note names what the data set."""
     prior, shape, rng = measure_prior(settings.prior), settings.shape, stream(settings.seed, Purpose.CURVES)
-    model = build_model(timeline, CANDIDATES if shape == "auto" else [shape], prior, settings.turning_point)
+    model = build_model(
+        timeline, CANDIDATES if shape in ("auto", "wavy") else [shape], prior, settings.turning_point
+    )
     chosen = choose(np.exp([h.log_prior for h in model.hypotheses]), rng.random(settings.draws))
     steps = []
     for hypothesis in np.unique(chosen):

@@ -172,3 +172,8 @@ def measure_prior(prior: Prior | None) -> GeneralizedGamma:
 def left_to_data(prior: GeneralizedGamma) -> list[str]:
     """The names of the parameters that are set from the data."""
     return [name for name in ("scale", "mass", "base") if getattr(prior, name) is None]
+
+
+def is_set_from_data(prior: GeneralizedGamma) -> bool:
+    """Whether the mass, the scale and the base are all left to the data, or fixed by the family."""
+    return not prior.given().keys() & {"scale", "mass", "base"}

@@ -10,13 +10,13 @@ from spath_core.compiled import kernel
 from spath_core.errors import ModelError
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.spaths.arms import Arm
+from spath_core.models.spaths.best_fits import penalized_fits
 from spath_core.models.spaths.cells import Cells
 from spath_core.models.spaths.integrals import log_laplace
 from spath_core.models.spaths.model import SPathModel
 from spath_core.models.spaths.samplers.chain import ChainStates, StartChain
 from spath_core.models.spaths.samplers.jump.cycle import ArmTables, JumpState, run_cycles, target_of
 from spath_core.models.spaths.samplers.jump.target import CELL, put_at_quantile, tabulate_log_gammas
-from spath_core.models.spaths.screening import penalized_fits
 from spath_core.work import Purpose, stream
 
 MAX_CELLS = 20_000

@@ -1,7 +1,4 @@
-"""How well each shape can fit at best: maximum likelihood under its order, on a few dozen bins.
-
-It costs almost nothing at any size, so it tells when all the data contradict a shape.
-"""
+"""How well each turning point can fit at best, by isotonic regression. Chains start at the better ones."""
 
 from collections.abc import Sequence
 
@@ -10,26 +7,30 @@ from scipy.optimize import isotonic_regression
 from scipy.special import xlogy
 
 from spath_core.arrays import Floats
-from spath_core.likelihood.clumps import MAX_BINS, even_edges
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.shapes import SHAPES
 from spath_core.models.spaths.arms import TimeSegment, arms_of
 from spath_core.models.spaths.model import ShapeHypothesis
 
+_EVENTS_A_BIN = 4
+_MAX_BINS = 64
+_EVENTS_A_FINE_BIN = 50  # on large data, where a chain that starts on the wrong side of a jump stays there
+_MAX_FINE_BINS = 4_000
+
 
 def penalized_fits(timeline: Timeline, hypotheses: Sequence[ShapeHypothesis]) -> Floats:
-    """The greatest log likelihood of each hypothesis, less 1 for each level that it needs, as in AIC."""
-    n, edges = timeline.n_events, even_edges(timeline)
-    if n > 16 * MAX_BINS:  # a short burst of early failures or of wear needs narrow bins at the ends
-        ends = np.geomspace(16, n / MAX_BINS, 8).astype(int)
+    """The greatest binned log likelihood of each hypothesis, less 1 for each level that it needs (AIC)."""
+    n, bins = timeline.n_events, int(np.clip(timeline.n_events // _EVENTS_A_BIN, 1, _MAX_BINS))
+    bins = max(bins, min(n // _EVENTS_A_FINE_BIN, _MAX_FINE_BINS))
+    edges = np.union1d(timeline.knots[[0, -1]], timeline.event_times(np.arange(1, bins) * n // bins))
+    if n > 16 * _MAX_BINS:  # a short burst of early failures or of wear needs narrow bins at the ends
+        ends = np.geomspace(16, n / _MAX_BINS, 8).astype(int)
         edges = np.union1d(edges, timeline.event_times(np.r_[ends, n - ends]))
     fits = []
     for hypothesis in hypotheses:
-        shape = SHAPES[hypothesis.shape]
-        own = edges[[0, -1]] if shape.flat else _without_nearest(timeline, edges, hypothesis.turning_point)
-        fits.append(
-            sum(_best_fit(segments, timeline, own) for segments in arms_of(shape, hypothesis.turning_point))
-        )
+        own = _without_nearest(timeline, edges, hypothesis.turning_point)
+        arms = arms_of(SHAPES[hypothesis.shape], hypothesis.turning_point)
+        fits.append(sum(_best_fit(segments, timeline, own) for segments in arms))
     return np.array(fits)
 
 

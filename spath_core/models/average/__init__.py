@@ -1,0 +1,1 @@
+"""The default: the S-path model, the smooth model and free steps, averaged by their evidence."""

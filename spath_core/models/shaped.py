@@ -1,0 +1,303 @@
+"""The binned models under a given shape, and the probabilities of their shapes.
+
+A drawn curve has the simplest shape that the data could not tell it from: the one with the least sum of
+its loss on flattening and its cost below. Under a given shape, the draws that have it are kept, or failing
+that those that are nearest to it. They are then flattened, so that every curve has the shape exactly.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from scipy.special import logsumexp, softmax
+
+from spath_core.arrays import Floats, Ints
+from spath_core.likelihood.binned import BinnedLikelihood
+from spath_core.likelihood.bins import Bins
+from spath_core.likelihood.heaping import find_heaps
+from spath_core.likelihood.timeline import Timeline
+from spath_core.models.binned_model import BinnedModel
+from spath_core.models.comparison import MIN_REPORTED, ShapeComparison
+from spath_core.models.curves import HazardCurves
+from spath_core.models.flattening import flatten, shape_losses
+from spath_core.models.free_steps.posterior import FreeStepsPosterior
+from spath_core.models.protocol import TurningPoints
+from spath_core.models.settings import Settings
+from spath_core.models.shapes import ALL_CANDIDATES, SHAPES
+from spath_core.models.smooth.posterior import SmoothPosterior
+from spath_core.models.smooth.prior import Smooth
+from spath_core.notes import Note
+from spath_core.work import Monitor, Purpose, stream
+
+# They look uneven because the S-path model's prior is fitted to the data, which inflates its evidence.
+PRIOR_ODDS = {"S-paths": 1.0, "smooth": 12.0, "free steps": 8.0}
+TURNING = ("bathtub", "hump")
+
+_COSTS = np.array([0.0, 0.5, 0.5, 1.5, 1.5, 3.0])  # in nats, in the order of ALL_CANDIDATES
+_SLACK = 1.0  # in nats: how much worse a curve may fit by turning at a given point than at its own
+_SURVEY = 1_000  # draws, from which the shapes' probabilities are counted
+_MAX_TRIES_A_DRAW = 8
+_DRAWS_AT_ONCE = 4_000
+_MAX_SHARE_SMOOTHED = 0.1  # of the events, in bunches that are taken for heaping
+
+
+class MemberDraws(NamedTuple):
+    """Draws of one model of the average.
+
+    Attributes:
+        thetas: the standardised coefficients, by draw and term.
+        turning_times: each draw's turning point under a given shape that turns, and otherwise 0.
+        efficiency: how many independent draws each is worth.
+    """
+
+    curves: HazardCurves
+    thetas: Floats
+    turning_times: Floats
+    efficiency: float = 1.0
+
+
+class Member(Protocol):
+    """One model of the average, under the shape and the turning point that were given."""
+
+    name: str
+
+    @property
+    def log_evidence(self) -> float:
+        """Given the shape."""
+
+    @property
+    def log_shares(self) -> Floats:
+        """The log probability of each of `ALL_CANDIDATES`."""
+
+    @property
+    def turns(self) -> Floats:
+        """By `TURNING` shape and bin, the probability that the hazard has the shape and turns in the bin."""
+
+    def draw(self, count: int, rng: np.random.Generator, monitor: Monitor) -> MemberDraws:
+        """Draw from the posterior."""
+
+
+class _Classified(NamedTuple):
+    """Curves with their shapes. `excess` is how far each is from having each shape, in nats."""
+
+    hazards: Floats
+    excess: Floats
+    splits: Ints
+
+
+class ShapeRule:
+    """The shapes that are allowed, and where they must turn."""
+
+    def __init__(self, bins: Bins, settings: Settings, allowed: list[str] | None = None) -> None:
+        self._bins, self._shape, self._point = bins, settings.shape, settings.turning_point
+        self._weights = np.pad(bins.exposure / bins.exposure.sum(), 1) + 1e-13
+        self._split = 0 if self._point is None else int(np.abs(bins.nodes - self._point).argmin())
+        if self._shape != "auto":  # a constant hazard counts as decreasing, and as increasing
+            allowed = [self._shape, *["constant"] * (len(SHAPES[self._shape].directions) == 1)]
+        self.allowed = np.isin(ALL_CANDIDATES, allowed or ALL_CANDIDATES)
+        self.constrains = self._shape != "auto" or self._point is not None
+
+    def classify(self, hazards: Floats) -> _Classified:
+        losses, splits = shape_losses(hazards, self._weights, self._split)
+        losses *= max(self._bins.events.sum(), 0.5)
+        scores = np.column_stack([losses[:, :5], np.zeros(len(losses))]) + _COSTS
+        least = scores.min(axis=1, keepdims=True)
+        if self._point is not None:
+            scores[:, 3:5] = np.maximum(scores[:, 3:5], losses[:, 5:] + _COSTS[3:5] - _SLACK)
+            splits[:] = self._split
+        return _Classified(hazards, np.where(self.allowed, scores - least, np.inf), splits)
+
+    def imposed(self, curves: _Classified) -> Floats:
+        """The hazards, flattened into the given shape. With only a turning point, those that turn are."""
+        if self._shape != "auto":
+            return self.flattened(curves, self._shape)
+        hazards, shapes = curves.hazards.copy(), curves.excess.argmin(axis=1)
+        for shape in TURNING:
+            own = shapes == ALL_CANDIDATES.index(shape)
+            hazards[own] = self.flattened(_rows(curves, own), shape)
+        return hazards
+
+    def flattened(self, curves: _Classified, shape: str) -> Floats:
+        directions, (n, size) = SHAPES[shape].directions, curves.hazards.shape
+        if len(directions) not in (1, 2):
+            return curves.hazards
+        splits = curves.splits[:, TURNING.index(shape)].copy() if shape in TURNING else np.full(n, size)
+        flat = flatten(curves.hazards, self._weights, float(directions[0]), splits)
+        if self._point is not None:
+            flat[:, self._split] = flat.max(axis=1) if shape == "hump" else flat.min(axis=1)
+        return flat
+
+    def turning_times(self, flat: Floats, shape: str, rng: np.random.Generator) -> Floats:
+        """For flattened curves, a time at random within the stretch where each is highest or lowest."""
+        inner = flat[:, 1:-1] * SHAPES[shape].directions[0]
+        first, after_last = inner.argmax(axis=1), inner.shape[1] - inner[:, ::-1].argmax(axis=1)
+        return rng.uniform(self._bins.edges[first], self._bins.edges[after_last])
+
+    def draw(self, source: "Source", count: int, share: float) -> tuple[_Classified, Floats]:
+        """The `count` curves nearest to an allowed shape, from a source in which `share` have one.
+
+        Also returns the other columns that the source gave for them.
+        """
+        kept, tries = [], min(1.15 / max(share, 1e-9), _MAX_TRIES_A_DRAW)
+        for first in range(0, count, _DRAWS_AT_ONCE // 4):
+            size = min(count - first, _DRAWS_AT_ONCE // 4)
+            hazards, others = source(math.ceil(size * tries) + 10)
+            curves = self.classify(hazards)
+            nearest = np.sort(np.argsort(curves.excess.min(axis=1), kind="stable")[:size])
+            kept.append((*_rows(curves, nearest), others[nearest]))
+        *columns, others = map(np.concatenate, zip(*kept, strict=True))
+        return _Classified(*columns), others
+
+    def log_share(self, curves: _Classified) -> float:
+        """The log of the share of `curves` that have an allowed shape."""
+        return _log_share(curves.excess.min(axis=1))
+
+
+Source = Callable[[int], tuple[Floats, Floats]]
+
+
+def _rows(curves: _Classified, which: np.ndarray) -> _Classified:
+    return _Classified(*(column[which] for column in curves))
+
+
+def _log_share(excess: Floats) -> float:
+    """The log share with no excess. Where there is none, the nearest miss gives a rough figure."""
+    count = int(np.count_nonzero(excess <= 0))
+    return math.log(max(count, 1) / len(excess)) - max(float(excess.min()), 0.0)
+
+
+class ShapedModel:
+    """A binned model as a member of the average."""
+
+    def __init__(self, model: BinnedModel, bins: Bins, rule: ShapeRule, settings: Settings) -> None:
+        self.name, self._model, self._bins, self._rule = model.name, model, bins, rule
+        self._shape, self._rng = settings.shape, stream(settings.seed, Purpose.SHAPES, _key(model))
+        self._constrained = rule.constrains and self._shape != "constant"
+
+    @cached_property
+    def _survey(self) -> _Classified:
+        return self._rule.classify(self._model.draw(_SURVEY, self._rng).hazards)
+
+    @cached_property
+    def _prior_share(self) -> float:
+        """Of the prior's curves that have an allowed shape. It is taken to be at least one in the survey."""
+        curves = self._rule.classify(self._model.draw_prior(_SURVEY, self._rng))
+        return max(math.exp(self._rule.log_share(curves)), 1 / _SURVEY)
+
+    @cached_property
+    def log_evidence(self) -> float:
+        if not self._constrained:
+            return self._model.log_evidence
+        return self._model.log_evidence + self._rule.log_share(self._survey) - math.log(self._prior_share)
+
+    @cached_property
+    def log_shares(self) -> Floats:
+        excess = self._survey.excess
+        if not self._rule.constrains:  # a curve whose own shape is not allowed counts for the nearest one
+            excess = excess - excess.min(axis=1, keepdims=True)
+        logs = np.array([_log_share(column) for column in excess.T])
+        return logs - logsumexp(logs)
+
+    @cached_property
+    def turns(self) -> Floats:
+        turns, shapes = np.zeros((len(TURNING), len(self._bins.events))), self._survey.excess.argmin(axis=1)
+        for row, shape in zip(turns, TURNING, strict=True):
+            if (own := shapes == ALL_CANDIDATES.index(shape)).any():
+                flat = self._rule.flattened(_rows(self._survey, own), shape)
+                row += np.histogram(self._rule.turning_times(flat, shape, self._rng), self._bins.edges)[0]
+        return turns / _SURVEY
+
+    def draw(self, count: int, rng: np.random.Generator, monitor: Monitor) -> MemberDraws:
+        efficiencies = []
+
+        def source(size: int) -> tuple[Floats, Floats]:
+            monitor.check()
+            hazards, thetas, efficiency = self._model.draw(size, rng)
+            efficiencies.append(efficiency)
+            return hazards, thetas
+
+        if self._constrained:
+            curves, thetas = self._rule.draw(source, count, math.exp(self._rule.log_share(self._survey)))
+            hazards = self._rule.imposed(curves)
+        else:
+            sizes = np.diff(np.r_[0:count:_DRAWS_AT_ONCE, count])
+            hazards, thetas = map(np.concatenate, zip(*map(source, sizes), strict=True))
+        times = (
+            self._rule.turning_times(hazards, self._shape, rng) if self._shape in TURNING else np.zeros(count)
+        )
+        return MemberDraws(self._model.curves(hazards), thetas, times, float(np.mean(efficiencies)))
+
+    def draw_prior(self, count: int, rng: np.random.Generator) -> HazardCurves:
+        def source(size: int) -> tuple[Floats, Floats]:
+            return self._model.draw_prior(size, rng), np.empty((size, 0))
+
+        if not self._constrained:
+            return self._model.curves(source(count)[0])
+        return self._model.curves(self._rule.imposed(self._rule.draw(source, count, self._prior_share)[0]))
+
+
+def _key(model: BinnedModel) -> int:
+    return list(PRIOR_ODDS).index(model.name)
+
+
+def why_only_smooth(timeline: Timeline, settings: Settings) -> tuple[Note, ...] | None:
+    """None if models with steps may join the smooth one. Otherwise any notes that say why they may not.
+
+    A few heaped times would hand all the weight to steps that follow the heaps, and hide the hazard's shape.
+    Large bunches may be real, and survival depends on them, so they are followed.
+    """
+    if isinstance(settings.prior, Smooth):
+        return ()
+    if (heaps := find_heaps(timeline)) is None or heaps.share > _MAX_SHARE_SMOOTHED:
+        return None
+    text = f"Bunches hold only {heaps.share:.1%} of the events, so the smooth model alone evened them out."
+    return (Note(text, "heaps-smoothed"),)
+
+
+def binned_members(
+    likelihood: BinnedLikelihood,
+    settings: Settings,
+    monitor: Monitor,
+    allowed: list[str] | None = None,
+) -> list[ShapedModel]:
+    """The smooth model and the free steps. `allowed` limits the shapes that are compared."""
+    monitor.report("Fitting the smooth model")
+    rng, rule = stream(settings.seed, Purpose.EVIDENCE), ShapeRule(likelihood.bins, settings, allowed)
+    models: list[BinnedModel] = [
+        SmoothPosterior(likelihood, rng, monitor, constant=settings.shape == "constant")
+    ]
+    if why_only_smooth(likelihood.timeline, settings) is None:
+        monitor.report("Fitting the free steps")
+        models.append(FreeStepsPosterior(likelihood, rng))
+    return [ShapedModel(model, likelihood.bins, rule, settings) for model in models]
+
+
+def weigh_members(members: Sequence[Member]) -> tuple[float, Floats]:
+    """The log evidence of the members' average, and the posterior probability of each."""
+    odds = np.array([PRIOR_ODDS[member.name] for member in members])
+    logs = np.log(odds / odds.sum()) + [member.log_evidence for member in members]
+    return float(logsumexp(logs)), softmax(logs)
+
+
+def compare_members(
+    members: Sequence[Member], bins: Bins, min_share: float = MIN_REPORTED
+) -> tuple[ShapeComparison, dict[str, TurningPoints]]:
+    """The probabilities of the shapes under the members' average, and where those above `min_share` turn."""
+    log_evidence, weights = weigh_members(members)
+    counted = [(member, weight) for member, weight in zip(members, weights, strict=True) if weight > 1e-4]
+    logs = logsumexp([member.log_shares + math.log(weight) for member, weight in counted], axis=0)
+    possible = np.isfinite(logs)
+    logs = logs[possible] - logsumexp(logs)
+    shapes = ShapeComparison(
+        tuple(np.array(ALL_CANDIDATES)[possible].tolist()),
+        tuple((log_evidence + logs + math.log(len(logs))).tolist()),
+        tuple(np.exp(logs).tolist()),
+    )
+    turns = np.sum([member.turns * weight for member, weight in counted], axis=0)
+    return shapes, {
+        shape: TurningPoints(bins.centres, row / row.sum())
+        for shape, row in zip(TURNING, turns, strict=True)
+        if row.sum() >= min_share
+    }
