@@ -42,7 +42,7 @@ def find_heaps(timeline: Timeline) -> Heaps | None:
 
 
 def _bunches(timeline: Timeline) -> tuple[Floats, Floats]:
-    """The median time and the excess events of each short window whose rate far exceeds that on both sides."""
+    """The median time and the excess events of each short window with a far higher rate than both sides."""
     ends = timeline.knots[np.flatnonzero(np.diff(timeline.events, prepend=0))]
     sizes = [size for size in 2 ** np.arange(12) if size <= len(ends) / 4]
     if not sizes:

@@ -5,8 +5,9 @@ A model is a module with a `Prior`, a `Fitting` and a `FittedModel`, and one lin
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -81,6 +82,8 @@ class FittedModel(ABC):
         log_evidence: the log marginal likelihood, where the method computes it.
         shapes: the probabilities of the shapes, where the shape was not given.
         unbounded: whether the hazard's mean is infinite where no unit was at risk.
+        strata: with strata, the fit of each by its label. They share the draws of the coefficients, and
+            only their curves and shapes count.
         remedy: what to do when the chains have not converged.
     """
 
@@ -96,6 +99,7 @@ class FittedModel(ABC):
     log_evidence: float | None = None
     shapes: ShapeComparison | None = None
     unbounded: bool = False
+    strata: Mapping[str, "FittedModel"] = MappingProxyType({})
     remedy: str = "Draw more."
 
     def models(self) -> dict[str, float]:
