@@ -4,12 +4,19 @@ from spath_core.analysis.fit import Run, fit
 from spath_core.analysis.groups import fit_groups
 from spath_core.analysis.prior_curves import draw_prior
 from spath_core.analysis.shapes import compare_shapes
-from spath_core.data.classical import grenander, kaplan_meier, nelson_aalen, total_time_on_test
+from spath_core.data.classical import (
+    aalen_johansen,
+    grenander,
+    kaplan_meier,
+    nelson_aalen,
+    total_time_on_test,
+)
 from spath_core.data.examples import example
 from spath_core.data.hazards import PAPER_HAZARD, Gompertz, LogNormal, StepHazard, Weibull
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.reading import read_data
 from spath_core.data.simulation import simulate
+from spath_core.data.turnbull import turnbull
 from spath_core.errors import DataError, FitWarning, ModelError
 from spath_core.experiments.replications import compare_samplers
 from spath_core.export.archive import load, save
@@ -45,6 +52,7 @@ __all__ = [
     "Steps",
     "Uniform",
     "Weibull",
+    "aalen_johansen",
     "compare_samplers",
     "compare_shapes",
     "draw_prior",
@@ -61,4 +69,5 @@ __all__ = [
     "save_report",
     "simulate",
     "total_time_on_test",
+    "turnbull",
 ]

@@ -15,7 +15,7 @@ def kaplan_meier(data: LifetimeData, times: ArrayLike | None = None, *, level: f
     """The Kaplan-Meier estimate of survival, conditional on survival to the earliest entry.
 
     Args:
-        data: the lifetimes. Late entry and counts are allowed, and covariates are ignored.
+        data: the lifetimes. Late entry and counts are allowed. Covariates, strata and causes are ignored.
         times: the times at which to evaluate the estimate. By default the earliest entry, each event time
             and the last time. The estimate keeps a row's value until the next row.
         level: the confidence level of the pointwise limits.
@@ -26,6 +26,7 @@ def kaplan_meier(data: LifetimeData, times: ArrayLike | None = None, *, level: f
         confidence limits).
 
     Raises:
+        DataError: if some events are known only to lie in an interval. Use `turnbull` for those.
         ModelError: if `times` are not all numbers, or `level` is not between 0 and 1.
 
     Example:
@@ -35,17 +36,66 @@ def kaplan_meier(data: LifetimeData, times: ArrayLike | None = None, *, level: f
     """
     knots, events = _event_table(data)
     at_risk = data.at_risk(knots).astype(np.float64)
-    survival = np.cumprod(1 - events / at_risk)
+    survival: Floats = np.cumprod(1 - events / at_risk)
     greenwood = np.sqrt(np.cumsum(events / (at_risk * np.maximum(at_risk - events, 1))))
-    inside = (survival > 0) & (survival < 1)
-    factor = np.exp(_normal_quantile(level) * greenwood * inside / -np.log(np.where(inside, survival, 0.5)))
-    columns = {
-        "survival": survival,
-        "se": survival * greenwood,
-        "lower": survival**factor,
-        "upper": survival ** (1 / factor),
-    }
+    se = survival * greenwood
+    columns = {"survival": survival, "se": se, **log_log_limits(survival, se, level)}
     return _step_table(data, knots, events, columns, times)
+
+
+def aalen_johansen(
+    data: LifetimeData, times: ArrayLike | None = None, *, level: float = 0.95
+) -> pd.DataFrame:
+    """The Aalen-Johansen estimate of cumulative incidence: the chance of an event of each cause by a time.
+
+    The incidences and the Kaplan-Meier estimate for any cause add up to 1.
+
+    Args:
+        data: lifetimes with causes. Late entry and counts are allowed, and covariates are ignored.
+        times: the times at which to evaluate the estimate. By default the earliest entry, each event time
+            and the last time. The estimate keeps a row's value until the next row.
+        level: the confidence level of the pointwise limits.
+
+    Returns:
+        A table with a row for each cause and time. Its columns are `cause`, `time` (in the data's unit),
+        `at_risk` and `events` (numbers of units at that time), `incidence` (a probability), `se` (by the
+        delta method, as Greenwood's is), and `lower` and `upper` (log-log confidence limits).
+
+    Raises:
+        DataError: if the data have no causes.
+        ModelError: if `times` are not all numbers, or `level` is not between 0 and 1.
+
+    Example:
+        >>> data = sp.LifetimeData([2, 3, 5, 8], cause=["wear", None, "shock", None])
+        >>> sp.aalen_johansen(data, [5])[["cause", "incidence"]].round(3).to_numpy().tolist()
+        [['shock', 0.375], ['wear', 0.25]]
+    """
+    if data.cause is None:
+        raise DataError(
+            "Cumulative incidence needs the cause of each event. Read the data with the column of causes "
+            "(cause). With one kind of event, it is 1 minus the survival of kaplan_meier."
+        )
+    knots, events = _event_table(data)
+    at_risk = data.at_risk(knots).astype(np.float64)
+    before = np.append(1, np.cumprod(1 - events / at_risk)[:-1])
+    greenwood = events / (at_risk * np.maximum(at_risk - events, 1))
+    index, tables = np.searchsorted(knots, data.time), []
+    for code, label in enumerate(data.cause.categories):
+        own = data.cause.codes == code
+        of_cause = np.bincount(index[own], data.count[own], len(knots)).astype(np.int64)
+        rise = before * of_cause / at_risk
+        total, cross = np.cumsum(rise), rise / at_risk
+        # Σ (F(t) − Fⱼ)² greenwoodⱼ − 2 Σ (F(t) − Fⱼ) crossⱼ + the rises' own variances, in powers of F(t).
+        variance = (
+            total**2 * np.cumsum(greenwood)
+            - 2 * total * np.cumsum(total * greenwood + cross)
+            + np.cumsum(total**2 * greenwood + 2 * total * cross + cross * before * (1 - of_cause / at_risk))
+        )
+        incidence, se = np.minimum(total, 1), np.sqrt(np.maximum(variance, 0))
+        columns = {"incidence": incidence, "se": se, **log_log_limits(incidence, se, level)}
+        tables.append(_step_table(data, knots, of_cause, columns, times))
+        tables[-1].insert(0, "cause", label)
+    return pd.concat(tables, ignore_index=True)
 
 
 def nelson_aalen(data: LifetimeData, times: ArrayLike | None = None, *, level: float = 0.95) -> pd.DataFrame:
@@ -116,7 +166,7 @@ def grenander(
     exposure = np.maximum(exposure, np.finfo(np.float64).tiny)
     rates = isotonic_regression(events / exposure, weights=exposure, increasing=increasing).x
     if times is not None:
-        at = _as_times(times)
+        at = query_times(times)
         piece = np.searchsorted(knots[1:-1], at, side="right" if increasing else "left")
         return pd.DataFrame({"time": at, "hazard": rates[piece]})
     changes = np.flatnonzero(np.append(True, rates[1:] != rates[:-1]))
@@ -175,13 +225,22 @@ def _exposure_between(data: LifetimeData, knots: Floats) -> Floats:
 def _step_table(
     data: LifetimeData, knots: Floats, events: Ints, columns: dict[str, Floats], times: ArrayLike | None
 ) -> pd.DataFrame:
-    at = knots if times is None else _as_times(times)
+    at = knots if times is None else query_times(times)
     row = np.maximum(np.searchsorted(knots, at, side="right") - 1, 0)
     counts = {"time": at, "at_risk": data.at_risk(at), "events": events[row] * (knots[row] == at)}
     return pd.DataFrame(counts | {name: values[row] for name, values in columns.items()})
 
 
-def _as_times(times: ArrayLike) -> Floats:
+def log_log_limits(probability: Floats, se: Floats, level: float) -> dict[str, Floats]:
+    """The columns `lower` and `upper`: confidence limits that are symmetric in log(−log probability)."""
+    inside = (probability > 0) & (probability < 1)
+    safe = np.where(inside, probability, 0.5)
+    factor = np.exp(np.minimum(_normal_quantile(level) * se * inside / (safe * -np.log(safe)), 700))
+    return {"lower": probability**factor, "upper": probability ** (1 / factor)}
+
+
+def query_times(times: ArrayLike) -> Floats:
+    """The times at which an estimate is asked for, as an array."""
     try:
         at = np.asarray(times, dtype=np.float64).ravel()
     except (TypeError, ValueError):

@@ -7,9 +7,16 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from spath_core.arrays import Floats
-from spath_core.data.classical import grenander, kaplan_meier, nelson_aalen, total_time_on_test
+from spath_core.data.classical import (
+    aalen_johansen,
+    grenander,
+    kaplan_meier,
+    nelson_aalen,
+    total_time_on_test,
+)
 from spath_core.data.hazards import Hazard
 from spath_core.data.lifetimes import LifetimeData
+from spath_core.data.turnbull import turnbull_curve
 from spath_core.plots.curves import Curve
 from spath_core.plots.theme import (
     DATA,
@@ -20,21 +27,42 @@ from spath_core.plots.theme import (
     add_line,
     faint,
     new_figure,
+    series_style,
     thinned,
     time_title,
 )
 
 
 def kaplan_meier_plot(data: LifetimeData, *, truth: Hazard | None = None, height: int = 380) -> go.Figure:
-    """The Kaplan-Meier curve with its 95% confidence limits."""
-    table = _thinned_steps(kaplan_meier(data))
+    """The Kaplan-Meier curve with its 95% confidence limits, or Turnbull's if events lie in intervals."""
+    name, table = _survival_estimate(data)
+    table = _thinned_steps(table)
     figure = new_figure(time_title(data.time_unit), "Survival", height=height)
     add_band(figure, table, "95% confidence limits", colour=DATA, shape="hv")
-    add_line(figure, table["time"], table["survival"], "Kaplan-Meier", colour=DATA, shape="hv", legendrank=1)
+    add_line(figure, table["time"], table["survival"], name, colour=DATA, shape="hv", legendrank=1)
     if truth is not None:
         times = np.linspace(data.entry.min(), data.time.max(), 200)
         add_truth(figure, times, truth.survival(times))
     return figure.update_yaxes(range=[0, 1.02])
+
+
+def aalen_johansen_plot(data: LifetimeData, *, height: int = 380) -> go.Figure:
+    """The Aalen-Johansen curve of each cause: the share of units that have had an event of that cause."""
+    figure = new_figure(time_title(data.time_unit), "Cumulative incidence", height=height)
+    for index, (cause, table) in enumerate(aalen_johansen(data).groupby("cause", sort=False)):
+        steps = _thinned_steps(table)
+        add_line(figure, steps["time"], steps["incidence"], str(cause), shape="hv", **series_style(index))
+    return figure.update_yaxes(rangemode="tozero").update_layout(showlegend=True)
+
+
+def strata_plot(data: LifetimeData, *, height: int = 380) -> go.Figure:
+    """The Kaplan-Meier curve of each stratum, or Turnbull's if events lie in intervals."""
+    assert data.strata is not None
+    figure = new_figure(time_title(data.time_unit), "Survival", height=height)
+    for index, label in enumerate(data.strata.cat.categories):
+        steps = _thinned_steps(_survival_estimate(data.for_stratum(label))[1])
+        add_line(figure, steps["time"], steps["survival"], label, shape="hv", **series_style(index))
+    return figure.update_yaxes(range=[0, 1.02]).update_layout(showlegend=True)
 
 
 def time_on_test_plot(data: LifetimeData, *, height: int = 380) -> go.Figure:
@@ -52,14 +80,19 @@ def time_on_test_plot(data: LifetimeData, *, height: int = 380) -> go.Figure:
 def classical_estimate(data: LifetimeData, curve: Curve, shape: str) -> tuple[str, pd.DataFrame]:
     """The name and the steps (time, value) of the usual estimate of `curve` for a hazard of this shape."""
     if curve.name == "survival":
-        name, table = "Kaplan-Meier", kaplan_meier(data)
+        name, table = _survival_estimate(data)
+    elif data.lower is not None and curve.name == "cumulative_hazard":
+        name, table = _survival_estimate(data)
+        table = table[table["survival"] > 0].assign(cumulative_hazard=lambda x: -np.log(x["survival"]))
+    elif data.lower is not None:
+        name, table = "Rates from Turnbull's estimate", _turnbull_rates(data)
     elif curve.name == "cumulative_hazard":
         name, table = "Nelson-Aalen", nelson_aalen(data)
     elif shape in ("decreasing", "increasing"):
         name, table = f"Grenander, {shape}", grenander(data, shape=shape)
     else:
         name, table = "Events per time at risk", _binned_rates(data)
-    if data.covariates is not None:
+    if data.covariates is not None or data.strata is not None:
         name += " (all units)"
     return name, _thinned_steps(table)[["time", curve.name]].rename(columns={curve.name: "value"})
 
@@ -110,6 +143,29 @@ def add_at_risk(figure: go.Figure, table: pd.DataFrame) -> None:
     figure.update_layout(
         xaxis_anchor="y2", yaxis_domain=[0.1, 1], yaxis2=row | {"fixedrange": True, "showgrid": False}
     )
+
+
+def _survival_estimate(data: LifetimeData) -> tuple[str, pd.DataFrame]:
+    """The name and the table of the usual estimate of survival. Turnbull's slopes become small steps."""
+    if data.lower is None:
+        return "Kaplan-Meier", kaplan_meier(data)
+    curve = turnbull_curve(data)
+    corners = curve.corners
+    even = np.linspace(corners[0], corners[-1], max(MAX_POINTS - len(corners), 0))
+    return "Turnbull", curve.table(np.union1d(corners, even))
+
+
+def _turnbull_rates(data: LifetimeData) -> pd.DataFrame:
+    """The mean hazard under Turnbull's estimate, in up to 12 bins that end where its falls end."""
+    curve = turnbull_curve(data)
+    shares = np.linspace(0, 1, int(np.clip(math.sqrt(data.n_events), 1, 12)) + 1)[1:]
+    alive = curve.survival[1:] > 0
+    ends, failed = curve.end[alive], np.cumsum(curve.events[alive])
+    if not len(ends):
+        return pd.DataFrame({"time": ends, "hazard": ends})
+    edges = np.unique([data.entry.min(), *ends[np.searchsorted(failed, shares * failed[-1])]])
+    rates = -np.diff(np.log(curve.table(edges)["survival"].to_numpy())) / np.diff(edges)
+    return pd.DataFrame({"time": edges, "hazard": np.append(rates, rates[-1])})
 
 
 def _binned_rates(data: LifetimeData) -> pd.DataFrame:

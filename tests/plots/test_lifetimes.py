@@ -4,10 +4,12 @@ import pytest
 import spath_core as sp
 from spath_core.plots.curves import CURVES
 from spath_core.plots.lifetimes import (
+    aalen_johansen_plot,
     add_at_risk,
     classical_estimate,
     kaplan_meier_plot,
     numbers_at_risk,
+    strata_plot,
     time_on_test_plot,
 )
 from spath_core.plots.numbers import numbers_of
@@ -57,3 +59,21 @@ def test_numbers_at_risk_stand_at_round_times_and_reach_the_saved_table():
     assert row["Time (days)"].tolist() == [0, 1, 2, 3, 4]
     assert row["Survival"].tolist() == [4, 4, 3, 2, 1]
     assert numbers_at_risk(SMALL, 0.005, 4, log=True)["time"].tolist() == [0.01, 0.1, 1]
+
+
+def test_intervals_get_turnbulls_estimate_of_every_curve():
+    data = sp.LifetimeData.from_intervals([0, 4, 8], [4, 8, None], count=[2, 3, 5])
+    assert "Turnbull" in set(numbers_of(kaplan_meier_plot(data))["series"])
+    last = {name: classical_estimate(data, curve, "increasing")[1].iloc[-1] for name, curve in CURVES.items()}
+    assert last["survival"].tolist() == pytest.approx([8, 0.5])
+    assert last["cumulative_hazard"].tolist() == pytest.approx([8, np.log(2)])
+    assert last["hazard"].tolist() == pytest.approx([8, np.log(2) / 8])
+
+
+def test_causes_and_strata_get_a_line_each():
+    causes = numbers_of(aalen_johansen_plot(sp.LifetimeData([1, 2, 3, 4], cause=["a", "b", "a", None])))
+    assert causes.groupby("series")["Cumulative incidence"].max().to_dict() == pytest.approx(
+        {"a": 0.5, "b": 0.25}
+    )
+    strata = numbers_of(strata_plot(sp.LifetimeData([1, 2, 3], [1, 0, 1], strata=list("aab"))))
+    assert strata.groupby("series")["Survival"].min().to_dict() == {"a": 0.5, "b": 0}
