@@ -36,7 +36,7 @@ def kaplan_meier(data: LifetimeData, times: ArrayLike | None = None, *, level: f
     """
     knots, events = _event_table(data)
     at_risk = data.at_risk(knots).astype(np.float64)
-    survival: Floats = np.cumprod(1 - events / at_risk)
+    survival = np.cumprod(1 - events / at_risk, dtype=np.float64)
     greenwood = np.sqrt(np.cumsum(events / (at_risk * np.maximum(at_risk - events, 1))))
     se = survival * greenwood
     columns = {"survival": survival, "se": se, **log_log_limits(survival, se, level)}
