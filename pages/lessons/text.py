@@ -11,7 +11,7 @@ from spath_core.paths import ASSETS
 
 @dataclass(frozen=True)
 class Text:
-    """All of it is Markdown. `right` is one of the `guesses`."""
+    """All of it is Markdown. `right` is one of the `guesses`, and `paper` ties the lesson to the paper."""
 
     short: str
     title: str
@@ -20,6 +20,7 @@ class Text:
     guesses: list[str]
     right: str
     answer: str
+    paper: str
 
 
 TEXTS = {
@@ -30,6 +31,11 @@ TEXTS = {
 def show_text(name: str) -> None:
     st.subheader(TEXTS[name].title, anchor=False)
     st.markdown("\n\n".join(TEXTS[name].paragraphs))
+
+
+def show_paper(name: str) -> None:
+    with st.expander("In the paper"):
+        st.markdown(TEXTS[name].paper)
 
 
 def show_question(name: str) -> None:

@@ -16,12 +16,27 @@ from spath_core.teaching.weights import mean_hazard
 
 @dataclass(frozen=True, eq=False)
 class Construction:
-    """The path of step (i), an atom (y, Q) for each of its cells from step (ii), and μ* of step (iii)."""
+    """The path of step (i), an atom (y, Q) for each of its cells from step (ii), and μ* of step (iii).
+
+    Attributes:
+        mean_heights: the mean of each Q given its y, which is (m − α)/(g(y) + 1/β) by equation (10).
+    """
 
     path: Path
     locations: Floats
     heights: Floats
+    mean_heights: Floats
     rest: StepCurves
+
+    @property
+    def knots(self) -> Floats:
+        """Time 0, and every time at which the hazard steps down."""
+        return np.unique([0.0, *self.locations, *self.rest_atoms[0]])
+
+    @property
+    def rest_atoms(self) -> tuple[Floats, Floats]:
+        """The locations and heights of μ*. One atom stands for all those in a short stretch of time."""
+        return self.rest.end[:-1], -np.diff(self.rest.level)
 
     def from_atoms(self, times: Floats) -> Floats:
         return (times[:, None] <= self.locations) @ self.heights
@@ -42,7 +57,7 @@ def construct(sample: Sample, seed: int) -> Construction:
     heights = rng.standard_gamma(cells.size - sample.alpha) / rates  # equation (10)
     no_cells = _place(sample, [(0,) * (sample.n + 1)], rng)
     rest = join_curves([draw_curves(sample.model, no_cells, rng)])
-    return Construction(path, cells.location, heights, rest)
+    return Construction(path, cells.location, heights, (cells.size - sample.alpha) / rates, rest)
 
 
 def draw_hazards(sample: Sample, times: Floats, count: int, seed: int) -> Floats:
@@ -50,6 +65,11 @@ def draw_hazards(sample: Sample, times: Floats, count: int, seed: int) -> Floats
     rng = np.random.default_rng(seed)
     cells = _place(sample, [sample.draw_path(rng) for _ in range(count)], rng)
     return join_curves([draw_curves(sample.model, cells, rng)]).hazard(times)
+
+
+def credible_band(curves: Floats) -> Floats:
+    """The lower and upper ends of the central 95% of `curves`, at each time."""
+    return np.quantile(curves, [0.025, 0.975], axis=0)
 
 
 def share_of_rest(sample: Sample) -> float:

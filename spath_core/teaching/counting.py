@@ -65,6 +65,25 @@ def partitions_of(path: Path) -> Iterator[Partition]:
     return complete(cells_of(path), frozenset(range(1, len(path))))
 
 
+def partition_by(causes: Sequence[int]) -> Partition:
+    """The partition that puts events together if they have the same cause. Event j's is `causes[j − 1]`."""
+    cells = [tuple(j for j, own in enumerate(causes, 1) if own == cause) for cause in set(causes)]
+    return tuple(sorted(cells, key=max))
+
+
+def last_events(partition: Partition) -> list[int]:
+    """For each event in order of time, the last event of its cell."""
+    last = {event: cell[-1] for cell in partition for event in cell}
+    return [last[event] for event in sorted(last)]
+
+
+def shuffled(causes: Sequence[int]) -> list[int]:
+    """The causes of the next partition with the same path. Each cell's last event keeps its cause."""
+    partition = partition_by(causes)
+    alike = list(partitions_of(path_of(partition)))
+    return [causes[last - 1] for last in last_events(alike[(alike.index(partition) + 1) % len(alike)])]
+
+
 def count_partitions(path: Path) -> int:
     """How many partitions collapse onto `path`: equation (25)."""
     return math.prod(math.comb(j - 1 - path[j - 1], j - path[j]) for j, _ in cells_of(path))

@@ -1,116 +1,174 @@
-"""The AP and gP samplers, one move at a time. Their own kernels weigh and pick the moves."""
+"""The AP, gP and gWCR samplers, one move at a time. A chain here retraces that of a real fit."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 
-from spath_core.arrays import Floats, Ints
-from spath_core.models.spaths.samplers import ap, gibbs
-from spath_core.models.spaths.samplers.paths import PathState, RunCycles, draw_index, starting_path
-from spath_core.teaching.counting import Path, path_from_sizes
+from spath_core.arrays import Floats
+from spath_core.models.spaths.samplers import ap, gibbs, gwcr
+from spath_core.models.spaths.samplers.paths import RunCycles, draw_index
+from spath_core.teaching.counting import Partition, Path, last_events, partition_by, path_from_sizes, path_of
 from spath_core.teaching.sample import Sample
-from spath_core.teaching.weights import path_probabilities
+from spath_core.teaching.weights import partition_weight
 from spath_core.work import Purpose, stream
 
-
-def _weigh_ap(walk: PathState, r: int, logs: Floats) -> tuple[int, int]:
-    q = r + 1 + int(np.flatnonzero(walk.sizes[r:])[0])
-    before, total = int(walk.sizes[: r - 1].sum()), int(walk.sizes[r - 1] + walk.sizes[q - 1])
-    return q, ap.move_log_weights(walk.log_weights[0], walk.log_factorials, r, q, before, total, logs)
+_BLOCK = 20
 
 
-def _weigh_gibbs(walk: PathState, r: int, logs: Floats) -> tuple[int, int]:
-    before, total = int(walk.sizes[: r - 1].sum()), int(walk.sizes[r - 1] + walk.sizes[r])
-    return r + 1, gibbs.move_log_weights(walk.log_weights[0], walk.log_factorials, r, before, total, logs)
+@dataclass(frozen=True)
+class State:
+    """Where a chain is. Only a sampler of partitions knows the `cells`."""
 
-
-SAMPLERS: dict[str, tuple[RunCycles, Callable[[PathState, int, Floats], tuple[int, int]]]] = {
-    "ap": (ap.run_cycles, _weigh_ap),
-    "gibbs": (gibbs.run_cycles, _weigh_gibbs),
-}
-"""For each sampler, the kernel that runs whole cycles and a function that weighs the moves at step r.
-
-That function fills in the candidates' log weights, and returns q and the number of candidates.
-"""
+    path: Path
+    cells: Partition = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Move:
-    """One move of a chain, which divides events between the increments mᵣ and m_q. Candidate m has mᵣ = m."""
+    """The choice that a sampler has at step `r` of a cycle."""
 
-    path: Path
+    state: State
     r: int
-    q: int
-    probabilities: Floats
+    candidates: list[State]
+    log_weights: Floats
 
     @property
-    def candidates(self) -> list[Path]:
-        head, tail = self.path[: self.r], self.path[self.q :]
-        return [(*head, *[head[-1] + m] * (self.q - self.r), *tail) for m in range(len(self.probabilities))]
+    def probabilities(self) -> Floats:
+        weights = np.exp(self.log_weights - self.log_weights.max())
+        return weights / weights.sum()
 
     @property
     def stay_probability(self) -> float:
-        return float(self.probabilities[self.path[self.r] - self.path[self.r - 1]])
+        """The probability that the path is the same after the move."""
+        return float(self.probabilities @ [own.path == self.state.path for own in self.candidates])
+
+
+def _ap_move(sample: Sample, state: State, r: int) -> Move:
+    path, logs = state.path, np.empty(sample.n + 1)
+    q = next(j for j in range(r + 1, sample.n + 1) if path[j] > path[j - 1])
+    tables = (sample.tables.log_weights[0], sample.log_factorials)
+    count = ap.move_log_weights(*tables, r, q, path[r - 1], path[q] - path[r - 1], logs)
+    return _path_move(state, r, q, logs[:count])
+
+
+def _gibbs_move(sample: Sample, state: State, r: int) -> Move:
+    path, logs = state.path, np.empty(sample.n + 1)
+    tables = (sample.tables.log_weights[0], sample.log_factorials)
+    count = gibbs.move_log_weights(*tables, r, path[r - 1], path[r + 1] - path[r - 1], logs)
+    return _path_move(state, r, r + 1, logs[:count])
+
+
+def _path_move(state: State, r: int, q: int, logs: Floats) -> Move:
+    """Candidate m sets the heights from r up to q − 1 to Sᵣ₋₁ + m."""
+    head, tail = state.path[:r], state.path[q:]
+    return Move(state, r, [State((*head, *[head[-1] + m] * (q - r), *tail)) for m in range(len(logs))], logs)
+
+
+def _gwcr_move(sample: Sample, state: State, r: int) -> Move:
+    """Event r joins each cell in turn, and last starts its own. The cells keep the kernel's order."""
+    cells = [tuple(event for event in cell if event != r) for cell in state.cells]
+    if () in cells:
+        cells[cells.index(())] = cells[-1]
+        cells.pop()
+    partitions = [
+        (*cells[:k], tuple(sorted((*cell, r))), *cells[k + 1 :]) for k, cell in enumerate((*cells, ()))
+    ]
+    logs = np.log([partition_weight(sample, partition) for partition in partitions])
+    return Move(state, r, [State(path_of(partition), partition) for partition in partitions], logs)
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """The kernel that runs whole cycles, and the function that lists one move's candidates."""
+
+    run_cycles: RunCycles
+    move: Callable[[Sample, State, int], Move]
+    keeps_cells: bool = False
+
+    def cycle_length(self, n: int) -> int:
+        return n if self.keeps_cells else n - 1
+
+    def state_at(self, partition: Partition) -> State:
+        return State(path_of(partition), partition if self.keeps_cells else ())
+
+
+SAMPLERS = {
+    "ap": Sampler(ap.run_cycles, _ap_move),
+    "gibbs": Sampler(gibbs.run_cycles, _gibbs_move),
+    "gwcr": Sampler(gwcr.run_cycles, _gwcr_move, keeps_cells=True),
+}
 
 
 class SlowChain:
     """A chain that can make single moves. It retraces chain 0 of a fit with the same seed.
 
-    It needs at least two events, and by default starts at S = (0, 1, …, n).
+    It needs at least two events, and starts at S = (0, 1, …, n).
 
     Attributes:
-        visited: the increments of the path at the end of each cycle so far.
+        visits: how many cycles have ended at each path.
     """
 
-    def __init__(self, sample: Sample, method: str, seed: int, start: Path | None = None) -> None:
-        self._run, self._weigh = SAMPLERS[method]
-        self._rng, self._n, self._r = stream(seed, Purpose.STATES, 0, 0), sample.n, 1
-        sizes = starting_path(sample.n, 0, self._rng) if start is None else np.diff(start)
-        self._walk = sample.tables.start(sizes)
-        self.visited: Ints = np.empty((0, sample.n), dtype=np.int64)
+    def __init__(self, sample: Sample, method: str, seed: int, cycles: int = 0) -> None:
+        """Make the first `cycles` cycles at the sampler's full speed."""
+        self._sample, self._sampler, self._r = sample, SAMPLERS[method], 1
+        self._rng = stream(seed, Purpose.STATES, 0, 0)
+        start = sample.tables.start(np.ones(sample.n, dtype=np.int64))
+        trace = np.empty((cycles, sample.n + 1), dtype=np.int32)
+        self._sampler.run_cycles(start, cycles, trace, self._rng)
+        cells = partition_by(start.labels.tolist()) if self._sampler.keeps_cells else ()
+        self.state = State(path_from_sizes(start.sizes.tolist()), cells)
+        seen = Counter(map(tuple, trace[:, :-1].tolist()))
+        self.visits = Counter({path_from_sizes(sizes): count for sizes, count in seen.items()})
 
     def next_move(self) -> Move:
-        logs = np.empty(self._n + 1)
-        q, count = self._weigh(self._walk, self._r, logs)
-        weights = np.exp(logs[:count] - logs[:count].max())
-        return Move(path_from_sizes(self._walk.sizes.tolist()), self._r, q, weights / weights.sum())
+        return self._sampler.move(self._sample, self.state, self._r)
 
     def move(self) -> None:
-        sizes, logs, r = self._walk.sizes, np.empty(self._n + 1), self._r
-        q, count = self._weigh(self._walk, r, logs)
-        m = draw_index(logs, count, self._rng)
-        sizes[r - 1], sizes[q - 1] = m, sizes[r - 1] + sizes[q - 1] - m
-        self._r = r % (self._n - 1) + 1
+        move = self.next_move()
+        self.state = move.candidates[draw_index(move.log_weights.copy(), len(move.candidates), self._rng)]
+        self._r = self._r % self._sampler.cycle_length(self._sample.n) + 1
         if self._r == 1:
-            self.visited = np.vstack([self.visited, sizes])
-
-    def advance(self, moves: int) -> "SlowChain":
-        """Make `moves` moves, whole cycles of them at the sampler's full speed."""
-        while moves and self._r > 1:
-            self.move()
-            moves -= 1
-        cycles, moves = divmod(moves, self._n - 1)
-        record = np.empty((cycles, self._n + 1), dtype=np.int32)
-        self._run(self._walk, cycles, record, self._rng)
-        self.visited = np.vstack([self.visited, record[:, :-1]])
-        for _ in range(moves):
-            self.move()
-        return self
+            self.state = State(self.state.path, partition_by(last_events(self.state.cells)))
+            self.visits[self.state.path] += 1
 
 
-def path_frequencies(sample: Sample, chains: dict[str, SlowChain]) -> pd.DataFrame:
-    """Each `path`, its `exact` probability, and its frequency in each chain. Most probable first."""
-    exact = path_probabilities(sample)
-    table = pd.DataFrame({"path": list(exact), "exact": list(exact.values())})
-    for name, chain in chains.items():
-        seen = Counter(map(tuple, np.cumsum(chain.visited, axis=1).tolist()))
-        table[name] = np.array([seen[path[1:]] for path in exact]) / max(len(chain.visited), 1)
-    return table
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A chain's next move, and how many of its cycles have ended at each path."""
+
+    move: Move
+    visits: Counter[Path]
+
+    def frequencies(self, paths: list[Path]) -> Floats:
+        return np.array([self.visits[path] for path in paths]) / max(self.visits.total(), 1)
 
 
-def largest_gap(frequencies: pd.DataFrame, name: str) -> float:
-    """The largest difference between the frequencies of the chain `name` and the exact probabilities."""
-    return float((frequencies[name] - frequencies["exact"]).abs().max())
+def chain_after(sample: Sample, method: str, moves: int) -> Snapshot:
+    """The chain with seed 0, after this many `moves`."""
+    return _snapshots(sample, method, moves - moves % _BLOCK)[moves % _BLOCK]
+
+
+@lru_cache(maxsize=32)
+def _snapshots(sample: Sample, method: str, first: int) -> list[Snapshot]:
+    cycles, extra = divmod(first, SAMPLERS[method].cycle_length(sample.n))
+    chain, snapshots = SlowChain(sample, method, 0, cycles), []
+    for _ in range(extra + _BLOCK):
+        snapshots.append(Snapshot(chain.next_move(), chain.visits.copy()))
+        chain.move()
+    return snapshots[extra:]
+
+
+@lru_cache(maxsize=32)
+def shortest_route(sample: Sample, method: str, start: Partition, goal: Path) -> list[State]:
+    """The states from `start` to `goal` by the fewest moves, if the sampler could pick steps and outcomes."""
+    sampler = SAMPLERS[method]
+    routes, seen = deque([[sampler.state_at(start)]]), set()
+    while (route := routes.popleft())[-1].path != goal:
+        for r in range(1, sampler.cycle_length(sample.n) + 1):
+            fresh = [own for own in sampler.move(sample, route[-1], r).candidates if own not in seen]
+            seen.update(fresh)
+            routes.extend([*route, own] for own in fresh)
+    return route

@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats
-from spath_core.data.hazards import PAPER_HAZARD
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.data.simulation import simulate
 from spath_core.likelihood.timeline import build_timeline
 from spath_core.models.spaths.integrals import log_gamma_ratios, tails
 from spath_core.models.spaths.lattice import Lattice, draw_path, sum_paths
@@ -26,8 +24,6 @@ BASE_END = 6.0
 BASE = Uniform(0, BASE_END)
 PRIOR = Gamma(scale=1, mass=1, base=BASE)
 """The prior of the paper's section 5."""
-
-_DATA_SEED = 0
 
 
 class Sample:
@@ -66,9 +62,8 @@ class Sample:
         return path_from_sizes(sizes.tolist())
 
 
-@lru_cache(maxsize=64)
-def first_events(n: int, prior: GeneralizedGamma = PRIOR) -> Sample:
-    """The lessons' data: units from the paper's hazard (20), taken one by one until `n` have failed."""
-    units = simulate(PAPER_HAZARD, 2 * n + 50, end=END, seed=_DATA_SEED)
-    needed = np.flatnonzero(units.event)[n - 1] + 1
-    return Sample(LifetimeData(units.time[:needed], units.event[:needed]), prior)
+@lru_cache(maxsize=128)
+def small_sample(n: int, prior: GeneralizedGamma = PRIOR) -> Sample:
+    """`n` events that thin out with time and lie far enough apart to draw, and n // 2 censored units."""
+    times = np.append(END * (np.arange(1, n + 1) / (n + 1)) ** 1.25, np.full(n // 2, END))
+    return Sample(LifetimeData(times, times < END), prior)

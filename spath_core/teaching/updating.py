@@ -1,48 +1,65 @@
-"""From the paper's prior to the posterior, a unit at a time."""
+"""Bayes' rule on a few hundred curves from the paper's prior, beside the exact posterior mean."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
-from scipy.special import gammaincinv
 
 from spath_core.analysis.fit import Run
+from spath_core.arrays import Floats
 from spath_core.data.hazards import Hazard
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.simulation import simulate
 from spath_core.models.settings import Settings
-from spath_core.teaching.sample import BASE_END, END, PRIOR
-
-Unit = tuple[float, bool]  # its time, and whether that is an event
+from spath_core.teaching.atoms import Atoms, Intensity
+from spath_core.teaching.sample import END, PRIOR
 
 TIMES = np.linspace(0, END, 121)
-LEVEL = 0.95
-_SETTINGS = Settings(shape="decreasing", prior=PRIOR, method="exact", draws=2000, chains=1, resolution=0)
+INTENSITY = Intensity(alpha=0.0, scale=1.0, mass=1.0)
+"""That of `PRIOR`."""
+_SETTINGS = Settings(shape="decreasing", prior=PRIOR, method="exact", draws=1, chains=1, resolution=0)
 
 
-def simulate_units(truth: Hazard, count: int, seed: int) -> tuple[Unit, ...]:
-    """The first `count` units of the sequence that `seed` gives, each censored at `END`."""
-    if count == 0:
-        return ()
-    data = simulate(truth, count, end=END, seed=seed)
-    return tuple(zip(data.time.tolist(), data.event.tolist(), strict=True))
+def observe(truth: Hazard, count: int, seed: int, censored_at: float = 0.0) -> LifetimeData | None:
+    """The first `count` units of the sequence that `seed` gives, or None if there is no unit.
 
-
-def hazard_band(units: Sequence[Unit]) -> pd.DataFrame:
-    """The hazard's posterior given `units`, or its prior if there are none. Columns: time, mean, lower,
-    upper.
+    A `censored_at` above 0 adds one more unit, which is last seen alive at that time.
     """
-    if not units:
-        shape = 1 - TIMES / BASE_END  # the hazard is a gamma variable of scale 1, whose shape is η beyond t
-        lower, upper = (gammaincinv(shape, (1 + side * LEVEL) / 2) for side in (-1, 1))
-        return pd.DataFrame({"time": TIMES, "mean": shape, "lower": lower, "upper": upper})
-    run = Run(LifetimeData(*map(np.array, zip(*units, strict=True))), _SETTINGS)
+    units = simulate(truth, count + 1, end=END, seed=seed)
+    time, event = np.append(units.time[:count], censored_at), np.append(units.event[:count], False)
+    return LifetimeData(time[time > 0], event[time > 0]) if time.any() else None
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihoods:
+    """The likelihood of each of some curves from the prior, as a share of the highest."""
+
+    relative: Floats
+
+    @property
+    def effective_count(self) -> float:
+        """The number of equally weighted curves that these are worth: Kish's effective sample size."""
+        return float(self.relative.sum() ** 2 / (self.relative**2).sum())
+
+    def average(self, curves: Floats) -> Floats:
+        """The average of `curves`, weighted by likelihood. It estimates the posterior mean."""
+        return self.relative @ curves / self.relative.sum()
+
+
+def weigh(curves: Atoms, data: LifetimeData | None) -> Likelihoods:
+    """Equation (6): a factor λ(t) for each event, and a factor exp(−Λ(t)) for each unit."""
+    if data is None:
+        return Likelihoods(np.ones(len(curves.heights)))
+    logs = np.log(curves.hazard(data.time)[:, data.event]).sum(axis=1)
+    logs -= curves.cumulative_hazard(data.time).sum(axis=1)
+    return Likelihoods(np.exp(logs - logs.max()))
+
+
+def exact_mean(data: LifetimeData | None) -> Floats:
+    """The hazard's posterior mean at `TIMES` under `PRIOR`, or its prior mean if there are no data."""
+    if data is None:
+        return INTENSITY.mean_hazard(TIMES)
+    run = Run(data, _SETTINGS)
     run.sample()
     posterior = run.posterior()
     assert posterior is not None
-    return posterior.hazard(TIMES, level=LEVEL).drop(columns="sd")
-
-
-def band_width(table: pd.DataFrame) -> float:
-    """The width of a `hazard_band`, averaged over time."""
-    return float((table["upper"] - table["lower"]).mean())
+    return posterior.hazard(TIMES)["mean"].to_numpy()

@@ -35,6 +35,11 @@ def path_probabilities(sample: Sample) -> dict[Path, float]:
     return {path: weights[path] / total for path in sorted(weights, key=lambda path: -weights[path])}
 
 
+def path_probability(sample: Sample, path: Path) -> float:
+    """Z(S) of one path, with the sum over all paths from the exact method."""
+    return path_weight(sample, path) / math.exp(sample.lattice.log_total)
+
+
 def size_probabilities(sample: Sample) -> Floats:
     """P(mⱼ = m | data) by j − 1 and m − 1, from the exact method's backward pass."""
     events, sizes, probabilities = cell_probabilities(sample.lattice, 0.0)
