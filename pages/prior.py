@@ -3,7 +3,7 @@
 import streamlit as st
 
 import spath_core as sp
-from pages.controls.prior import choose_prior, offer_presets
+from pages.controls.prior import choose_family, choose_prior, offer_presets, prior_in_use
 from pages.controls.shape import choose_details, choose_shape, choose_turning_point
 from pages.shell.chart import chart
 from pages.shell.navigation import link_to, open_page
@@ -23,10 +23,10 @@ controls, view = st.columns([5, 8], gap="large")
 valid = True
 with controls:
     try:
+        family = choose_family(space.settings)
         turning_point = choose_turning_point(space.settings, shape)
-        prior = choose_prior(space.settings.prior, data)
-        details = choose_details(space.settings, data)
-        space.change(shape=shape, turning_point=turning_point, prior=prior, **details)
+        changes = choose_prior(family, space.settings, data) | choose_details(space.settings, data)
+        space.change(shape=shape, turning_point=turning_point, **changes)
     except sp.ModelError as error:
         with view:
             show_error(f"{error} Until then, the last valid settings stay in use.")
@@ -38,6 +38,7 @@ with controls:
 
 if not valid:
     st.stop()
+prior = prior_in_use(space.settings)
 
 with view:
     with st.container(horizontal=True, vertical_alignment="center"):

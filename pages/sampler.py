@@ -3,7 +3,8 @@
 import streamlit as st
 
 from pages.controls.live import show_run
-from pages.controls.sampling import choose_sampling
+from pages.controls.sampling import choose_sampling, explain_method
+from pages.controls.switching import apply_sampling, offer_ap, show_switch, start_ap_when_ready
 from pages.shell.navigation import link_to, open_page
 from pages.shell.summaries import describe_model, warn_if_stale
 from pages.shell.widgets import KEPT, forget, require_dataset
@@ -12,13 +13,15 @@ from pages.shell.workspace import workspace
 open_page("Sampler", "Draw hazard curves from the posterior, and watch them settle.")
 space, dataset = workspace(), require_dataset()
 
-space.change(**choose_sampling(space.settings))
+apply_sampling(choose_sampling(space.settings))
+st.markdown(explain_method(space.settings))
 
 fit = space.fit
 running = fit is not None and fit.running
 resumable = fit is not None and fit.can_continue and set(space.changes_since_fit()) <= {"draws"}
 with st.container(horizontal=True, vertical_alignment="center"):
     start = st.button("Start", type="primary", icon=":material/play_arrow:", disabled=running)
+    offer_ap(dataset.data, disabled=running)
     stop = st.button("Stop", icon=":material/pause:", disabled=not running, help="The draws so far are kept.")
     resume = st.button(
         "Continue",
@@ -43,6 +46,9 @@ if start or stop or resume:
     st.rerun()
 
 with st.container():
+    if start_ap_when_ready(dataset.data, slowly=slowly):
+        st.stop()
+    show_switch()
     if fit is None:
         st.info("Press Start, and the chains and the hazard curve appear here.", icon=":material/casino:")
         st.caption(describe_model(dataset, space.settings))

@@ -7,34 +7,61 @@ import streamlit as st
 
 import spath_core as sp
 from pages.shell.glossary import define
-from pages.shell.text import plain
 from pages.shell.widgets import forget, number_list, optional_number, showing
 from pages.shell.workspace import workspace
+from spath_core.experiments.paper import PRIOR as PAPER_PRIOR
 from spath_core.models.protocol import Prior
 from spath_core.models.spaths.priors import FAMILIES, measure_prior
+from spath_core.models.table import prior_families
 
 _FROM_DATA = "From the data"
-_PAPER = sp.Gamma(scale=1, mass=1, base=sp.Uniform(0, 6))
+_AUTOMATIC = "automatic"
+_WHEN_TO_PICK = {
+    _AUTOMATIC: "If in doubt. It averages the paper's model, a smooth one and free steps.",
+    "gamma": "For a few clear steps. It is the paper's model, as published.",
+    "stable": "For small steps, and now and then a huge one.",
+    "inverse-gaussian": "For a gradual change, in many small steps.",
+    "generalized-gamma": "To set α yourself, from a few large steps to many tiny ones.",
+    "smooth": "For a risk that cannot change suddenly.",
+}
 
 
-def choose_prior(chosen: Prior | None, data: sp.LifetimeData) -> Prior | None:
-    """The prior that the widgets describe, or None for the default."""
-    current, families = measure_prior(chosen), {family.family: family for family in FAMILIES}
-    name = st.selectbox(
-        "Family",
-        list(families),
-        format_func=lambda name: families[name].label,
-        key=showing("prior-family", current.family),
+def prior_in_use(settings: sp.Settings) -> Prior | None:
+    """The prior that the settings stand for. A method with no prior means `Gamma()`, and None the average."""
+    return settings.prior if settings.method == "auto" else settings.prior or sp.Gamma()
+
+
+def choose_family(settings: sp.Settings) -> type[Prior] | None:
+    """The type of prior that the user picks, or None for the average."""
+    families, current = prior_families(), prior_in_use(settings)
+    name = st.radio(
+        "Prior",
+        list(_WHEN_TO_PICK),
+        format_func=lambda name: families[name].label if name in families else "Automatic",
+        captions=list(_WHEN_TO_PICK.values()),
+        key=showing("prior-family", _AUTOMATIC if current is None else current.family),
+        label_visibility="collapsed",
     )
-    family = families[name]
-    st.caption(plain(family.summary))
+    return families.get(name)
+
+
+def choose_prior(family: type[Prior] | None, settings: sp.Settings, data: sp.LifetimeData) -> dict[str, Any]:
+    """Ask for the parameters of `family`, and return the settings that must change to use that prior."""
+    if family is None or family not in FAMILIES:
+        return {"prior": family and family(), "method": "auto"}
+    prior = _choose_parameters(family, measure_prior(settings.prior), data)
+    return {} if prior == prior_in_use(settings) else {"prior": prior}
+
+
+def _choose_parameters(family: type[Prior], current: sp.GeneralizedGamma, data: sp.LifetimeData) -> Prior:
+    name = family.family
     free = {field.name for field in fields(family) if field.init}
     values: dict[str, Any] = {}
     if "alpha" in free:
         lowest = -3.0 if "scale" in free else 0.05
         start = current.alpha if current.family == name else 0.5
         key = showing(f"prior-alpha-{name}", start)
-        values["alpha"] = st.slider("Roughness α", min(lowest, start), max(0.95, start), step=0.05, key=key)
+        values["alpha"] = st.slider("Index α", min(lowest, start), max(0.95, start), step=0.05, key=key)
         st.caption(define("alpha"))
 
     left, right = st.columns(2)
@@ -57,8 +84,7 @@ def choose_prior(chosen: Prior | None, data: sp.LifetimeData) -> Prior | None:
         with right:
             values["scale"] = _choose_scale(current.scale)
 
-    prior = family(**values)
-    return None if prior == sp.Gamma() else prior
+    return family(**values)
 
 
 def offer_presets() -> None:
@@ -67,11 +93,13 @@ def offer_presets() -> None:
         forget("prior-")
 
     st.button(
-        "Defaults", on_click=lambda: use(shape="auto", prior=None), help="Undo all changes on this page."
+        "Defaults",
+        on_click=lambda: use(shape="auto", prior=None, method="auto"),
+        help="Undo all changes on this page.",
     )
     st.button(
         "The paper's prior",
-        on_click=lambda: use(shape="decreasing", prior=_PAPER),
+        on_click=lambda: use(shape="decreasing", prior=PAPER_PRIOR),
         help="A decreasing hazard under a gamma prior with β = 1 and η uniform on (0, 6). "
         "It suits only times on that scale, such as the simulated ones.",
     )

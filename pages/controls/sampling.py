@@ -9,8 +9,8 @@ from pages.shell.glossary import define
 from pages.shell.text import plain
 from pages.shell.widgets import MAX_SEED, showing
 from spath_core.models.spaths.methods import METHODS
+from spath_core.models.table import is_automatic
 
-_AUTOMATIC = "The exact method where the data allow it, and otherwise the sampler that scales best."
 _MAX_DRAWS = 100_000
 _MAX_BURN_IN = 1_000_000
 _MAX_CHAINS = 8
@@ -34,16 +34,29 @@ def choose_sampling(settings: sp.Settings) -> dict[str, Any]:
             key=showing("sampler-method", settings.method),
             width=340,
         )
-        independent = method != "auto" and METHODS[method].independent
+        independent = needs_no_chain(settings) if method == "auto" else METHODS[method].independent
         draws_help = define("draw", "Each chain keeps this many.")
         placeholder = "None needed" if independent else "Automatic"
         extra = {"value": None, "step": 500, "placeholder": placeholder, "disabled": independent}
-        chosen = {
+        return {
             "method": method,
             "draws": whole_number("Draws", "draws", 10, _MAX_DRAWS, step=500, help=draws_help),
             "chains": whole_number("Chains", "chains", 1, _MAX_CHAINS, help=define("chain")),
             "burn_in": whole_number("Burn-in", "burn_in", 0, _MAX_BURN_IN, help=define("burn-in"), **extra),
             "seed": whole_number("Seed", "seed", 0, MAX_SEED, help=define("seed")),
         }
-    st.caption(_AUTOMATIC if method == "auto" else plain(METHODS[method].summary))
-    return chosen
+
+
+def needs_no_chain(settings: sp.Settings) -> bool:
+    """Whether the settings select the average or the smooth model, whose draws are always independent."""
+    return is_automatic(settings) or isinstance(settings.prior, sp.Smooth)
+
+
+def explain_method(settings: sp.Settings) -> str:
+    """Markdown for a line on how the draws will be made."""
+    if needs_no_chain(settings):
+        prior = "Automatic" if settings.prior is None else settings.prior.label
+        return f"**No chain is needed.** Under the {prior} prior the draws are direct and independent."
+    if settings.method == "auto":
+        return "The exact method where the data allow it, and otherwise the sampler that scales best."
+    return plain(METHODS[settings.method].summary)

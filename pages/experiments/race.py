@@ -19,6 +19,7 @@ from pages.shell.workspace import workspace
 from spath_core.experiments.plots import race_hazard_plot, race_trace_plot, running_mean_plot
 from spath_core.experiments.race import Race, Snapshot, check_race
 from spath_core.experiments.target import SAMPLERS, short_name, target_posterior
+from spath_core.models.spaths.priors import measure_prior
 from spath_core.posterior.curves import trace_names
 
 _THIN_TO = 1_000
@@ -70,11 +71,12 @@ def show() -> None:
         key="thin",
         **KEPT,
     )
+    settings = replace(space.settings, prior=measure_prior(space.settings.prior))
     setup = _RaceSetup(
         data.fingerprint,
         data.time_unit,
-        describe_model(dataset, space.settings),
-        replace(space.settings, method="auto", draws=1, chains=1, burn_in=burn_in, seed=seed),
+        describe_model(dataset, settings),
+        replace(settings, method="auto", draws=1, chains=1, burn_in=burn_in, seed=seed),
         tuple(name for name in SAMPLERS if name in methods),
         cycles,
         _THIN_TO if thin else None,

@@ -11,6 +11,7 @@ from pages.shell.workspace import Dataset, workspace
 from spath_core.data.wording import joined
 from spath_core.models.shapes import SHAPES
 from spath_core.models.spaths.methods import METHODS
+from spath_core.models.table import is_automatic
 from spath_core.posterior.diagnostics import MAX_R_HAT, MIN_ESS
 
 _SETTING_LABELS = {"burn_in": "burn-in", "coefficient_sd": "coefficients' prior", "draws": "number of draws"}
@@ -24,8 +25,11 @@ def describe_model(dataset: Dataset, settings: sp.Settings) -> str:
     if settings.turning_point is not None:
         shape += f", turning at {settings.turning_point:g}"
     prior = settings.prior or sp.Gamma()
-    parts = [f"{dataset.name}: {dataset.data.describe()}", shape]
-    return plain(" · ".join([*parts, repr(prior) if prior.given() else f"{prior.label} prior from the data"]))
+    if is_automatic(settings):
+        model = "Automatic prior"
+    else:
+        model = repr(prior) if prior.given() else f"{prior.label} prior from the data"
+    return plain(" · ".join([f"{dataset.name}: {dataset.data.describe()}", shape, model]))
 
 
 def warn_if_stale() -> bool:

@@ -98,8 +98,8 @@ def draw_prior(
 
     Args:
         data: the lifetimes. They give the range of times, and the parameters that `prior` leaves out.
-        shape: the hazard's shape, as in `fit`. "auto" mixes the five shapes that `fit` compares.
-        prior: a prior such as `Gamma()` or `Stable()`. By default a gamma prior that is set from the data.
+        shape: the hazard's shape, as in `fit`. "auto" mixes the shapes that `fit` compares.
+        prior: a prior such as `Gamma()` or `Smooth()`. By default the mixture of the three models' priors.
         turning_point: the time at which a bathtub or a hump turns. By default it is drawn too.
         draws: the number of curves.
         seed: a whole number of 0 or more. The same seed gives the same curves.

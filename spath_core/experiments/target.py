@@ -1,7 +1,7 @@
 """The target posterior on which samplers are compared, restricted so that all of them can sample it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import counted
 from spath_core.errors import ModelError
+from spath_core.likelihood.prepare import Prepared
 from spath_core.likelihood.timeline import Timeline
 from spath_core.models.settings import Settings
 from spath_core.models.shapes import CANDIDATES, SHAPES
@@ -16,6 +17,7 @@ from spath_core.models.spaths.best_fits import penalized_fits
 from spath_core.models.spaths.comparison import compare, compare_binned, prepare_for
 from spath_core.models.spaths.evidence import compute_evidence, seconds_for_evidence
 from spath_core.models.spaths.exact import ExactEngine
+from spath_core.models.spaths.fitting import check_request
 from spath_core.models.spaths.means import mean_hazard
 from spath_core.models.spaths.methods import METHODS
 from spath_core.models.spaths.model import ShapeHypothesis, SPathModel, build_model, check_arm, turning_grid
@@ -25,6 +27,7 @@ from spath_core.work import Monitor
 SAMPLERS = tuple(name for name, method in METHODS.items() if not method.independent)
 _NAMES_IN_PAPER = {"ap": "AP", "gibbs": "gP", "gwcr": "gWCR"}
 PAPER_SAMPLERS = tuple(_NAMES_IN_PAPER)
+GAMMA_FOR_SAMPLERS = "The prior is set to Gamma, since the method is for the paper's model."
 MAX_SECONDS = 3_600
 _MAX_EXACT_SECONDS = 120
 _CONTRADICTED = 1e-5  # the probability of a shape
@@ -128,17 +131,8 @@ def target_posterior(
             "censoring times, with the same hazard. The posterior is that of the thinned data."
         )
 
-    shape, point = settings.shape, settings.turning_point
-    if shape in ("auto", "wavy"):
-        compared = compare(prepared, settings, monitor).comparison
-        ranked = sorted(zip(compared.probability, compared.shapes, strict=True), reverse=True)
-        shape = next(name for _, name in ranked if not SHAPES[name].flat)
-        but = "" if shape == compared.best else " after constant, which needs no sampler"
-        notes.append(f"The samplers are compared on one shape, the most probable{but}: {shape}.")
-    if SHAPES[shape].turns and point is None:
-        point = _best_turning_point(timeline, shape)
-        notes.append(f"The turning point is held at {point:.6g}, where it fits best.")
-
+    shape, point, fixed = _one_shape(prepared, timeline, settings, monitor)
+    notes += fixed
     model = build_model(timeline, [shape], measure_prior(settings.prior), point)
     for arm in model.arms:
         check_arm(arm, arm.pieces(timeline)[0])
@@ -147,6 +141,50 @@ def target_posterior(
         if free.probability[free.shapes.index(shape)] < _CONTRADICTED:
             notes.append(f'The data contradict the shape "{shape}": "{free.best}" fits far better.')
     return TargetPosterior(model, tuple(notes))
+
+
+def sampler_settings(
+    data: LifetimeData, settings: Settings, monitor: Monitor
+) -> tuple[Settings, tuple[str, ...]]:
+    """The settings nearest to `settings` with which the paper's AP sampler runs, and notes on what changed.
+
+    Where AP cannot run on these data, the jump sampler takes its place.
+    """
+    notes = []
+    if settings.prior != (prior := measure_prior(settings.prior)):
+        notes.append(GAMMA_FOR_SAMPLERS)
+    shape = "auto" if settings.shape == "constant" else settings.shape
+    settings = replace(settings, prior=prior, method="auto", shape=shape)
+    monitor.report("Preparing the data")
+    prepared = prepare_for(data, settings)
+    shape, point, fixed = _one_shape(prepared, prepared.timeline, settings, monitor)
+    with_ap = replace(settings, method="ap", shape=shape, turning_point=point)
+    try:
+        check_request(data, with_ap, METHODS["ap"])
+    except ModelError as error:
+        reason = str(error).partition(". ")[0].removesuffix(".")
+        notes.append(f"{reason}. So the jump sampler runs in its place.")
+        with_ap = replace(with_ap, method="jump")
+    return with_ap, (*notes, *fixed)
+
+
+def _one_shape(
+    prepared: Prepared, timeline: Timeline, settings: Settings, monitor: Monitor
+) -> tuple[str, float | None, list[str]]:
+    """A shape and a turning point that a path sampler can take, with a note on each that was not given."""
+    shape, point, notes = settings.shape, settings.turning_point, []
+    if shape in ("auto", "wavy"):
+        compared = compare(prepared, settings, monitor).comparison
+        ranked = sorted(zip(compared.probability, compared.shapes, strict=True), reverse=True)
+        shape = next(name for _, name in ranked if not SHAPES[name].flat)
+        but = "" if shape == compared.best else " after constant, which needs no sampler"
+        notes.append(f"The shape is held at {shape}, the most probable{but}.")
+    if not SHAPES[shape].turns:
+        point = None
+    elif point is None:
+        point = _best_turning_point(timeline, shape)
+        notes.append(f"The turning point is held at {point:.6g}, where it fits best.")
+    return shape, point, notes
 
 
 def _best_turning_point(timeline: Timeline, shape: str) -> float:

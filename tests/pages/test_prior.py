@@ -25,11 +25,12 @@ def test_every_shape_has_a_picture_and_its_own_prior_curves(app):
     assert all((ASSETS / "shapes" / f"{shape}.svg").is_file() for shape in SHAPES)
 
 
+@pytest.mark.slow
 def test_every_family_shows_the_librarys_finite_curves(app):
     app.set("Shape", "decreasing")
-    for family in prior_families().keys() - {"smooth"}:
-        prior = app.set("Family", family).space.settings.prior
-        assert (prior or sp.Gamma()).family == family
+    for family in prior_families():
+        prior = app.set("Prior", family).space.settings.prior
+        assert prior.family == family
         shown = app.numbers("prior").query("series == 'Prior median'").iloc[:, 2].to_numpy()
         expected = sp.draw_prior(app.space.dataset.data, shape="decreasing", prior=prior).hazard()["median"]
         np.testing.assert_allclose(shown, expected)
@@ -38,7 +39,7 @@ def test_every_family_shows_the_librarys_finite_curves(app):
 
 @pytest.mark.parametrize("scale", [0.001, 0.01])
 def test_the_hazard_at_zero_is_gamma_with_the_chosen_mass_and_scale(app, scale):
-    app.set("Shape", "decreasing").set("Mass", 3.0).set("Scale β", scale)
+    app.set("Shape", "decreasing").set("Prior", "gamma").set("Mass", 3.0).set("Scale β", scale)
     median = app.numbers("prior").query("series == 'Prior median'").iloc[0, 2]
     standard_error = 0.5 / 400**0.5  # of the share below a sample median of 400 draws
     assert gamma(3, scale=scale).cdf(median) == pytest.approx(0.5, abs=4 * standard_error)
@@ -46,7 +47,8 @@ def test_the_hazard_at_zero_is_gamma_with_the_chosen_mass_and_scale(app, scale):
 
 @pytest.mark.slow
 def test_a_weighted_gamma_prior_can_be_typed_and_outlasts_a_page_switch(app):
-    app.set("Shape", "decreasing").click("Set the base measure").click("Let β change with time")
+    app.set("Shape", "decreasing").set("Prior", "gamma").click("Set the base measure")
+    app.click("Let β change with time")
     app.set("Base: edges", "0, 100, 5000").set("Base: densities", "3, 1")
     app.set("β: edges", "0, 50, 4000").set("β: values", "0.01, 0.001")
     prior = sp.Gamma(scale=sp.Steps([0, 50, 4000], [0.01, 0.001]), base=sp.Steps([0, 100, 5000], [3, 1]))
@@ -55,8 +57,21 @@ def test_a_weighted_gamma_prior_can_be_typed_and_outlasts_a_page_switch(app):
 
 
 def test_an_impossible_parameter_is_named_and_not_taken(app):
-    assert "mass must be" in app.set("Mass", -1.0).says("error")
-    assert app.space.settings.prior is None
+    assert "mass must be" in app.set("Prior", "gamma").set("Mass", -1.0).says("error")
+    assert app.space.settings.prior == sp.Gamma()
+
+
+def test_gamma_is_the_papers_model_alone_and_automatic_is_the_average_whatever_the_method_was(app):
+    assert app.set("Shape", "decreasing").set("Prior", "gamma").space.settings.prior == sp.Gamma()
+    assert "Gamma prior" in app.open("sampler").set("Method", "ap").says("caption")
+    assert app.open("prior").set("Prior", "automatic").space.settings == sp.Settings(shape="decreasing")
+    assert "Automatic prior" in app.open("results").says("caption")
+
+
+def test_a_method_without_a_prior_shows_as_gamma(app):
+    app.open("data").space.change(shape="decreasing", method="ap")
+    assert app.open("prior").widget("Prior").value == "gamma"
+    assert app.space.settings == sp.Settings(shape="decreasing", method="ap")
 
 
 def test_the_papers_prior_and_the_defaults_are_one_click_each(app):
