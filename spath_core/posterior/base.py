@@ -1,27 +1,27 @@
 """The fields of a posterior, and the curves that are read from its draws."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 from warnings import warn
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from spath_core.arrays import Floats
+from spath_core.arrays import Bools, Floats
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.errors import FitWarning, ModelError
+from spath_core.data.wording import listed
+from spath_core.errors import DataError, FitWarning, ModelError
 from spath_core.likelihood.design import Design, design_of
-from spath_core.likelihood.regression import MAX_EFFECT
 from spath_core.models.protocol import FittedModel
 from spath_core.models.settings import Settings
 from spath_core.notes import Note
-from spath_core.posterior import curves
+from spath_core.posterior import curves, profiles
 from spath_core.posterior.curves import Band
+from spath_core.posterior.profiles import POPULATION, Baseline, Cohort, Profile
 
-Profile = Mapping[str, Any] | None
+_MAX_VALUES = 500_000_000  # in an array of draws: 4 GB
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,11 +65,12 @@ class PosteriorCurves:
             band: "pointwise" holds the true value at each time with probability `level`. "simultaneous" holds
                 it at all the times together.
             profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
-                means.
+                means. It may name a stratum. "population" describes all the data's units together.
 
         Returns:
             A table with a row for each time: `time`, the posterior `mean` and `sd`, and the band's `lower`
             and `upper` ends. The hazard is in events per unit at risk and per unit of time.
+            With strata, `extrapolated` marks the times that a stratum's own data do not cover.
 
         Raises:
             DataError: if `profile` has an unknown covariate or level, or an invalid value.
@@ -82,10 +83,13 @@ class PosteriorCurves:
             >>> table["mean"].is_monotonic_decreasing
             True
         """
-        times = self._times(times)
-        mean = self._mean(times, profile)
-        times, mean = times[finite_or_warn(times, mean)], mean[np.isfinite(mean)]
-        return curves.summarise(times, self._hazards(times, profile), level, band, mean, (0, np.inf))
+        cohort = self._cohort(profile)
+        times = self._times(times, cohort)
+        times = times[kept_or_warn(times, self._in_chunks(cohort.has_mean, times))]
+        table = self._tabulate(times, cohort.hazard, level, band, (0, np.inf))
+        if not cohort.mixed:
+            table["mean"] = self._in_chunks(cohort.mean_hazard, times)
+        return self._marked(table, cohort, times)
 
     def cumulative_hazard(
         self,
@@ -107,12 +111,13 @@ class PosteriorCurves:
             band: "pointwise" holds the true value at each time with probability `level`. "simultaneous" holds
                 it at all the times together.
             profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
-                means.
+                means. It may name a stratum. "population" describes all the data's units together.
             start: the time that the unit is known to have reached. By default the earliest entry.
 
         Returns:
             A table with a row for each time: `time`, the posterior `mean` and `sd`, and the band's `lower`
             and `upper` ends. The cumulative hazard has no unit, and is 0 up to `start`.
+            With strata, `extrapolated` marks the times that a stratum's own data do not cover.
 
         Raises:
             DataError: if `profile` has an unknown covariate or level, or an invalid value.
@@ -123,13 +128,14 @@ class PosteriorCurves:
             >>> (post.cumulative_hazard([30, 300], start=30)["mean"] > 0).tolist()
             [False, True]
         """
-        times, start = self._times(times, start), self._start(start)
-        if self._fitted.unbounded:
-            ends = self._mean(np.append(times, start), None)
-            times = times[finite_or_warn(times, ends[:-1] + ends[-1])]
-        return curves.summarise(
-            times, self._integrals(times, profile, start), level, band, bounds=(0, np.inf)
+        cohort = self._cohort(profile)
+        times, start = self._times(times, cohort, start), self._start(start, cohort)
+        finite = self._in_chunks(cohort.has_mean, np.append(times, start))
+        times = times[kept_or_warn(times, finite[:-1] & finite[-1])]
+        table = self._tabulate(
+            times, lambda at: cohort.cumulative_hazard(at, start), level, band, (0, np.inf)
         )
+        return self._marked(table, cohort, start)
 
     def survival(
         self,
@@ -149,12 +155,13 @@ class PosteriorCurves:
             band: "pointwise" holds the true value at each time with probability `level`. "simultaneous" holds
                 it at all the times together.
             profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
-                means.
+                means. It may name a stratum. "population" describes all the data's units together.
             start: the time that the unit is known to have reached. By default the earliest entry.
 
         Returns:
             A table with a row for each time: `time`, the posterior `mean` and `sd` of the probability, and
             the credible band's `lower` and `upper` ends.
+            With strata, `extrapolated` marks the times that a stratum's own data do not cover.
 
         Raises:
             DataError: if `profile` has an unknown covariate or level, or an invalid value.
@@ -166,10 +173,10 @@ class PosteriorCurves:
             >>> (table["mean"] > 0.5).tolist()
             [True, False]
         """
-        times = self._times(times, start)
-        return curves.summarise(
-            times, np.exp(-self._integrals(times, profile, start)), level, band, bounds=(0, 1)
-        )
+        cohort = self._cohort(profile)
+        times, start = self._times(times, cohort, start), self._start(start, cohort)
+        table = self._tabulate(times, lambda at: np.exp(-cohort.cumulative_hazard(at, start)), level, band)
+        return self._marked(table, cohort, start)
 
     def hazard_draws(self, times: ArrayLike, *, profile: Profile = None) -> Floats:
         """Evaluate every drawn hazard curve at the given times.
@@ -177,7 +184,7 @@ class PosteriorCurves:
         Args:
             times: a time or a list of times, in the data's unit.
             profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
-                means.
+                means. It may name a stratum. "population" describes all the data's units together.
 
         Returns:
             An array of shape (chains, draws, times), in events per unit at risk and per unit of time.
@@ -190,7 +197,7 @@ class PosteriorCurves:
             >>> post.hazard_draws([30, 100, 300]).shape
             (2, 400, 3)
         """
-        return self._fitted.by_chain(self._hazards(curves.as_times(times), profile))
+        return self._fitted.by_chain(self._hazards(self._few_times(times), profile))
 
     def cumulative_hazard_draws(
         self, times: ArrayLike, *, profile: Profile = None, start: float | None = None
@@ -200,7 +207,7 @@ class PosteriorCurves:
         Args:
             times: a time or a list of times, in the data's unit.
             profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
-                means.
+                means. It may name a stratum. "population" describes all the data's units together.
             start: the time that the unit is known to have reached. By default the earliest entry.
 
         Returns:
@@ -214,7 +221,7 @@ class PosteriorCurves:
             >>> post.cumulative_hazard_draws([30, 300]).shape
             (2, 400, 2)
         """
-        return self._fitted.by_chain(self._integrals(curves.as_times(times), profile, start))
+        return self._fitted.by_chain(self._integrals(self._few_times(times), profile, start))
 
     def survival_draws(
         self, times: ArrayLike, *, profile: Profile = None, start: float | None = None
@@ -224,7 +231,7 @@ class PosteriorCurves:
         Args:
             times: a time or a list of times, in the data's unit.
             profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
-                means.
+                means. It may name a stratum. "population" describes all the data's units together.
             start: the time that the unit is known to have reached. By default the earliest entry.
 
         Returns:
@@ -247,44 +254,109 @@ class PosteriorCurves:
     def _design(self) -> Design:
         return design_of(self.data)
 
-    def _start(self, start: float | None) -> float:
-        return self.start if start is None else float(curves.as_times([start], "start")[0])
+    @cached_property
+    def _baselines(self) -> tuple[Baseline, ...]:
+        return profiles.baselines_of(self.data, self._fitted)
 
-    def _times(self, times: ArrayLike | None, start: float | None = None) -> Floats:
+    @cached_property
+    def _changing(self) -> list[str]:
+        return profiles.changing_columns(self.data)
+
+    @cached_property
+    def _population(self) -> Cohort:
+        if self._changing:
+            raise ModelError(
+                f"The population's curves are not defined, because {listed(self._changing)} can change over "
+                "time within a unit, and its values after a unit was last seen are unknown. Give a profile "
+                "of fixed values, or leave the profile out for the covariates' means."
+            )
+        return profiles.mixture(self.data, self._design, self._baselines, np.ones(len(self.data.time), bool))
+
+    @property
+    def _default_profile(self) -> tuple[Profile, str]:
+        """The profile that summaries and charts use unless told otherwise, and whom it describes.
+
+        The words complete "Curves are for ...". They are empty if there are no covariates and no strata.
+        """
+        data = self.data
+        kinds = [
+            name for name, x in (("covariates", data.covariates), ("strata", data.strata)) if x is not None
+        ]
+        if not self._changing:
+            return (
+                POPULATION,
+                f"the whole population, with its own mix of {' and '.join(kinds)}" if kinds else "",
+            )
+        words = ["a unit whose covariates stay at their means"] if "covariates" in kinds else []
+        return None, ", and for ".join(words + ["the strata mixed by their shares"] * ("strata" in kinds))
+
+    def _cohort(self, profile: Profile) -> Cohort:
+        """The units that `profile` describes."""
+        if isinstance(profile, Cohort):
+            return profile
+        if not isinstance(profile, str):
+            return profiles.one_unit(self.data, self._design, self._baselines, profile)
+        if profile != POPULATION:
+            raise DataError('A profile maps covariates to values, as in {"age": 60}, or is "population".')
+        return self._population
+
+    def _start(self, start: float | None, cohort: Cohort) -> float:
+        return cohort.start if start is None else float(curves.as_times([start], "start")[0])
+
+    def _times(self, times: ArrayLike | None, cohort: Cohort, start: float | None = None) -> Floats:
         if times is not None:
             return curves.as_times(times)
-        if self._start(start) >= self.end:
+        if self._start(start, cohort) >= cohort.end:
             raise ModelError(
-                f"start must be before the last observed time, {self.end:.6g}, unless times are given."
+                f"start must be before the last observed time, {cohort.end:.6g}, unless times are given."
             )
-        return self._default_times(self._start(start), self.end)
+        return cohort.default_times(self._start(start, cohort), cohort.end)
 
     def _default_times(self, start: float, end: float) -> Floats:
-        return curves.default_times(self._fitted.timeline, start, end, without_ends=self._fitted.unbounded)
+        return self._cohort(None).default_times(start, end)
 
-    def _factors(self, profile: Profile) -> Floats:
-        """Each draw's hazard ratio between `profile` and the unit that the curves describe."""
-        effects = self._fitted.coefficients @ (self._design.row(profile) - self._fitted.scaling.centre)
-        if effects.max() > MAX_EFFECT:
+    def _few_times(self, times: ArrayLike) -> Floats:
+        """`times` as an array, if there is room for every draw's value at each."""
+        times, n = curves.as_times(times), len(self._fitted.coefficients)
+        if len(times) * n > _MAX_VALUES:
             raise ModelError(
-                "The profile is so far from the data that its hazard overflows. Check its units."
+                f"{n:,} draws at {len(times):,} times would take {8e-9 * n * len(times):.1f} GB. Ask for at "
+                f"most {_MAX_VALUES // n:,} times at once."
             )
-        return np.exp(effects)
+        return times
 
-    def _mean(self, times: Floats, profile: Profile) -> Floats:
-        return self._fitted.mean_hazard(times, self._factors(profile))
+    def _in_chunks(self, function: Callable[[Floats], np.ndarray], times: Floats) -> np.ndarray:
+        pieces = curves.chunks(len(times), len(self._fitted.coefficients))
+        return np.concatenate([function(times[piece]) for piece in pieces])
+
+    def _tabulate(
+        self,
+        times: Floats,
+        values_at: Callable[[Floats], Floats],
+        level: float,
+        band: Band = "pointwise",
+        bounds: tuple[float, float] = (0, 1),
+    ) -> pd.DataFrame:
+        return curves.summarise_in_chunks(
+            times, values_at, len(self._fitted.coefficients), level, band, bounds
+        )
+
+    def _marked(self, table: pd.DataFrame, cohort: Cohort, since: Floats | float) -> pd.DataFrame:
+        """For a stratified fit, mark the rows that rest on the hazard outside the cohort's observed times."""
+        if not self._fitted.strata:
+            return table
+        return table.assign(extrapolated=(table["time"] > cohort.end) | (since < cohort.start))
 
     def _hazards(self, times: Floats, profile: Profile) -> Floats:
-        return self._fitted.curves.hazard(times) * self._factors(profile)[:, None]
+        return self._cohort(profile).hazard(times)
 
     def _integrals(self, times: Floats, profile: Profile, start: float | None) -> Floats:
-        values = self._fitted.curves.cumulative_hazard(times, self._start(start))
-        return values * self._factors(profile)[:, None]
+        cohort = self._cohort(profile)
+        return cohort.cumulative_hazard(times, self._start(start, cohort))
 
 
-def finite_or_warn(times: Floats, means: Floats) -> np.ndarray:
-    """Mark the times at which `means` are finite, and issue a warning that names the other times."""
-    kept = np.isfinite(means)
+def kept_or_warn(times: Floats, kept: Bools) -> Bools:
+    """Return `kept`, which marks the times with a finite mean, and issue a warning that names the others."""
     if not kept.all():
         warn(
             f"Left out {np.count_nonzero(~kept)} of the times, from {times[~kept].min():.6g} to "

@@ -4,6 +4,7 @@ Each is computed in every draw. None is given for times that the data do not cov
 """
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,9 @@ from numpy.typing import ArrayLike
 from spath_core.arrays import Floats
 from spath_core.data.wording import rounded
 from spath_core.errors import ModelError
-from spath_core.posterior.base import PosteriorCurves, Profile
-from spath_core.posterior.curves import as_times, check_level, summarise
+from spath_core.posterior.base import PosteriorCurves
+from spath_core.posterior.curves import as_times, check_level
+from spath_core.posterior.profiles import Cohort, Profile
 
 NOT_REACHED = "not reached"
 
@@ -36,7 +38,7 @@ class LifeQuantities(PosteriorCurves):
                 life and the median.
             level: the probability of the credible interval, between 0 and 1.
             profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
-                means.
+                means. It may name a stratum. "population" describes all the data's units together.
             start: the time that the unit is known to have reached. By default the earliest entry.
 
         Returns:
@@ -53,7 +55,10 @@ class LifeQuantities(PosteriorCurves):
             >>> list(table.columns)
             ['fraction', 'estimate', 'lower', 'upper', 'text']
         """
-        return self._quantiles(fractions, self._observed(self._start(start), "start"), level, profile, 0.0)
+        cohort = self._cohort(profile)
+        return self._quantiles(
+            fractions, _observed(self._start(start, cohort), "start", cohort), level, cohort
+        )
 
     def restricted_mean(
         self,
@@ -69,7 +74,7 @@ class LifeQuantities(PosteriorCurves):
             times: the time, or a list of times, at which to stop counting. By default the last observed time.
             level: the probability of the credible interval, between 0 and 1.
             profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
-                means.
+                means. It may name a stratum. "population" describes all the data's units together.
             start: the time that the unit is known to have reached. By default the earliest entry.
 
         Returns:
@@ -85,8 +90,14 @@ class LifeQuantities(PosteriorCurves):
             >>> post.restricted_mean(365)["mean"].between(90, 150).tolist()
             [True]
         """
-        times = _some_times(self.end if times is None else times, "times")
-        return summarise(times, self._restricted_means(times, profile, self._start(start)), level)
+        cohort = self._cohort(profile)
+        times, since = (
+            _some_times(cohort.end if times is None else times, "times"),
+            self._start(start, cohort),
+        )
+        return self._tabulate(
+            times, lambda at: self._restricted_means(at, cohort, since), level, bounds=(0, np.inf)
+        )
 
     def failure_chance(
         self, *, age: ArrayLike, within: ArrayLike, level: float = 0.95, profile: Profile = None
@@ -98,7 +109,7 @@ class LifeQuantities(PosteriorCurves):
             within: the length of the span, or a list of lengths.
             level: the probability of the credible interval, between 0 and 1.
             profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
-                means.
+                means. It may name a stratum. "population" describes all the data's units together.
 
         Returns:
             A table with a row for each pair of age and span: `age`, `within`, the posterior `mean` and `sd`
@@ -114,14 +125,15 @@ class LifeQuantities(PosteriorCurves):
             >>> list(table.columns), len(table)
             (['age', 'within', 'mean', 'sd', 'lower', 'upper'], 2)
         """
-        spans, end, tables = _some_times(within, "within"), self.end, []
+        cohort = self._cohort(profile)
+        spans, end, tables = _some_times(within, "within"), cohort.end, []
         for a in _some_times(age, "age"):
-            if self._observed(a, "age") + spans.max() > end * (1 + 1e-12):
+            if _observed(a, "age", cohort) + spans.max() > end * (1 + 1e-12):
                 raise ModelError(
                     f"No unit was observed beyond {end:.10g}, so from age {a:.10g} the data cover only the "
                     f"next {end - a:.10g}. Ask for a shorter span, or an earlier age."
                 )
-            table = summarise(spans, -np.expm1(-self._integrals(a + spans, profile, a)), level)
+            table = self._tabulate(spans, partial(_failure_chances, cohort, a), level)
             table.insert(0, "age", a)
             tables.append(table.rename(columns={"time": "within"}))
         return pd.concat(tables, ignore_index=True)
@@ -137,7 +149,7 @@ class LifeQuantities(PosteriorCurves):
                 median.
             level: the probability of the credible interval, between 0 and 1.
             profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
-                means.
+                means. It may name a stratum. "population" describes all the data's units together.
 
         Returns:
             A table with a row for each pair of age and fraction: `age`, `fraction`, the posterior median as
@@ -152,47 +164,64 @@ class LifeQuantities(PosteriorCurves):
             >>> list(post.remaining_life(age=100).columns)
             ['age', 'fraction', 'estimate', 'lower', 'upper', 'text']
         """
+        cohort = self._cohort(profile)
         tables = [
-            self._quantiles(fractions, self._observed(a, "age"), level, profile, a).assign(age=a)
+            self._quantiles(fractions, _observed(a, "age", cohort), level, cohort, a).assign(age=a)
             for a in _some_times(age, "age")
         ]
         return pd.concat(tables, ignore_index=True)[["age", *tables[0].columns[:-1]]]
 
     def _restricted_means(self, times: Floats, profile: Profile, start: float) -> Floats:
         """The area under survival from `start`, by draw and time."""
-        if self._observed(start, "start") >= times.min() or times.max() > self.end:
+        cohort = self._cohort(profile)
+        if _observed(start, "start", cohort) >= times.min() or times.max() > cohort.end:
             raise ModelError(
                 f"A restricted mean must end after its start, {start:.10g}, and no later than the last "
-                f"observed time, {self.end:.10g}. Choose a time in between."
+                f"observed time, {cohort.end:.10g}. Choose a time in between."
             )
-        return self._fitted.curves.as_steps().survival_areas(self._factors(profile), start, times)
-
-    def _observed(self, time: float, name: str) -> float:
-        """Return `time`, after checking that it lies within the observed times."""
-        if not self.start <= time < self.end:
-            raise ModelError(
-                f"{name} is {time:.10g}, but units were observed only from {self.start:.10g} to "
-                f"{self.end:.10g}, and elsewhere the answer would come from the prior. Choose one in between."
-            )
-        return float(time)
+        steps, factors = cohort.as_steps()
+        return steps.survival_areas(factors, start, times)
 
     def _quantiles(
-        self, fractions: ArrayLike, start: float, level: float, profile: Profile, origin: float
+        self, fractions: ArrayLike, start: float, level: float, cohort: Cohort, origin: float = 0.0
     ) -> pd.DataFrame:
         """The quantiles of life for a unit that reached `start`, counted from the time `origin`."""
         check_level(level)
-        fractions = _some_times(fractions, "fractions")
-        if fractions.min() <= 0 or fractions.max() >= 1:
-            raise ModelError("fractions must lie between 0 and 1: 0.1 for the B10 life, 0.5 for the median.")
-        steps = self._fitted.curves.as_steps()
-        times = steps.crossing_times(self._factors(profile), start, -np.log1p(-fractions))
+        fractions = as_fractions(fractions)
+        times = life_draws(cohort, fractions, start)
         figures = np.quantile(times, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
         # No unit failed after the last event, so any further fall of survival comes from the model alone.
-        last_event = self.data.time[self.data.event].max(initial=-math.inf)
-        figures = np.where(figures <= last_event, figures - origin, np.nan)
+        figures = np.where(figures <= cohort.last_event, figures - origin, np.nan)
         table = pd.DataFrame(figures.T, columns=["estimate", "lower", "upper"]).astype("Float64")
         table.insert(0, "fraction", fractions)
         return table.assign(text=[_in_words(*x) for x in figures.T])
+
+
+def life_draws(cohort: Cohort, fractions: Floats, start: float) -> Floats:
+    """The time by which each fraction of the units that reached `start` has failed, by draw and fraction."""
+    steps, factors = cohort.as_steps()
+    return steps.crossing_times(factors, start, -np.log1p(-fractions))
+
+
+def as_fractions(values: ArrayLike) -> Floats:
+    fractions = _some_times(values, "fractions")
+    if fractions.min() <= 0 or fractions.max() >= 1:
+        raise ModelError("fractions must lie between 0 and 1: 0.1 for the B10 life, 0.5 for the median.")
+    return fractions
+
+
+def _failure_chances(cohort: Cohort, age: float, spans: Floats) -> Floats:
+    return -np.expm1(-cohort.cumulative_hazard(age + spans, age))
+
+
+def _observed(time: float, name: str, cohort: Cohort) -> float:
+    """Return `time`, after checking that it lies within the observed times."""
+    if not cohort.start <= time < cohort.end:
+        raise ModelError(
+            f"{name} is {time:.10g}, but units were observed only from {cohort.start:.10g} to "
+            f"{cohort.end:.10g}, and elsewhere the answer would come from the prior. Choose one in between."
+        )
+    return float(time)
 
 
 def _in_words(estimate: float, lower: float, upper: float) -> str:

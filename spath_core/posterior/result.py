@@ -11,7 +11,7 @@ from spath_core.arrays import Floats
 from spath_core.models.comparison import ShapeComparison
 from spath_core.notes import Note, warning, with_severity
 from spath_core.posterior import curves, diagnostics, predictive
-from spath_core.posterior.base import finite_or_warn
+from spath_core.posterior.base import kept_or_warn
 from spath_core.posterior.checks import Check, Checker
 from spath_core.posterior.life import LifeQuantities
 from spath_core.posterior.proportionality import effects_by_period
@@ -253,7 +253,7 @@ class Posterior(LifeQuantities):
         """
         at = curves.trace_times(self._fitted.timeline) if times is None else curves.as_times(times)
         values = self._fitted.hazard_traces(at)
-        kept = finite_or_warn(at, values.max(axis=0))
+        kept = kept_or_warn(at, np.isfinite(values.max(axis=0)))
         traces = dict(zip(curves.trace_names(at[kept]), values.T[kept], strict=True))
         traces |= dict(zip(self._design.terms, self._fitted.coefficients.T, strict=True))
         traces |= self._fitted.other_traces()
