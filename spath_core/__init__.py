@@ -1,5 +1,6 @@
 """Bayesian nonparametric hazard rates by S-paths."""
 
+from spath_core.analysis.causes import fit_causes
 from spath_core.analysis.fit import Run, fit
 from spath_core.analysis.groups import fit_groups
 from spath_core.analysis.prior_curves import draw_prior
@@ -26,12 +27,14 @@ from spath_core.models.settings import Settings
 from spath_core.models.smooth.prior import Smooth
 from spath_core.models.spaths.priors import Gamma, GeneralizedGamma, InverseGaussian, Stable
 from spath_core.models.steps import Steps, Uniform
+from spath_core.posterior.causes import Causes
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
 from spath_core.work import Progress
 
 __all__ = [
     "PAPER_HAZARD",
+    "Causes",
     "DataError",
     "FitWarning",
     "Gamma",
@@ -58,6 +61,7 @@ __all__ = [
     "draw_prior",
     "example",
     "fit",
+    "fit_causes",
     "fit_groups",
     "grenander",
     "kaplan_meier",

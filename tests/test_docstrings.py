@@ -14,7 +14,7 @@ import spath_core as sp
 from spath_core.analysis.prior_curves import PriorCurves
 from spath_core.models.comparison import ShapeComparison
 
-ONLY_RETURNED = (sp.Posterior, sp.Groups, PriorCurves, ShapeComparison)
+ONLY_RETURNED = (sp.Posterior, sp.Groups, sp.Causes, PriorCurves, ShapeComparison)
 PUBLIC = {name: getattr(sp, name) for name in sp.__all__ if callable(getattr(sp, name))} | {
     cls.__name__: cls for cls in ONLY_RETURNED
 }

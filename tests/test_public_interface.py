@@ -23,7 +23,7 @@ from spath_core.models.spaths.methods import METHODS
 from spath_core.models.table import prior_families
 
 RECORD = Path(__file__).with_name("public_interface.txt")
-ONLY_RETURNED = (sp.Posterior, sp.Groups, PriorCurves, ShapeComparison)
+ONLY_RETURNED = (sp.Posterior, sp.Groups, sp.Causes, PriorCurves, ShapeComparison)
 
 
 def parameters(name, function):

@@ -3,21 +3,19 @@
 import threading
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
-import numpy as np
-
-from spath_core.analysis.fit import Run
+from spath_core.analysis.separate import fit_separately
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import joined, listed, quoted
-from spath_core.errors import DataError, FitWarning, ModelError
+from spath_core.errors import DataError, FitWarning
 from spath_core.likelihood.prepare import check_data
-from spath_core.models.settings import MAX_DRAWS, Settings
+from spath_core.models.settings import Settings
 from spath_core.notes import Note
 from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
+from spath_core.posterior.separate import merged_notes
 from spath_core.work import Progress
 
 
@@ -27,10 +25,11 @@ def fit_groups(
     """Fit each level of a covariate separately, without adjusting for the other covariates.
 
     Each group gets its own shape, its own default prior, and its own seed, which is derived from `seed`.
+    Strata are set aside like the other covariates, and with causes an event of any cause counts.
     Whatever may make a result wrong is issued as a `FitWarning`.
 
     Args:
-        data: lifetimes that have `by` among their covariates.
+        data: lifetimes that have `by` among their covariates, or as their strata.
         by: the name of the covariate whose values define the groups.
         progress: a function that is called with a `Progress` as the work advances.
         **settings: any keywords of `fit`, such as `shape` and `draws`. They apply to every group.
@@ -65,58 +64,27 @@ def run_groups(
 ) -> Groups | None:
     """Fit the groups as `fit_groups` does, without issuing warnings. None if `stop` was set meanwhile."""
     check_data(data)
-    parts = data.split(by)
+    strata = [] if data.strata is None else [data.strata.name]
+    others = [x for x in (*(() if data.covariates is None else data.covariates), *strata) if x != by]
+    parts = data._with(cause=None, strata=data.strata if by in strata else None).split(by)
     if len(parts) < 2:
         raise DataError(
             f"{quoted(by)} is the same in every row, so it makes no groups. Choose another column."
         )
-    if len(parts) * settings.chains * settings.draws > MAX_DRAWS:
-        raise ModelError(
-            f"{len(parts)} groups of so many draws would exhaust the memory. "
-            f"Ask for at most {MAX_DRAWS:,} draws over all groups and chains."
-        )
-    # Differences pair the groups' draws by number, so their random streams must differ. Seeds go by
-    # sorted label, which a change of the reference level leaves alone.
-    seeds = np.random.SeedSequence(settings.seed).generate_state(len(parts)).tolist()
-    seed_of, posteriors = dict(zip(sorted(parts), seeds, strict=True)), {}
-    for index, (label, part) in enumerate(parts.items()):
-
-        def report(now: Progress, index: int = index) -> None:
-            if progress is not None:
-                stage = f"Group {index + 1} of {len(parts)}: {now.stage.lower()}"
-                progress(Progress(stage, now.done, now.total))
-
-        run = Run(part.without_covariates(), replace(settings, seed=seed_of[label]))
-        try:
-            run.sample(stop=stop, progress=report)
-        except (DataError, ModelError) as error:
-            raise type(error)(f"In the group {quoted(label)}: {error}") from None
-        if (stop is not None and stop.is_set()) or (posterior := run.posterior()) is None:
-            return None
-        posteriors[label] = posterior
-    return Groups(by, _notes(data, by, posteriors), _warnings(posteriors), posteriors)
-
-
-def _notes(data: LifetimeData, by: str, posteriors: dict[str, Posterior]) -> tuple[Note, ...]:
-    notes = []
-    if data.covariates is not None and (others := [name for name in data.covariates if name != by]):
-        notes.append(Note(f"The groups are not adjusted for {listed(others)}.", "groups-unadjusted"))
-    groups_with: dict[Note, list[str]] = {}
-    for label, posterior in posteriors.items():
-        for note in posterior.notes:
-            groups_with.setdefault(note, []).append(label)
-    for note, labels in groups_with.items():
-        subject = "Every group" if len(labels) == len(posteriors) else listed(labels)
-        notes.append(note.reworded(f"{subject}: {note}"))
-    return tuple(notes)
+    parts = {label: part.without_covariates() for label, part in parts.items()}
+    if (posteriors := fit_separately(parts, "group", settings, stop, progress)) is None:
+        return None
+    notes = (
+        [Note(f"The groups are not adjusted for {listed(others)}.", "groups-unadjusted")] if others else []
+    )
+    if data.cause is not None:
+        notes.append(Note("The groups are compared on an event of any cause.", "groups-any-cause"))
+    notes += merged_notes({label: own.notes for label, own in posteriors.items()}, "group")
+    return Groups(data, settings, tuple(notes), _warnings(posteriors), posteriors, by)
 
 
 def _warnings(posteriors: dict[str, Posterior]) -> tuple[Note, ...]:
-    found = [
-        warning.reworded(f"Group {quoted(label)}: {warning}")
-        for label, posterior in posteriors.items()
-        for warning in posterior.warnings
-    ]
+    found = list(merged_notes({label: own.warnings for label, own in posteriors.items()}, "group"))
     spans = {label: (posterior.start, posterior.end) for label, posterior in posteriors.items()}
     apart = [
         f"{quoted(a)} with {quoted(b)}"

@@ -1,6 +1,6 @@
 """Groups that were fitted separately, and how each differs from a reference group."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +11,10 @@ from spath_core.arrays import Floats
 from spath_core.data.covariates import find_level
 from spath_core.data.wording import quoted
 from spath_core.errors import ModelError
-from spath_core.notes import Note
 from spath_core.posterior import curves
 from spath_core.posterior.curves import Band
 from spath_core.posterior.result import Posterior
+from spath_core.posterior.separate import SeparateFits
 
 _LOG_RANGE = 300.0  # a drawn hazard can be 0, and a ratio must stay finite
 
@@ -43,7 +43,7 @@ class _Pair:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Groups(Mapping[str, Posterior]):
+class Groups(SeparateFits):
     """The `Posterior` of each group, as a mapping from its label, with comparisons between the groups.
 
     `fit_groups` returns one. Hazards are not assumed to be proportional. A comparison covers only the times
@@ -52,6 +52,8 @@ class Groups(Mapping[str, Posterior]):
 
     Attributes:
         by: the covariate by which the data were split.
+        data: the data of all the groups together.
+        settings: the settings as they were given.
         notes: what was assumed or chosen.
         warnings: why a group's result may be wrong, which includes chains that have not converged.
 
@@ -62,19 +64,9 @@ class Groups(Mapping[str, Posterior]):
         (['170', '180'], 32)
     """
 
+    _noun = "group"
+
     by: str
-    notes: tuple[Note, ...]
-    warnings: tuple[Note, ...]
-    _posteriors: dict[str, Posterior]
-
-    def __getitem__(self, label: str) -> Posterior:
-        return self._posteriors[label]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._posteriors)
-
-    def __len__(self) -> int:
-        return len(self._posteriors)
 
     def __repr__(self) -> str:
         return f"<Groups by {self.by!r}: {', '.join(map(repr, self))}>"
@@ -210,4 +202,4 @@ class Groups(Mapping[str, Posterior]):
                 f"observed from {self[base].start:.6g} to {self[base].end:.6g}. Choose other times or "
                 "another reference."
             )
-        return pd.concat(tables, names=["group"]).reset_index(level=0).reset_index(drop=True)
+        return self._stacked(tables)
