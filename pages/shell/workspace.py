@@ -77,10 +77,11 @@ class Workspace:
             self.fit.settings = self.settings
             self.fit.sample(self.settings.draws, slowly=slowly)
 
-    def adopt(self, posterior: sp.Posterior, name: str) -> Dataset:
+    def adopt(self, posterior: sp.Posterior | sp.Groups | sp.Causes, name: str) -> Dataset:
         """Take a finished analysis as the data, the settings and the result."""
         self.dataset, self.settings = Dataset(posterior.data, name), posterior.settings
-        self._set_fit(Fit(posterior.data, posterior.settings, posterior))
+        if isinstance(posterior, sp.Posterior):
+            self._set_fit(Fit(posterior.data, posterior.settings, posterior))
         return self.dataset
 
     def changes_since_fit(self) -> list[str]:

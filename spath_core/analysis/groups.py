@@ -13,7 +13,7 @@ from spath_core.errors import DataError, FitWarning
 from spath_core.likelihood.prepare import check_data
 from spath_core.models.settings import Settings
 from spath_core.notes import Note
-from spath_core.posterior.groups import Groups
+from spath_core.posterior.groups import Groups, split_groups
 from spath_core.posterior.result import Posterior
 from spath_core.posterior.separate import merged_notes
 from spath_core.work import Progress
@@ -64,16 +64,16 @@ def run_groups(
 ) -> Groups | None:
     """Fit the groups as `fit_groups` does, without issuing warnings. None if `stop` was set meanwhile."""
     check_data(data)
-    strata = [] if data.strata is None else [data.strata.name]
-    others = [x for x in (*(() if data.covariates is None else data.covariates), *strata) if x != by]
-    parts = data._with(cause=None, strata=data.strata if by in strata else None).split(by)
+    parts = split_groups(data, by)
     if len(parts) < 2:
         raise DataError(
             f"{quoted(by)} is the same in every row, so it makes no groups. Choose another column."
         )
-    parts = {label: part.without_covariates() for label, part in parts.items()}
     if (posteriors := fit_separately(parts, "group", settings, stop, progress)) is None:
         return None
+    columns = [*(() if data.covariates is None else data.covariates)]
+    columns += [] if data.strata is None else [data.strata.name]
+    others = [name for name in columns if name != by]
     notes = (
         [Note(f"The groups are not adjusted for {listed(others)}.", "groups-unadjusted")] if others else []
     )

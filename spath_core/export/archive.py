@@ -12,10 +12,9 @@ import numpy as np
 
 from spath_core.data.wording import quoted
 from spath_core.errors import DataError
-from spath_core.export.document import from_document, to_document
-from spath_core.export.files import File, check_posterior, writing
+from spath_core.export.document import Analysis, check_analysis, from_document, to_document
+from spath_core.export.files import File, writing
 from spath_core.export.migrations import MIGRATIONS
-from spath_core.posterior.result import Posterior
 
 FORMAT = "spath analysis"
 VERSION = len(MIGRATIONS) + 1
@@ -26,23 +25,23 @@ _MAX_DOCUMENT_BYTES = 50_000_000
 _DAMAGE = (ArithmeticError, AttributeError, EOFError, LookupError, MemoryError, RuntimeError, TypeError)
 
 
-def save(posterior: Posterior, file: File) -> None:
+def save(posterior: Analysis, file: File) -> None:
     """Save an analysis, for `load` to reopen. The file holds the data, as well as the settings and draws.
 
     Args:
-        posterior: the result of `fit` or `load`.
+        posterior: the result of `fit`, `fit_groups`, `fit_causes` or `load`.
         file: a path, or a file object that is open for binary writing. An existing file is replaced only once
             the new one is complete. The usual suffix is ".spath".
 
     Raises:
         DataError: if the file cannot be written.
-        ModelError: if `posterior` is not a `Posterior`. Save groups one at a time.
+        ModelError: if `posterior` is not such a result.
 
     Example:
         >>> post = sp.fit(sp.LifetimeData([1, 2, 4, 7, 12, 20]), shape="decreasing", prior=sp.Gamma())
         >>> sp.save(post, "analysis.spath")
     """
-    check_posterior(posterior)
+    check_analysis(posterior)
     with (
         writing(file) as target,
         zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped,
@@ -58,14 +57,14 @@ def save(posterior: Posterior, file: File) -> None:
         zipped.writestr(_DOCUMENT, json.dumps(head | to_document(posterior), default=store, allow_nan=False))
 
 
-def load(file: File) -> Posterior:
+def load(file: File) -> Analysis:
     """Reopen an analysis that this or an earlier release saved. No code is run, and nothing is refitted.
 
     Args:
         file: a path, or a file object that is open for binary reading.
 
     Returns:
-        A `Posterior` that gives the same results as the one that was saved.
+        The `Posterior`, `Groups` or `Causes` that was saved, which gives the same results as before.
 
     Raises:
         DataError: if the file cannot be read, is damaged, has a newer format, or unpacks to more than 8 GB.

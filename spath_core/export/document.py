@@ -1,10 +1,11 @@
-"""A posterior as plain values and arrays: the current saved format, which docs/results.md describes.
+"""An analysis as plain values and arrays: the current saved format, which docs/results.md describes.
 
 The names here are part of the format. They stay when a class's fields are renamed.
 """
 
 import json
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,19 @@ from spath_core.data.checks import validate
 from spath_core.data.covariates import is_categorical
 from spath_core.data.lifetimes import LifetimeData, from_fields
 from spath_core.data.wording import Rows
+from spath_core.errors import ModelError
 from spath_core.models.protocol import Prior
 from spath_core.models.saved import Node, notes_node, read_notes, require, require_numbers, to_node
 from spath_core.models.settings import Settings
 from spath_core.models.steps import Steps, Uniform
 from spath_core.models.table import MODELS, prior_families
-from spath_core.notes import with_severity
+from spath_core.notes import Note, with_severity
+from spath_core.posterior.cause_specific import CauseSpecific, with_events_spread
+from spath_core.posterior.causes import Causes
+from spath_core.posterior.groups import Groups, split_groups
 from spath_core.posterior.result import Posterior
+
+Analysis = Posterior | Groups | Causes
 
 _ROWS = ("time", "event", "entry", "count")
 _SETTINGS = (
@@ -29,23 +36,75 @@ _SETTINGS = (
 )
 
 
-def to_document(posterior: Posterior) -> Node:
+def check_analysis(analysis: object) -> None:
+    if not isinstance(analysis, Analysis):
+        raise ModelError(
+            f"Expected the result of fit, fit_groups or fit_causes, but got {type(analysis).__name__}. "
+            "Give the result first and the file second."
+        )
+
+
+def to_document(analysis: Analysis) -> Node:
+    node = {"data": _data_node(analysis.data), "settings": settings_node(analysis.settings)}
+    if isinstance(analysis, Posterior):
+        return node | _fit_node(analysis)
+    fits = [{"label": label, "seed": own.settings.seed, **_fit_node(own)} for label, own in analysis.items()]
+    parts = {"by": analysis.by, "groups": fits} if isinstance(analysis, Groups) else {"causes": fits}
+    return node | {"notes": notes_node(analysis.notes + analysis.warnings), **parts}
+
+
+def from_document(node: Node) -> Analysis:
+    """Rebuild an analysis. Raises a ValueError where the parts do not fit together."""
+    data, asked = read_data_node(node["data"]), node["settings"]
+    settings = Settings(prior=_prior(asked["prior"]), **{name: asked[name] for name in _SETTINGS})
+    if "model" in node:
+        return _read_fit(node, data, settings)
+    if "groups" in node:
+        posteriors = _read_fits(node["groups"], split_groups(data, node["by"]), settings)
+        return Groups(data, settings, *_notes_and_warnings(node), posteriors, node["by"])
+    posteriors = _read_fits(node["causes"], {x: data.for_cause(x) for x in data.causes or ()}, settings)
+    spread, _ = with_events_spread(data, settings)
+    causes = {
+        label: CauseSpecific(
+            own.data,
+            own.settings,
+            own.notes,
+            own._warnings,
+            own._fitted,
+            True,
+            _as_fitted=spread.for_cause(label),
+        )
+        for label, own in posteriors.items()
+    }
+    return Causes(data, settings, *_notes_and_warnings(node), causes)
+
+
+def _fit_node(posterior: Posterior) -> Node:
     return {
-        "data": _data_node(posterior.data),
-        "settings": settings_node(posterior.settings),
         "notes": notes_node(posterior.notes + posterior.warnings),
         "model": {"name": posterior._fitted.name, **posterior._fitted.saved()},
     }
 
 
-def from_document(node: Node) -> Posterior:
-    """Rebuild a posterior. Raises a ValueError where the parts do not fit together."""
-    data, asked, notes = read_data_node(node["data"]), node["settings"], read_notes(node["notes"])
-    settings = Settings(prior=_prior(asked["prior"]), **{name: asked[name] for name in _SETTINGS})
+def _notes_and_warnings(node: Node) -> tuple[tuple[Note, ...], tuple[Note, ...]]:
+    notes = read_notes(node["notes"])
+    return with_severity(notes, "info"), with_severity(notes, "warning")
+
+
+def _read_fits(nodes: list[Node], parts: dict[str, LifetimeData], settings: Settings) -> dict[str, Posterior]:
+    """The posterior of each group or cause. Their draws are paired, so they must be equally many."""
+    require(sorted(node["label"] for node in nodes) == sorted(parts))
+    posteriors = {
+        node["label"]: _read_fit(node, parts[node["label"]], replace(settings, seed=node["seed"]))
+        for node in nodes
+    }
+    require(len({(own.n_chains, own.n_draws) for own in posteriors.values()}) == 1)
+    return posteriors
+
+
+def _read_fit(node: Node, data: LifetimeData, settings: Settings) -> Posterior:
     fitted = MODELS[node["model"]["name"]].restore(node["model"])
-    posterior = Posterior(
-        data, settings, with_severity(notes, "info"), with_severity(notes, "warning"), fitted, True
-    )
+    posterior = Posterior(data, settings, *_notes_and_warnings(node), fitted, True)
     require(isinstance(fitted.chains, int) and fitted.chains >= 1 and posterior.n_draws >= 1)
     require_numbers(fitted.coefficients, (fitted.chains * posterior.n_draws, len(posterior._design.terms)))
     require(len(fitted.scaling.scales) == len(posterior._design.terms))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats
 from spath_core.data.covariates import find_level
+from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import quoted
 from spath_core.errors import ModelError
 from spath_core.posterior import curves
@@ -17,6 +18,13 @@ from spath_core.posterior.result import Posterior
 from spath_core.posterior.separate import SeparateFits
 
 _LOG_RANGE = 300.0  # a drawn hazard can be 0, and a ratio must stay finite
+
+
+def split_groups(data: LifetimeData, by: str) -> dict[str, LifetimeData]:
+    """Each group's rows, without covariates, strata or causes."""
+    strata = data.strata if data.strata is not None and data.strata.name == by else None
+    parts = data._with(cause=None, strata=strata).split(by)
+    return {label: part.without_covariates() for label, part in parts.items()}
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,6 +60,29 @@ def test_a_reopened_analysis_gives_the_same_answers(case):
     assert everything(sp.load(io.BytesIO(saved(post)))) == everything(post)
 
 
+@cache
+def separate(kind):
+    causes = np.where(ROWS.event, ["a", "b", "a"] * 8, None)
+    data = sp.LifetimeData(ROWS.time, cause=causes, count=[1, 2] * 12, covariates=COVARIATES)
+    if kind == "groups":
+        return sp.fit_groups(data.with_reference({"array": "b"}), by="array", draws=10, chains=2)
+    return sp.fit_causes(data, draws=10, chains=2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "question"), [("groups", "hazard_ratio"), ("causes", "incidence")])
+def test_groups_and_causes_are_reopened_whole(kind, question):
+    fits = separate(kind)
+    again = sp.load(io.BytesIO(saved(fits)))
+    assert (repr(again), again.settings, again.notes) == (repr(fits), fits.settings, fits.notes)
+    assert again.warnings == fits.warnings and again.checks().equals(fits.checks())
+    assert getattr(again, question)().equals(getattr(fits, question)())
+    assert [everything(x) for x in again.values()] == [everything(x) for x in fits.values()]
+    relabelled = rewritten(saved(fits), lambda _, text: text.replace(b'"label": "b"', b'"label": "c"'))
+    with pytest.raises(sp.DataError, match="damaged"):
+        sp.load(relabelled)
+
+
 @pytest.mark.parametrize("name", ["exact", "ap", "cox"])
 def test_a_file_of_format_version_1_opens_whole(name):
     """The files and their figures are released. Never write them again."""
