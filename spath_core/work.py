@@ -123,6 +123,7 @@ class Purpose(IntEnum):
     COEFFICIENTS = 4
     EVIDENCE = 5
     SHAPES = 6
+    TIMES = 7
 
 
 def stream(seed: int, purpose: Purpose, *key: int) -> np.random.Generator:

@@ -13,7 +13,7 @@ from spath_core.likelihood.prepare import check_data
 from spath_core.likelihood.resolution import Resolution
 from spath_core.models.protocol import Fitting, Prior
 from spath_core.models.settings import Settings
-from spath_core.models.table import model_for
+from spath_core.models.table import start_fit
 from spath_core.notes import with_severity
 from spath_core.posterior.result import Posterior
 from spath_core.work import Monitor, Progress, Stopped
@@ -170,7 +170,7 @@ class Run:
         with suppress(Stopped):
             monitor.check()
             if self._fitting is None:
-                self._fitting = model_for(wanted).start(self.data, wanted, monitor)
+                self._fitting = start_fit(self.data, wanted, monitor)
             began = time.perf_counter()
             try:
                 self._fitting.sample(wanted, monitor)

@@ -8,6 +8,7 @@ import pandas as pd
 from spath_core.analysis.fit import Run
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import ModelError
+from spath_core.likelihood.prepare import check_data
 from spath_core.likelihood.resolution import Resolution
 from spath_core.models.protocol import Prior
 from spath_core.models.settings import Settings
@@ -51,6 +52,11 @@ def compare_shapes(
         'bathtub'
     """
     settings = Settings(prior=prior, resolution=resolution, seed=seed)
+    check_data(data)
+    if data.strata is not None:
+        raise ModelError(
+            "Each stratum has a shape of its own. Compare the shapes of data.for_stratum(label)."
+        )
     if (compare := model_for(settings).compare_shapes) is not None:
         comparison, turns = compare(data, settings, Monitor(listener=progress))
         fits = not any(note.code in ("heaped-times", "turns-again") for note in comparison.notes)

@@ -508,8 +508,8 @@ class LifetimeData:
         others = self._covariates_with(name).drop(columns=name)
         return self._with(covariates=None if others.empty else others)
 
-    def _take(self, which: Bools) -> "LifetimeData":
-        """The rows where `which` is true."""
+    def _take(self, which: np.ndarray) -> "LifetimeData":
+        """The rows that `which` marks or lists."""
         return self._with(**take_fields(self.__getstate__(), which))
 
     def _noting_empty_strata(self) -> "LifetimeData":

@@ -110,6 +110,11 @@ def target_posterior(
             "A constant hazard has a posterior in closed form, which leaves a sampler nothing to do. "
             "Choose another shape to compare them."
         )
+    if data.lower is not None or data.strata is not None:
+        raise ModelError(
+            "Samplers are compared on one baseline with exact times, and these data have intervals or "
+            "strata. Choose other data."
+        )
     if data.n_events < 2:
         raise ModelError(
             f"With {counted(data.n_events, 'event')} there is only one path, which leaves a sampler nothing "

@@ -20,7 +20,7 @@ from spath_core.models.protocol import Prior
 from spath_core.models.saved import Node, notes_node, read_notes, require, require_numbers, to_node
 from spath_core.models.settings import Settings
 from spath_core.models.steps import Steps, Uniform
-from spath_core.models.table import MODELS, prior_families
+from spath_core.models.table import prior_families, restore_fit
 from spath_core.notes import Note, with_severity
 from spath_core.posterior.cause_specific import CauseSpecific, with_events_spread
 from spath_core.posterior.causes import Causes
@@ -103,11 +103,12 @@ def _read_fits(nodes: list[Node], parts: dict[str, LifetimeData], settings: Sett
 
 
 def _read_fit(node: Node, data: LifetimeData, settings: Settings) -> Posterior:
-    fitted = MODELS[node["model"]["name"]].restore(node["model"])
+    fitted = restore_fit(node["model"])
     posterior = Posterior(data, settings, *_notes_and_warnings(node), fitted, True)
     require(isinstance(fitted.chains, int) and fitted.chains >= 1 and posterior.n_draws >= 1)
     require_numbers(fitted.coefficients, (fitted.chains * posterior.n_draws, len(posterior._design.terms)))
     require(len(fitted.scaling.scales) == len(posterior._design.terms))
+    require(list(fitted.strata) == ([] if data.strata is None else list(data.strata.cat.categories)))
     require(fitted.timeline.n_events <= data.n_events)
     return posterior
 

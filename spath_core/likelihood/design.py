@@ -28,7 +28,7 @@ class Design:
         terms: the terms' names, such as "age" or "sex[male]".
         columns: the covariate that each term comes from.
         matrix: rows × terms, less `means`.
-        means: each term's mean over units, with counts expanded.
+        means: each term's mean over units. A unit with several rows shares its weight by their time at risk.
         sds: each term's standard deviation over units, with the divisor n − 1.
         levels: each text covariate's levels, the reference first.
     """
@@ -86,19 +86,20 @@ def design_of(data: LifetimeData) -> Design:
             matrix[:, first : first + len(codes)] = frame[name].cat.codes.to_numpy()[:, None] == codes
         else:
             matrix[:, first] = frame[name]
-    means = np.array([_total(term, data.count) for term in matrix.T]) / data.n_units
+    means = np.array([_total(term, data._unit_shares) for term in matrix.T]) / data.n_units
     matrix -= means
-    sds = np.sqrt(np.array([_total(term**2, data.count) for term in matrix.T]) / max(data.n_units - 1, 1))
+    sds = np.sqrt(
+        np.array([_total(term**2, data._unit_shares) for term in matrix.T]) / max(data.n_units - 1, 1)
+    )
     _check_rank(matrix, terms, columns)
     matrix.flags.writeable = False
     return Design(tuple(terms), tuple(columns), matrix, means, sds, levels)
 
 
-def event_means(data: LifetimeData, design: Design) -> Floats:
-    """Each centred term's mean over the events, or 0 if there are none."""
-    return np.array([_total(term, data.count * data.event) for term in design.matrix.T]) / max(
-        data.n_events, 1
-    )
+def event_means(data: LifetimeData, design: Design, rows: Ints) -> Floats:
+    """Each centred term's mean over the events in `rows`, or 0 if there are none."""
+    events = (data.count * data.event)[rows]
+    return np.array([_total(term[rows], events) for term in design.matrix.T]) / max(events.sum(), 1)
 
 
 def robust_spreads(data: LifetimeData, design: Design) -> Floats:
@@ -111,12 +112,12 @@ def robust_spreads(data: LifetimeData, design: Design) -> Floats:
     for term, sd in zip(design.matrix.T, design.sds, strict=True):
         low, high, quartiles = term.min(), term.max(), np.zeros(2)
         if ((low < term) & (term < high)).any():
-            quartiles = np.quantile(term, [0.25, 0.75], weights=data.count, method="inverted_cdf")
+            quartiles = np.quantile(term, [0.25, 0.75], weights=data._unit_shares, method="inverted_cdf")
         spreads.append(min(sd, np.ptp(quartiles) / 1.35) or (high - low) / 2)
     return np.array(spreads)
 
 
-def _total(values: Floats, count: Ints) -> float:
+def _total(values: Floats, count: Floats | Ints) -> float:
     """A sum over units, sorted so that the order of the rows cannot change its last digit."""
     return float(np.sort(values * count).sum())
 

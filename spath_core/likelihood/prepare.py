@@ -1,7 +1,7 @@
 """From data to the timeline that a model is built on."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,15 +9,14 @@ from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import counted, listed, quoted, rounded
 from spath_core.errors import DataError
-from spath_core.likelihood.design import design_of
+from spath_core.likelihood.design import Design, design_of
+from spath_core.likelihood.intervals import IntervalRows, innermost_intervals
+from spath_core.likelihood.partial import partial_mode, separated_terms, tempered, without_each_stratum
 from spath_core.likelihood.regression import (
     NO_TERMS,
     Regression,
     Scaling,
     build_regression,
-    partial_mode,
-    separated_terms,
-    tempered,
     weighted_timeline,
 )
 from spath_core.likelihood.resolution import Resolution
@@ -25,6 +24,7 @@ from spath_core.likelihood.timeline import Timeline, build_timeline
 from spath_core.notes import Note, warning, with_severity
 
 _FEW_EVENT_TIMES = 5
+_FEW_STRETCHES = 3
 _FEW_EVENTS = 10
 _EVENTS_A_TERM = 10
 _SHARE_UNOBSERVED = 0.02  # of the time from the first entry to the last exit
@@ -39,12 +39,18 @@ class Prepared:
         notes: what was assumed, and any reason for doubt that the data give.
         regression: the covariates, if there are any.
         mode: the mode of the coefficients' partial likelihood times their prior, and the precision there.
+        intervals: the rows, if some have their event in an interval. `timeline` then spreads those events.
+        strata: with covariates and strata, each stratum by itself. The other attributes then only pool them.
+        given_others: for one such stratum, the mean and the precision of the coefficients given the rest.
     """
 
     timeline: Timeline
     notes: tuple[Note, ...]
     regression: Regression | None = None
     mode: tuple[Floats, Floats] | None = None
+    intervals: IntervalRows | None = None
+    strata: dict[str, "Prepared"] = field(default_factory=dict)
+    given_others: tuple[Floats, Floats] | None = None
 
     @property
     def scaling(self) -> Scaling:
@@ -57,8 +63,11 @@ def check_data(data: object) -> None:
             f"Expected LifetimeData, but got {type(data).__name__}. Make it with read_data from a file or a "
             "DataFrame, or with LifetimeData from arrays."
         )
-    if data.lower is not None or data.strata is not None:
-        raise DataError("Events in intervals and strata cannot be fitted. Give exact times, without strata.")
+    if data.lower is not None and data.strata is not None and data.covariates is not None:
+        raise DataError(
+            "Events in intervals cannot be fitted with both strata and covariates. Use the strata's column "
+            "as a covariate, or leave the covariates out."
+        )
 
 
 def prepare(
@@ -69,38 +78,74 @@ def prepare(
     warnings = [*_gap_in_risk(data), *with_severity(data.notes, "warning")]
     if data.covariates is None:
         timeline, _, notes = build_timeline(data, resolution)
-        return Prepared(timeline, (*warnings, *notes))
+        intervals = None if data.lower is None else IntervalRows.of(data, resolution)
+        return Prepared(timeline, (*warnings, *notes), intervals=intervals)
 
-    design = design_of(data)
-    regression, notes = build_regression(data, design, resolution, coefficient_sd, at_means=at_means)
-    mode = partial_mode(regression)
-    if separated := separated_terms(regression, mode[0]):
+    design, labels = design_of(data), [None] if data.strata is None else list(data.strata.cat.categories)
+    built = [
+        build_regression(data, design, resolution, coefficient_sd, at_means=at_means, stratum=x)
+        for x in labels
+    ]
+    regressions = [regression for regression, _ in built]
+    theta, precision = partial_mode(regressions)
+    if separated := separated_terms(regressions, theta):
         text = (
             f"The data set no bound on the effect of {listed(design.terms[i] for i in separated)}, as when a "
             "group has no events or all of the first ones. The size of the estimate comes from the prior."
         )
         warnings.append(warning(text, "separation"))
-    theta, dominating = tempered(regression, mode[0])
-    if dominating is not None and not separated:
-        term = int(np.argmax(regression.terms[:, dominating] * mode[0]))
-        scaling = regression.scaling
-        value = regression.terms[term, dominating] * scaling.scales[term] + scaling.centre[term]
-        text = (
-            f"One row has so extreme a value of {quoted(design.terms[term])}, "
-            f"{rounded(value + design.means[term])}, that it holds the coefficient nearer to 0 than the "
-            "other rows would. Check that value. If it is right, take the covariate's logarithm, or cap it."
-        )
-        warnings.append(warning(text, "outlying-covariate"))
-    weighted = weighted_timeline(regression, theta)
+    for regression in regressions:
+        theta, row = tempered(regression, theta)
+        if row is not None and not separated:
+            warnings.append(_outlier(design, regression, theta, row))
+    parts = [_weighted(regression, notes, (theta, precision), resolution) for regression, notes in built]
+    if data.strata is None:
+        return replace(parts[0], notes=(*warnings, *parts[0].notes))
+    priors = without_each_stratum(regressions, theta)
+    strata = {
+        str(x): replace(part, given_others=prior)
+        for x, part, prior in zip(labels, parts, priors, strict=True)
+    }
+    return replace(
+        parts[0], timeline=build_timeline(data, resolution)[0], notes=tuple(warnings), strata=strata
+    )
+
+
+def _weighted(
+    regression: Regression, notes: tuple[Note, ...], mode: tuple[Floats, Floats], resolution: Resolution
+) -> Prepared:
+    weighted, rows = weighted_timeline(regression, mode[0]), regression.rows
     assert weighted is not None
-    return Prepared(weighted[0], (*warnings, *notes), regression, (theta, mode[1]))
+    intervals = None if rows.lower is None else IntervalRows.of(rows, resolution, regression.terms.T)
+    return Prepared(weighted[0], notes, regression, mode, intervals)
+
+
+def _outlier(design: Design, regression: Regression, theta: Floats, row: int) -> Note:
+    term, (centre, scales) = int(np.argmax(regression.terms[:, row] * theta)), regression.scaling
+    value = regression.terms[term, row] * scales[term] + centre[term] + design.means[term]
+    return warning(
+        f"One row has so extreme a value of {quoted(design.terms[term])}, {rounded(value)}, that it holds "
+        "the coefficient nearer to 0 than the other rows would. Check that value. If it is right, take the "
+        "covariate's logarithm, or cap it.",
+        "outlying-covariate",
+    )
 
 
 def few_events(data: LifetimeData, n_terms: int) -> Note | None:
     """A warning if there are too few events for a curve, or for so many coefficients."""
     times, n = data.time[data.event], data.n_events
     distinct = len(np.unique(times[:1000]))
-    if distinct < _FEW_EVENT_TIMES and (distinct := len(np.unique(times))) < _FEW_EVENT_TIMES:
+    if data.lower is not None and (stretches := innermost_intervals(data)) < _FEW_STRETCHES:
+        text = (
+            f"The intervals tell apart only {counted(stretches, 'period')} in which events happened, so the "
+            "prior sets the hazard's shape. Rely on survival at the bounds of the intervals, and on the "
+            "bands."
+        )
+    elif (
+        data.lower is None
+        and distinct < _FEW_EVENT_TIMES
+        and (distinct := len(np.unique(times))) < _FEW_EVENT_TIMES
+    ):
         seen, remedy = counted(n, "event") if n else "no events", "Rely on the bands, not on the mean."
         if distinct < n:
             seen += " at " + ("one time" if distinct == 1 else f"only {distinct} different times")

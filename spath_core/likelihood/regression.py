@@ -1,11 +1,9 @@
 """The proportional hazards model of the paper's section 6. Coefficients change only the exposure, (21)."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import xlogy
 
 from spath_core.arrays import Floats
 from spath_core.compiled import kernel, vector_kernel
@@ -19,11 +17,6 @@ COEFFICIENT_SD = 2.5
 MAX_EFFECT = (
     300.0  # on the log hazard. A unit with more would have failed at once, so the density there is 0.
 )
-_FLAT_SD = 100.0
-_MAX_SHARE_OF_ONE = 0.8  # of the weighted time at risk
-_WIDE_EFFECTS = 8.0  # on the log hazard. With a narrower range, a unit's share is large only in tiny data.
-
-LogDensity = Callable[[Floats], tuple[float, Floats]]
 
 
 class Scaling(NamedTuple):
@@ -50,6 +43,7 @@ class Regression(NamedTuple):
     event_totals: Floats  # by term: its sum over the events
     prior_sd: float
     scaling: Scaling
+    rows: LifetimeData  # in the order of the terms, without covariates
 
 
 def build_regression(
@@ -59,6 +53,7 @@ def build_regression(
     prior_sd: float | None,
     *,
     at_means: bool = False,
+    stratum: str | None = None,
 ) -> tuple[Regression, tuple[Note, ...]]:
     """The regression, and notes on rounding. Rows are sorted, so their order cannot change a digit.
 
@@ -66,25 +61,21 @@ def build_regression(
     about the crude rate, and would pull θ if the baseline were that of a unit unlike those that fail.
     `at_means` centres them on their plain means instead, which is the unit that a given prior describes.
     A given `prior_sd` is per standard deviation of a term, and the default is per its robust spread.
+    With `stratum`, only its rows are taken, and they have a centre of their own.
     """
-    centre = np.zeros(len(design.terms)) if at_means else event_means(data, design)
+    own = np.arange(len(data.time)) if stratum is None else np.flatnonzero(data.strata == stratum)
+    centre = np.zeros(len(design.terms)) if at_means else event_means(data, design, own)
     scales = robust_spreads(data, design) if prior_sd is None else design.sds
     # Rounded far below any effect, so that a change of a covariate's units gives the very same chain.
-    terms = np.round(((design.matrix - centre) / scales).T * 2**26) / 2**26
-    order = np.lexsort((*terms, data.count, data.entry, data.event, data.time))
-    rows = LifetimeData(
-        data.time[order],
-        data.event[order],
-        entry=data.entry[order],
-        count=data.count[order],
-        time_unit=data.time_unit,
-    )
+    terms = np.round(((design.matrix[own] - centre) / scales).T * 2**26) / 2**26
+    rows = data._with(covariates=None, id=None, cause=None, strata=None)._take(own)
+    lower = () if rows.lower is None else (rows.lower,)
+    order = np.lexsort((*terms, *lower, rows.count, rows.entry, rows.event, rows.time))
+    rows, terms = rows._take(order), np.ascontiguousarray(terms[:, order])
     timeline, risk_set, notes = build_timeline(rows, resolution)
-    terms = np.ascontiguousarray(terms[:, order])
     totals = _times_vector(terms, (rows.count * rows.event).astype(float))
-    return Regression(
-        timeline, risk_set, terms, totals, prior_sd or COEFFICIENT_SD, Scaling(centre, scales)
-    ), notes
+    scaling = Scaling(centre, scales)
+    return Regression(timeline, risk_set, terms, totals, prior_sd or COEFFICIENT_SD, scaling, rows), notes
 
 
 @vector_kernel
@@ -100,7 +91,7 @@ def _times_vector(matrix: Floats, vector: Floats) -> Floats:
 
 
 @vector_kernel
-def _effects(terms: Floats, theta: Floats) -> Floats:
+def linear_predictor(terms: Floats, theta: Floats) -> Floats:
     effects = np.zeros(terms.shape[1])
     for j in range(len(theta)):
         for i in range(len(effects)):
@@ -110,7 +101,7 @@ def _effects(terms: Floats, theta: Floats) -> Floats:
 
 def weighted_timeline(regression: Regression, theta: Floats) -> tuple[Timeline, Floats] | None:
     """The timeline with each unit weighted by exp(θ·Z), and the rows' weights. None where they overflow."""
-    effects = _effects(regression.terms, theta)
+    effects = linear_predictor(regression.terms, theta)
     if not effects.max() < MAX_EFFECT:
         return None
     smallest = max(effects.min(), -2 * MAX_EFFECT)  # a smaller weight changes no sum, and could underflow
@@ -162,62 +153,3 @@ def with_prior(
     expected = _times_vector(regression.terms, expected_events(regression.risk_set, weights, baseline))
     value = log_density + float(theta @ (regression.event_totals - pull / 2))
     return value, regression.event_totals - pull - expected
-
-
-def precision_at(log_density: LogDensity, theta: Floats, prior_sd: float) -> Floats:
-    """Minus the Hessian, by differences of the gradient, and in no direction less than the prior's."""
-    step, gradient = 1e-5 * min(prior_sd, 1), log_density(theta)[1]
-    rows = np.array([gradient - log_density(theta + step * unit)[1] for unit in np.eye(len(theta))]) / step
-    values, vectors = np.linalg.eigh((rows + rows.T) / 2)
-    return (vectors * np.maximum(values, prior_sd**-2)) @ vectors.T
-
-
-def partial_mode(regression: Regression, start: Floats | None = None) -> tuple[Floats, Floats]:
-    """The mode of Cox's partial likelihood times the prior, by Newton's method, and the precision there."""
-    events = np.diff(regression.timeline.events)
-
-    def log_density(theta: Floats) -> tuple[float, Floats]:
-        if (weighted := weighted_timeline(regression, theta)) is None:
-            return -math.inf, np.zeros_like(theta)
-        at_risk = np.where(events > 0, weighted[0].at_risk[:-1], 1.0)
-        baseline = np.append(0.0, np.cumsum(events / at_risk))
-        return with_prior(regression, theta, -xlogy(events, at_risk).sum(), weighted[1], baseline)
-
-    theta = np.zeros(len(regression.terms)) if start is None else start
-    for _ in range(50):
-        value, gradient = log_density(theta)
-        precision = precision_at(log_density, theta, regression.prior_sd)
-        step = np.linalg.solve(precision, gradient)
-        if step @ gradient < 1e-4:
-            break
-        while log_density(theta + step)[0] < value:
-            step /= 2
-        theta = theta + step
-    return theta, precision
-
-
-def separated_terms(regression: Regression, mode: Floats) -> list[int]:
-    """The terms whose size the data leave unbounded, so that it is the prior's."""
-    _, precision = partial_mode(regression._replace(prior_sd=_FLAT_SD), mode)
-    return np.flatnonzero(np.diag(np.linalg.inv(precision)) > COEFFICIENT_SD**2).tolist()
-
-
-def tempered(regression: Regression, mode: Floats) -> tuple[Floats, int | None]:
-    """`mode`, shrunk until no one row has most of the weighted time at risk, and the row that had.
-
-    The partial likelihood does not mind a unit whose risk is enormous, if it is the first to fail. A model
-    of the hazard itself does, and a crude rate that this unit alone had set would suit none of the others.
-    """
-    rows, knots = regression.risk_set, regression.timeline.knots
-    lengths, dominating = expected_events(rows, np.ones(len(rows.units)), knots), None
-    for _ in range(200):
-        effects = _effects(regression.terms, mode)
-        weights = rows.units * lengths * np.exp(effects - effects.max())
-        row = int(np.argmax(weights / rows.units))
-        if (
-            weights[row] / rows.units[row] <= _MAX_SHARE_OF_ONE * weights.sum()
-            or np.ptp(effects) < _WIDE_EFFECTS
-        ):
-            break
-        mode, dominating = 0.8 * mode, row if dominating is None else dominating
-    return mode, dominating

@@ -29,6 +29,10 @@ class EventIntervals(NamedTuple):
 
 def event_intervals(data: LifetimeData, resolution: Resolution) -> EventIntervals:
     """The interval of each row's event under `resolution`, and a note on what was assumed."""
+    if data.lower is not None:  # its exact times are taken as they are, unless a step is given
+        inside, step = data.lower < data.time, 0 if isinstance(resolution, str) else resolution
+        earliest, latest, notes = event_intervals(data._with(lower=None, event=data.event & ~inside), step)
+        return EventIntervals(np.where(inside, data.lower, earliest), latest, notes)
     exact, found = EventIntervals(data.time, data.time), resolution == "auto"
     if resolution == 0 or not data.n_events:
         return exact

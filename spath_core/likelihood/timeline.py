@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spath_core.arrays import Floats, Ints
+from spath_core.arrays import Bools, Floats, Ints
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.likelihood.resolution import Resolution, event_intervals
 from spath_core.notes import Note
@@ -83,7 +83,10 @@ class RiskSet(NamedTuple):
 def build_timeline(
     data: LifetimeData, resolution: Resolution = "auto"
 ) -> tuple[Timeline, RiskSet, tuple[Note, ...]]:
-    """The data's timeline, its risk set, and notes on how rounded times were treated."""
+    """The data's timeline, its risk set, and notes on how rounded times were treated.
+
+    Events in intervals are spread like rounded ones. Such a timeline serves only to place bins and priors.
+    """
     earliest, latest, notes = event_intervals(data, resolution)
     spread = earliest < latest
     group = np.cumsum(~spread) - 1
@@ -98,20 +101,45 @@ def build_timeline(
         parts = np.append(parts, np.repeat(sizes, sizes))
         first_recorded = intervals.real.copy()
         np.minimum.at(first_recorded, index, data.time[spread])
-        times = np.append(times, _spread(intervals.imag, intervals.real, sizes, data.at_risk(first_recorded)))
+        at_risk = data._with(lower=None).at_risk(first_recorded)
+        times = np.append(times, _spread(intervals.imag, intervals.real, sizes, at_risk))
         ones = np.ones(sizes.sum(), dtype=np.int64)
         units, events = np.append(units, ones), np.append(events, ones)
 
-    entries = data.entry if data.entry.any() else data.entry[:1]
-    knots, index = np.unique(np.append(times, entries), return_inverse=True)
-    exit_knot, entry_knot = index[: len(times)], np.resize(index[len(times) :], len(data.time))
-    change = np.bincount(entry_knot, data.count, len(knots)) - np.bincount(exit_knot, units, len(knots))
-    at_risk = np.cumsum(change)
-    exposure = np.append(0.0, np.cumsum(at_risk[:-1] * np.diff(knots)))
-    timeline = Timeline(
-        knots, at_risk, exposure, np.cumsum(np.bincount(exit_knot, events, len(knots))).astype(np.int64)
+    exits = _Exits(times, units, events, exit_group, parts)
+    end = [] if data.lower is None else [data.time.max()]  # an interval reaches past its spread events
+    return *_assemble(data.entry, data.count, group, exits, end), notes
+
+
+def exact_timeline(entry: Floats, time: Floats, event: Bools, count: Ints) -> tuple[Timeline, RiskSet]:
+    """The timeline and the risk set of rows whose times are exact."""
+    rows = np.arange(len(time))
+    return _assemble(entry, count, rows, _Exits(time, count, count * event, rows, np.ones(len(time))), [])
+
+
+class _Exits(NamedTuple):
+    """Departures from the risk set. `group` and `parts` are `exit_group` and `exit_parts` of `RiskSet`."""
+
+    times: Floats
+    units: Ints
+    events: Ints
+    group: Ints
+    parts: Floats
+
+
+def _assemble(
+    entry: Floats, count: Ints, group: Ints, exits: _Exits, more_knots: list[float]
+) -> tuple[Timeline, RiskSet]:
+    entries, n = entry if entry.any() else entry[:1], len(exits.times)
+    knots, index = np.unique(np.concatenate([exits.times, entries, more_knots]), return_inverse=True)
+    exit_knot, entry_knot = index[:n], np.resize(index[n : n + len(entries)], len(entry))
+    at_risk = np.cumsum(
+        np.bincount(entry_knot, count, len(knots)) - np.bincount(exit_knot, exits.units, len(knots))
     )
-    return timeline, RiskSet(data.count.astype(float), entry_knot, group, exit_group, exit_knot, parts), notes
+    exposure = np.append(0.0, np.cumsum(at_risk[:-1] * np.diff(knots)))
+    events = np.cumsum(np.bincount(exit_knot, exits.events, len(knots))).astype(np.int64)
+    risk_set = RiskSet(count.astype(float), entry_knot, group, exits.group, exit_knot, exits.parts)
+    return Timeline(knots, at_risk, exposure, events), risk_set
 
 
 def _spread(earliest: Floats, latest: Floats, sizes: Ints, at_risk: Ints) -> Floats:

@@ -129,6 +129,28 @@ def _mean_of_exp(first: Floats, last: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
+class ScaledCurves:
+    """Curves that are each multiplied by a factor."""
+
+    curves: HazardCurves
+    factors: Floats
+
+    def hazard(self, times: Floats) -> Floats:
+        return self.curves.hazard(times) * self.factors[:, None]
+
+    def cumulative_hazard(self, times: Floats, start: float) -> Floats:
+        return self.curves.cumulative_hazard(times, start) * self.factors[:, None]
+
+    def as_steps(self) -> StepCurves:
+        return self._steps
+
+    @cached_property
+    def _steps(self) -> StepCurves:
+        steps = self.curves.as_steps()
+        return StepCurves(steps.first, steps.end, steps.level * np.repeat(self.factors, np.diff(steps.first)))
+
+
+@dataclass(frozen=True, eq=False)
 class MixedCurves:
     """Curves of several kinds. Each part has the numbers of its draws, and their curves."""
 

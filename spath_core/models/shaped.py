@@ -17,8 +17,7 @@ from spath_core.arrays import Floats, Ints
 from spath_core.likelihood.binned import BinnedLikelihood
 from spath_core.likelihood.bins import Bins
 from spath_core.likelihood.heaping import find_heaps
-from spath_core.likelihood.timeline import Timeline
-from spath_core.models.binned_model import BinnedModel
+from spath_core.models.binned_model import BinnedDraws, BinnedModel
 from spath_core.models.comparison import MIN_REPORTED, ShapeComparison
 from spath_core.models.curves import HazardCurves
 from spath_core.models.flattening import flatten, shape_losses
@@ -210,6 +209,9 @@ class ShapedModel:
         return turns / _SURVEY
 
     def draw(self, count: int, rng: np.random.Generator, monitor: Monitor) -> MemberDraws:
+        return self.as_curves(self.draw_binned(count, rng, monitor), rng)
+
+    def draw_binned(self, count: int, rng: np.random.Generator, monitor: Monitor) -> BinnedDraws:
         efficiencies = []
 
         def source(size: int) -> tuple[Floats, Floats]:
@@ -224,10 +226,14 @@ class ShapedModel:
         else:
             sizes = np.diff(np.r_[0:count:_DRAWS_AT_ONCE, count])
             hazards, thetas = map(np.concatenate, zip(*map(source, sizes), strict=True))
+        return BinnedDraws(hazards, thetas, float(np.mean(efficiencies)))
+
+    def as_curves(self, draws: BinnedDraws, rng: np.random.Generator) -> MemberDraws:
+        hazards, count = draws.hazards, len(draws.hazards)
         times = (
             self._rule.turning_times(hazards, self._shape, rng) if self._shape in TURNING else np.zeros(count)
         )
-        return MemberDraws(self._model.curves(hazards), thetas, times, float(np.mean(efficiencies)))
+        return MemberDraws(self._model.curves(hazards), draws.thetas, times, draws.efficiency)
 
     def draw_prior(self, count: int, rng: np.random.Generator) -> HazardCurves:
         def source(size: int) -> tuple[Floats, Floats]:
@@ -242,7 +248,7 @@ def _key(model: BinnedModel) -> int:
     return list(PRIOR_ODDS).index(model.name)
 
 
-def why_only_smooth(timeline: Timeline, settings: Settings) -> tuple[Note, ...] | None:
+def why_only_smooth(likelihood: BinnedLikelihood, settings: Settings) -> tuple[Note, ...] | None:
     """None if models with steps may join the smooth one. Otherwise any notes that say why they may not.
 
     A few heaped times would hand all the weight to steps that follow the heaps, and hide the hazard's shape.
@@ -250,7 +256,11 @@ def why_only_smooth(timeline: Timeline, settings: Settings) -> tuple[Note, ...] 
     """
     if isinstance(settings.prior, Smooth):
         return ()
-    if (heaps := find_heaps(timeline)) is None or heaps.share > _MAX_SHARE_SMOOTHED:
+    if likelihood.intervals is not None:
+        return (
+            Note("With events in intervals, the default is the smooth model alone.", "smooth-for-intervals"),
+        )
+    if (heaps := find_heaps(likelihood.timeline)) is None or heaps.share > _MAX_SHARE_SMOOTHED:
         return None
     text = f"Bunches hold only {heaps.share:.1%} of the events, so the smooth model alone evened them out."
     return (Note(text, "heaps-smoothed"),)
@@ -268,7 +278,7 @@ def binned_members(
     models: list[BinnedModel] = [
         SmoothPosterior(likelihood, rng, monitor, constant=settings.shape == "constant")
     ]
-    if why_only_smooth(likelihood.timeline, settings) is None:
+    if why_only_smooth(likelihood, settings) is None:
         monitor.report("Fitting the free steps")
         models.append(FreeStepsPosterior(likelihood, rng))
     return [ShapedModel(model, likelihood.bins, rule, settings) for model in models]

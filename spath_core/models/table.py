@@ -1,10 +1,14 @@
 """The table of models, by the names that saved files hold."""
 
+from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import ModelError
 from spath_core.models.average.fitting import AVERAGE
-from spath_core.models.protocol import Model, Prior
+from spath_core.models.protocol import FittedModel, Fitting, Model, Prior
+from spath_core.models.saved import Node
 from spath_core.models.settings import Settings
 from spath_core.models.spaths.fitting import S_PATHS
+from spath_core.models.strata import FittedStrata, SeparateStrata, restore_strata
+from spath_core.work import Monitor
 
 MODELS: dict[str, Model] = {"s-paths": S_PATHS, "average": AVERAGE}
 
@@ -28,3 +32,20 @@ def model_for(settings: Settings) -> Model:
         if isinstance(settings.prior, model.priors):
             return model
     raise ModelError(f"No model takes the prior {settings.prior!r}. Choose one such as Gamma() or Smooth().")
+
+
+def start_fit(data: LifetimeData, settings: Settings, monitor: Monitor) -> Fitting:
+    """Prepare a fit. Strata with no covariates to share are fitted one by one, by any model."""
+    start = model_for(settings).start
+    if data.strata is not None and data.covariates is None:
+        return SeparateStrata(start, data, settings, monitor)
+    return start(data, settings, monitor)
+
+
+def restore_fit(node: Node) -> FittedModel:
+    """Rebuild a fit from its saved form. Raises a ValueError if that is damaged."""
+    return (
+        restore_strata(MODELS, node)
+        if node["name"] == FittedStrata.name
+        else MODELS[node["name"]].restore(node)
+    )

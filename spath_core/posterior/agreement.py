@@ -41,12 +41,16 @@ class Period(NamedTuple):
 def totals(timeline: Timeline, curves: HazardCurves, factors: Floats) -> Totals:
     """The totals of `timeline`, beside the curves times their factors."""
     times, at_risk, _, events = timeline.thinned(512)
+    return Totals(times, np.diff(events).astype(float), at_risk[:-1], mean_integrals(times, curves, factors))
+
+
+def mean_integrals(times: Floats, curves: HazardCurves, factors: Floats) -> Floats:
+    """The integral of the mean of the curves times their factors, between each of `times` and the next."""
     size = max(_NUMBERS_AT_ONCE // len(factors), 1)
     batches = (times[first : first + size + 1] for first in range(0, len(times) - 1, size))
-    integrals = [
-        (np.diff(curves.cumulative_hazard(t, t[0])) * factors[:, None]).mean(axis=0) for t in batches
-    ]
-    return Totals(times, np.diff(events).astype(float), at_risk[:-1], np.concatenate(integrals))
+    return np.concatenate(
+        [(np.diff(curves.cumulative_hazard(t, t[0])) * factors[:, None]).mean(axis=0) for t in batches]
+    )
 
 
 def worst_period(totals: Totals) -> Period | None:

@@ -2,6 +2,7 @@
 
 A simulated study has the same units, entries and covariates as the real one. A censored unit keeps its
 censoring time. A unit that failed gets one from the reverse Kaplan-Meier curve, given that it was later.
+That curve is from the units of its own stratum and of similar risk.
 """
 
 from numbers import Integral
@@ -11,12 +12,16 @@ import pandas as pd
 
 from spath_core.arrays import Floats, Ints
 from spath_core.data.lifetimes import LifetimeData
+from spath_core.data.turnbull import turnbull
 from spath_core.errors import ModelError
 from spath_core.likelihood.design import Design
 from spath_core.likelihood.resolution import Resolution, event_intervals
 from spath_core.models.protocol import FittedModel
+from spath_core.posterior.baselines import baselines, completed
 
 MAX_REPLICATIONS = 10_000
+_MAX_CLASSES = 10
+_UNITS_A_CLASS = 30
 _MAX_SIMULATED_ROWS = 10_000_000  # over the default replications
 
 
@@ -35,23 +40,51 @@ def fit_check(
         raise ModelError(f"replications must be a whole number from 1 to {MAX_REPLICATIONS:,}.")
     if not (isinstance(seed, Integral) and int(seed) >= 0):
         raise ModelError(f"seed must be a whole number, 0 or more, but it is {seed!r}.")
-    rng, study, times = np.random.default_rng(seed), _Study(data), _check_times(data)
-    known = _last_known(data, resolution, times)
-    events = np.repeat(data.time[data.event], data.count[data.event])
-    kept = ~data.event
-    columns = {
-        "time": times,
-        "observed": study.kaplan_meier(events, data.time[kept], data.count[kept], times),
-    }
+    rng, times = np.random.default_rng(seed), _check_times(data)
+    whole, design = completed(data, design, fitted)
+    entries, kept = _running_total(whole.entry, whole.count), ~whole.event
+    if data.lower is None:
+        events, known = (
+            np.repeat(data.time[data.event], data.count[data.event]),
+            _last_known(data, resolution, times),
+        )
+        observed = _kaplan_meier(entries, events, data.time[kept], data.count[kept], times)
+    else:
+        observed, known = turnbull(data, times)["survival"].to_numpy(), times
     coefficients, terms = fitted.coefficients, design.matrix - fitted.scaling.centre
+    studies = [
+        (
+            _Study(whole._with(covariates=None, id=None, strata=None)._take(rows)),
+            terms[rows],
+            own.fitted.curves.as_steps(),
+        )
+        for own in baselines(whole, fitted)
+        for rows in _by_risk(np.flatnonzero(own.rows), terms @ coefficients.mean(axis=0), whole.count)
+    ]
+    columns, span = {"time": times, "observed": observed}, (data.entry.min(), data.time.max())
     draws = rng.choice(len(coefficients), replications, replace=replications > len(coefficients))
     for number, draw in enumerate(draws, start=1):
-        ratios = np.exp(np.clip(terms @ coefficients[draw], -300, 300))
-        knots, integrals = fitted.curves.as_steps().corners(draw, data.entry.min(), data.time.max())
-        columns[f"simulated_{number}"] = study.kaplan_meier(
-            *study.simulate(knots, integrals, ratios, rng), known
-        )
+        parts = [
+            study.simulate(
+                *curves.corners(draw, *span), np.exp(np.clip(own @ coefficients[draw], -300, 300)), rng
+            )
+            for study, own, curves in studies
+        ]
+        events, censored, units = map(np.concatenate, zip(*parts, strict=True))
+        columns[f"simulated_{number}"] = _kaplan_meier(entries, events, censored, units, known)
     return pd.DataFrame(columns)
+
+
+def _by_risk(rows: Ints, effects: Floats, count: Ints) -> list[Ints]:
+    """The rows in a few classes of similar risk, since follow-up may differ between them."""
+    values, index = np.unique(effects[rows], return_inverse=True)
+    if len(values) > _MAX_CLASSES:
+        units, classes = (
+            np.bincount(index, count[rows]),
+            np.clip(count[rows].sum() // _UNITS_A_CLASS, 1, _MAX_CLASSES),
+        )
+        index = ((np.cumsum(units) - units / 2) * classes // units.sum())[index].astype(np.int64)
+    return [rows[index == k] for k in np.unique(index)]
 
 
 class _Study:
@@ -59,7 +92,6 @@ class _Study:
 
     def __init__(self, data: LifetimeData) -> None:
         self._data = data
-        self._entries = _running_total(data.entry, data.count)
         self._censored = np.flatnonzero(~data.event)
         self._failed = np.repeat(np.flatnonzero(data.event), data.count[data.event])
         knots, index = np.unique(data.time[self._censored], return_inverse=True)
@@ -92,15 +124,17 @@ class _Study:
         events = np.clip(np.interp(targets, integrals, knots), np.nextafter(entry[own], np.inf), limit[own])
         return events, limit, units - failing
 
-    def kaplan_meier(self, events: Floats, censored: Floats, units: Ints, times: Floats) -> Floats:
-        """The Kaplan-Meier estimate at `times`, from the study's entries and these events and censorings."""
-        knots, failing = np.unique(events, return_counts=True)
-        entered, left = (
-            total[np.searchsorted(at, knots)]
-            for at, total in (self._entries, _running_total(censored, units))
-        )
-        at_risk = entered - left - (np.cumsum(failing) - failing)
-        return np.append(1.0, np.cumprod(1 - failing / at_risk))[np.searchsorted(knots, times, side="right")]
+
+def _kaplan_meier(
+    entries: tuple[Floats, Ints], events: Floats, censored: Floats, units: Ints, times: Floats
+) -> Floats:
+    """The Kaplan-Meier estimate at `times`, from the entries, the events and the censored units."""
+    knots, failing = np.unique(events, return_counts=True)
+    entered, left = (
+        total[np.searchsorted(at, knots)] for at, total in (entries, _running_total(censored, units))
+    )
+    at_risk = entered - left - (np.cumsum(failing) - failing)
+    return np.append(1.0, np.cumprod(1 - failing / at_risk))[np.searchsorted(knots, times, side="right")]
 
 
 def _running_total(times: Floats, units: Ints) -> tuple[Floats, Ints]:

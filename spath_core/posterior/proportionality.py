@@ -39,19 +39,28 @@ class _Scores(NamedTuple):
 def _scores(data: LifetimeData, design: Design, coefficients: Floats, periods: int | None) -> _Scores:
     if periods is None:
         periods = int(np.clip(data.n_events // _EVENTS_A_PERIOD, 2, 8))
-    knots, own_knot = np.unique(data.time[data.event], return_inverse=True)
+    times, own_time = np.unique(data.time[data.event], return_inverse=True)
     counts = data.count[data.event]
-    events = np.bincount(own_knot, counts)
-    reached = np.cumsum(events)
-    period = np.unique((reached - events / 2) * periods // data.n_events, return_inverse=True)[1]
-    in_period = np.bincount(period, events)
-    ends = knots[np.cumsum(np.bincount(period)) - 1]
-    middles = knots[np.searchsorted(reached, np.cumsum(in_period) - in_period / 2)]
+    at_times = np.bincount(own_time, counts)
+    reached = np.cumsum(at_times)
+    by_time = np.unique((reached - at_times / 2) * periods // data.n_events, return_inverse=True)[1]
+    in_period = np.bincount(by_time, at_times)
+    ends = times[np.cumsum(np.bincount(by_time)) - 1]
+    middles = times[np.searchsorted(reached, np.cumsum(in_period) - in_period / 2)]
     spans = np.column_stack([np.append(data.entry.min(), ends[:-1]), ends, middles, in_period])
 
+    # A knot is an event time in one stratum. The strata's knots follow each other, so no row spans two.
+    offsets = np.zeros(len(data.time), np.int64)
+    if data.strata is not None:
+        offsets += data.strata.cat.codes.to_numpy(np.int64) * len(times)
+    knots, own_knot = np.unique(offsets[data.event] + own_time, return_inverse=True)
+    events, period = np.bincount(own_knot, counts), by_time[knots % len(times)]
+    entered, left = (
+        np.searchsorted(knots, offsets + np.searchsorted(times, x, side="right"))
+        for x in (data.entry, data.time)
+    )
     effects = design.matrix @ coefficients
     weights = data.count * np.exp(np.maximum(effects - effects.max(), -600))
-    entered, left = (np.searchsorted(knots, times, side="right") for times in (data.entry, data.time))
 
     def over_risk_sets(values: Floats) -> Floats:
         change = np.bincount(left, values, len(knots) + 1) - np.bincount(entered, values, len(knots) + 1)

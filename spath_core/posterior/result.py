@@ -12,7 +12,8 @@ from spath_core.models.comparison import ShapeComparison
 from spath_core.notes import Note, warning, with_severity
 from spath_core.posterior import curves, diagnostics, predictive
 from spath_core.posterior.base import kept_or_warn
-from spath_core.posterior.checks import Check, Checker
+from spath_core.posterior.baselines import completed
+from spath_core.posterior.checks import Check, run_checks
 from spath_core.posterior.life import LifeQuantities
 from spath_core.posterior.proportionality import effects_by_period
 from spath_core.posterior.turning_points import summarise_turning_points, turning_point_grid, with_context
@@ -106,7 +107,8 @@ class Posterior(LifeQuantities):
         """Compare the data's Kaplan-Meier curve with those of studies simulated from the posterior.
 
         A simulated study has the real one's entries, covariates and pattern of censoring. If the model fits,
-        the observed curve looks like one of the simulated ones.
+        the observed curve looks like one of the simulated ones. With intervals it is Turnbull's estimate,
+        which is rougher than they are, since simulated times are exact.
 
         Args:
             replications: the number of studies, from 1 to 10,000. By default 50, or fewer for large data.
@@ -151,7 +153,10 @@ class Posterior(LifeQuantities):
             ['karnofsky_score', 'karnofsky_score']
         """
         return effects_by_period(
-            self.data, self._design, self._fitted.coefficients.mean(axis=0), periods, level
+            *completed(self.data, self._design, self._fitted),
+            self._fitted.coefficients.mean(axis=0),
+            periods,
+            level,
         )
 
     def coefficients(self, *, level: float = 0.95) -> pd.DataFrame:
@@ -300,4 +305,4 @@ class Posterior(LifeQuantities):
 
     @cached_property
     def _checks(self) -> tuple[Check, ...]:
-        return tuple(Checker(self.data, self._design, self.settings, self._fitted).run(self.convergence_note))
+        return tuple(run_checks(self.data, self._design, self.settings, self._fitted, self.convergence_note))

@@ -63,7 +63,10 @@ def compare_shapes(
 ) -> tuple[ShapeComparison, dict[str, TurningPoints]]:
     """The shapes' probabilities, with every note and warning, and where the shapes turn."""
     prepared = prepare_for(data, settings)
-    compared, heaps = compare(prepared, settings, monitor), find_heaps(prepared.timeline)
+    compared, heaps = (
+        compare(prepared, settings, monitor),
+        None if prepared.intervals else find_heaps(prepared.timeline),
+    )
     warnings = [few_events(data, 0), None if heaps is None else heaps.warning]
     free = compare_binned(prepared, settings, monitor)[0]
     if free.best == "wavy" and max(free.probability) > 0.9:
@@ -91,7 +94,7 @@ def compare(
     prepared: Prepared, settings: Settings, monitor: Monitor, model: SPathModel | None = None
 ) -> Compared:
     """Compare the shapes exactly on `model`, or by default in whichever way suits the size of the data."""
-    if model is None and prepared.timeline.n_events > MAX_EVENTS:
+    if prepared.intervals is not None or (model is None and prepared.timeline.n_events > MAX_EVENTS):
         return _compare_by_bins(prepared, settings, monitor)
     if model is None:
         timeline = prepared.timeline.with_fewer_censoring_times()
@@ -125,6 +128,9 @@ def _compare_by_bins(prepared: Prepared, settings: Settings, monitor: Monitor) -
     if settings.turning_point is not None:
         check_turning_point(settings.turning_point, *prepared.timeline.knots[[0, -1]])
     shapes, turns = compare_binned(prepared, settings, monitor, CANDIDATES)
+    if prepared.intervals is not None:
+        text = "With events in intervals, the probabilities of the shapes come from the smooth model."
+        return Compared(replace(shapes, notes=(Note(text, "shapes-from-bins"),)), turns)
     note = Note(
         f"With more than {MAX_EVENTS:,} events, the probabilities of the shapes and the likely turning "
         "points come from the smooth model and the free steps, fitted to all rows.",

@@ -57,5 +57,5 @@ class Engine(Protocol):
     def sample(self, draws: int, monitor: Monitor) -> None:
         """Go on until each chain has `draws`. Raises `Stopped` if the monitor says so."""
 
-    def result(self) -> Draws | None:
-        """The draws so far. Another thread may ask while `sample` runs."""
+    def results(self) -> list[Draws]:
+        """The draws so far for each baseline, or nothing. Another thread may ask while `sample` runs."""

@@ -49,6 +49,9 @@ class ExactEngine:
     def result(self) -> Draws | None:
         return self._result
 
+    def results(self) -> list[Draws]:
+        return [] if self._result is None else [self._result]
+
     def sample(self, draws: int, monitor: Monitor) -> None:
         """Make all the draws afresh. The random streams restart, so earlier draws recur."""
         if draws <= self.done:

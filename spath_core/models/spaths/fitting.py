@@ -1,231 +1,140 @@
-"""From settings to an engine: which method runs, on which shapes, and what to tell the user about it."""
+"""Running a plan of the S-path model: its engine, and the fit in progress."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import ModelError
-from spath_core.likelihood.prepare import Prepared
-from spath_core.likelihood.regression import Scaling
-from spath_core.models.comparison import ShapeComparison
-from spath_core.models.protocol import Model
+from spath_core.models.protocol import FittedModel, Model
 from spath_core.models.settings import Settings
-from spath_core.models.shaped import TURNING
-from spath_core.models.shapes import CANDIDATES, SHAPES
 from spath_core.models.spaths.comparison import (
-    MAX_EVENTS,
-    Compared,
-    compare,
-    compare_binned,
     compare_shapes,
-    likely_grids,
     prepare_for,
 )
 from spath_core.models.spaths.draws import Engine
-from spath_core.models.spaths.evidence import compute_evidence, seconds_for_evidence
+from spath_core.models.spaths.evidence import compute_evidence
 from spath_core.models.spaths.exact import ExactEngine
 from spath_core.models.spaths.fitted import FittedSPaths, restore
-from spath_core.models.spaths.methods import METHODS, TABLE_LIMIT, Method
-from spath_core.models.spaths.model import SPathModel, build_model, check_arm
+from spath_core.models.spaths.methods import METHODS
+from spath_core.models.spaths.model import check_arm
+from spath_core.models.spaths.plan import Plan, check_request, make_plan
 from spath_core.models.spaths.prior_draws import draw_prior
 from spath_core.models.spaths.priors import FAMILIES, measure_prior
 from spath_core.models.spaths.samplers.chain import MarkovChain
-from spath_core.models.spaths.samplers.cox import CoxChain
+from spath_core.models.spaths.samplers.cox import Baseline, CoxChain
 from spath_core.models.spaths.samplers.driver import ChainEngine
-from spath_core.notes import Note, warning
+from spath_core.models.spaths.samplers.intervals import IntervalChain
+from spath_core.models.spaths.samplers.jump.chain import JumpChain
+from spath_core.models.strata import FittedStrata, in_stratum, naming_stratum, settings_by_stratum
 from spath_core.work import Monitor, Purpose, stream
 
-_EXACT_EVENTS = 1_500  # up to here "auto" is exact for one hypothesis
-_EXACT_SECONDS = 12.0
-_MAX_SECONDS = 3_600
-_MIN_SHAPE_PROBABILITY = 0.01  # a less probable shape gets no chains
 
-
-@dataclass(frozen=True, eq=False)
 class SPathFitting:
-    """A fit of the S-path model in progress."""
+    """A fit of the S-path model in progress. Strata that share coefficients have a plan each."""
 
-    data: LifetimeData
-    method: str
-    model: SPathModel
-    engine: Engine
-    scaling: Scaling
-    shapes: ShapeComparison | None
-    notes: tuple[Note, ...]
+    def __init__(self, data: LifetimeData, settings: Settings, monitor: Monitor) -> None:
+        if settings.method != "auto":
+            check_request(data, settings, METHODS[settings.method])
+        monitor.report("Preparing the data")
+        self._data, self._prepared = data, prepare_for(data, settings)
+        if strata := self._prepared.strata:
+            self._plans, seeds = [], []
+            for label, own in settings_by_stratum(settings, strata).items():
+                with naming_stratum(label):
+                    self._plans.append(make_plan(strata[label], own, monitor))
+                seeds.append(own.seed)
+            by_stratum = {label: plan.notes for label, plan in zip(strata, self._plans, strict=True)}
+            self.notes = self._prepared.notes + in_stratum(by_stratum)
+        else:
+            self._plans, seeds = [make_plan(self._prepared, settings, monitor)], [settings.seed]
+            self.notes = self._plans[0].notes
+        self.method = self._plans[0].method.name
+        if self._plans[0].method.independent:
+            self._engine = _exact_engine(self._plans[0], settings, monitor)
+        else:
+            monitor.report("Starting the chains")
+            self._engine = _chain_engine(self._plans, seeds, settings)
 
     @property
     def done(self) -> int:
-        return self.engine.done
+        return self._engine.done
 
     def sample(self, settings: Settings, monitor: Monitor) -> None:
-        check_request(self.data, settings, METHODS[self.method])
-        self.engine.sample(settings.draws, monitor)
+        check_request(self._data, settings, METHODS[self.method])
+        self._engine.sample(settings.draws, monitor)
 
-    def result(self) -> FittedSPaths | None:
-        if (draws := self.engine.result()) is None:
-            return None
-        return FittedSPaths(
-            self.model, draws, self.scaling, self.method, self.engine.log_evidence, self.shapes
-        )
-
-
-def start(data: LifetimeData, settings: Settings, monitor: Monitor) -> SPathFitting:
-    """Choose the method and the shapes, and set up the engine."""
-    if settings.method != "auto":
-        check_request(data, settings, METHODS[settings.method])
-    monitor.report("Preparing the data")
-    prepared, prior = prepare_for(data, settings), measure_prior(settings.prior)
-    notes, given = list(prepared.notes), settings.shape not in ("auto", "wavy")
-
-    model, point = None, settings.turning_point
-    if given or (settings.method in ("auto", "exact") and data.n_events <= TABLE_LIMIT):
-        model = build_model(prepared.timeline, [settings.shape] if given else CANDIDATES, prior, point)
-    method = METHODS[settings.method] if settings.method != "auto" else _choose_method(prepared, model, notes)
-    if method.independent:
-        assert model is not None
-        _check_time('The method "exact"', 3 * seconds_for_evidence(model), jump_is_faster=True)
-
-    compared, weights = None, {settings.shape: 1.0}
-    if not given:
-        compared = compare(prepared, settings, monitor, model if method.independent else None)
-        notes += compared.comparison.notes
-        weights = _shapes_to_fit(compared, method, settings, notes)
-        if not method.independent:
-            point = point if method.averages or point is not None else compared.best_turning_point
-            model = build_model(prepared.timeline, weights, prior, point, compared.grids)
-    elif (
-        settings.shape in TURNING and point is None and data.n_events > MAX_EVENTS and not method.independent
-    ):
-        turns = compare_binned(prepared, settings, monitor, [settings.shape])[1]
-        model = build_model(prepared.timeline, weights, prior, None, likely_grids(prepared.timeline, turns))
-        text = "The likely turning points come from the smooth model and the free steps, fitted to all rows."
-        notes.append(Note(text, "turning-points-from-bins"))
-    assert model is not None
-    if method.independent:
-        engine = _exact_engine(compared, settings, model, list(weights), monitor)
-    else:
-        monitor.report("Starting the chains")
-        engine = _chain_engine(prepared, settings, method, model, weights)
-    shapes = None if compared is None else compared.comparison
-    return SPathFitting(data, method.name, model, engine, prepared.scaling, shapes, tuple(notes))
+    def result(self) -> FittedModel | None:
+        fits = []
+        for plan, draws in zip(self._plans, self._engine.results(), strict=False):
+            shapes = None if plan.compared is None else plan.compared.comparison
+            fits.append(
+                FittedSPaths(
+                    plan.model, draws, plan.prepared.scaling, self.method, self._engine.log_evidence, shapes
+                )
+            )
+        if fits and self._prepared.strata:
+            by_stratum = dict(zip(self._prepared.strata, fits, strict=True))
+            return FittedStrata(by_stratum, self._prepared.timeline.thinned(4096), None)
+        return fits[0] if fits else None
 
 
-def _shapes_to_fit(
-    compared: Compared, method: Method, settings: Settings, notes: list[Note]
-) -> dict[str, float]:
-    """The shapes that are drawn from, with their weights. Adds a note on any that are left out."""
-    shapes, point = compared.comparison, compared.best_turning_point
-    if settings.shape == "wavy":
-        text = f"The S-path model turns once at most, so it took its most probable shape: {shapes.best}."
-        notes.append(
-            warning(f"{text} For a wavy hazard, leave the prior and the method out.", "cannot-be-wavy")
-        )
-    if not method.averages:
-        text = f'The method "{method.name}" cannot average over shapes, so it took the most probable: '
-        turning = "" if point is None else f", turning at {settings.turning_point or point:.6g}"
-        notes.append(Note(f"{text}{shapes.best}{turning}.", "one-shape"))
-    if settings.shape == "wavy" or not method.averages:
-        return {shapes.best: 1.0}
-    weights = dict(zip(shapes.shapes, shapes.probability, strict=True))
-    if not method.independent:
-        weights = {shape: p for shape, p in weights.items() if p >= _MIN_SHAPE_PROBABILITY}
-    if (left_out := 1 - sum(weights.values())) > 1e-4:
-        text = f"Shapes with a probability below {_MIN_SHAPE_PROBABILITY:.0%} were left out of the average."
-        notes.append(Note(f"{text} Together they had {left_out:.2%}.", "unlikely-shapes"))
-    return weights
-
-
-def check_request(data: LifetimeData, settings: Settings, method: Method) -> None:
-    """Refuse at once what `method` cannot do, or could do only in hours."""
-    n, name = data.n_events, f'The method "{method.name}"'
-    if method.max_events is not None and n > method.max_events:
-        raise ModelError(
-            f"{name} takes at most {method.max_events:,} events, and these data have {n:,}. "
-            'Use the method "jump", which samples the same posterior at any size.'
-        )
-    if not method.takes_covariates and data.covariates is not None:
-        raise ModelError(
-            f'{name} cannot estimate coefficients. Use "jump" or "ap", or leave the covariates out.'
-        )
-    unknown_turn = (
-        settings.shape in SHAPES and SHAPES[settings.shape].turns and settings.turning_point is None
-    )
-    if unknown_turn and not method.averages:
-        raise ModelError(
-            f'{name} needs the turning point of a {settings.shape}. Give turning_point, or use "exact" or '
-            '"jump", which estimate it.'
-        )
-    cycle = method.cycle_seconds(n)
-    if data.covariates is not None:  # the path samplers' tables change with the coefficients
-        cycle += 2e-8 * len(data.time) + (0 if method.max_events is None else 2e-8 * n * (n + len(data.time)))
-    cycles = settings.chains * (method.burn_in(settings.burn_in) + settings.draws)
-    _check_time(name, cycle * cycles, method.max_events is not None)
-
-
-def _check_time(name: str, seconds: float, jump_is_faster: bool) -> None:
-    if seconds > _MAX_SECONDS:
-        remedy = 'Use the method "jump", or ask' if jump_is_faster else "Ask"
-        raise ModelError(
-            f"{name} would need about {seconds / 3600:.2g} hours for this. {remedy} for fewer draws, chains "
-            "or cycles of burn-in."
-        )
-
-
-def _choose_method(prepared: Prepared, model: SPathModel | None, notes: list[Note]) -> Method:
-    if prepared.regression is not None:
-        name, reason = "jump", "there are covariates"
-    elif (
-        model is None
-        or model.timeline.n_events > (_EXACT_EVENTS if len(model.hypotheses) == 1 else MAX_EVENTS)
-        or seconds_for_evidence(model) > _EXACT_SECONDS
-    ):
-        name, reason = "jump", "it is the faster at this size"
-    else:
-        name, reason = "exact", "the data are small enough"
-    notes.append(Note(f'The method "{name}" was chosen, since {reason}.', "method-chosen"))
-    return METHODS[name]
-
-
-def _exact_engine(
-    compared: Compared | None, settings: Settings, model: SPathModel, shapes: list[str], monitor: Monitor
-) -> Engine:
-    if compared is None or (evidence := compared.evidence) is None:
-        evidence = compute_evidence(model, monitor, "Summing over paths")
+def _exact_engine(plan: Plan, settings: Settings, monitor: Monitor) -> Engine:
+    if plan.compared is None or (evidence := plan.compared.evidence) is None:
+        evidence = compute_evidence(plan.model, monitor, "Summing over paths")
         if reason := evidence.failure_of(settings.shape):
             raise ModelError(reason)
-    return ExactEngine(evidence, shapes, settings.chains, settings.seed)
+    return ExactEngine(evidence, list(plan.weights), settings.chains, settings.seed)
 
 
-def _chain_engine(
-    prepared: Prepared, settings: Settings, method: Method, model: SPathModel, weights: dict[str, float]
-) -> Engine:
-    if measure_prior(settings.prior).base is not None or model.unbounded:
-        for arm in model.arms:
-            check_arm(arm, arm.pieces(model.timeline)[0])
+def _chain_engine(plans: list[Plan], seeds: list[int], settings: Settings) -> Engine:
+    """Chains for each shape of the first plan. Any further plans are strata, which all have one shape."""
+    first, method = plans[0], plans[0].method
+    for plan in plans:
+        for arm in (
+            plan.model.arms if measure_prior(settings.prior).base is not None or plan.model.unbounded else ()
+        ):
+            check_arm(arm, arm.pieces(plan.model.timeline)[0])
+    rows = None if first.prepared.intervals is None else first.prepared.intervals.one_by_one()
 
     def start_of(shape: str) -> Callable[[int], MarkovChain]:
-        start = method.start_chains(model, shape, settings.seed)
-        regression, mode = prepared.regression, prepared.mode
-        if regression is None or mode is None:
-            return start
+        shapes, key = (
+            [shape, *(next(iter(plan.weights)) for plan in plans[1:])],
+            first.model.hypotheses_of(shape)[0],
+        )
+        starts = [
+            method.start_chains(plan.model, own, seed)
+            for plan, own, seed in zip(plans, shapes, seeds, strict=True)
+        ]
 
-        def start_with_coefficients(chain: int) -> MarkovChain:
-            rng = stream(settings.seed, Purpose.COEFFICIENTS, chain, model.hypotheses_of(shape)[0])
-            return CoxChain(start(chain), model, regression, mode, rng, collapsed=method.collapsed)
+        def start(chain: int) -> MarkovChain:
+            samplers, cox = [own(chain) for own in starts], None
+            if first.prepared.mode is not None:
+                baselines = [
+                    Baseline(sampler, plan.model, plan.prepared.regression)
+                    for sampler, plan in zip(samplers, plans, strict=True)
+                    if plan.prepared.regression is not None
+                ]
+                rng = stream(settings.seed, Purpose.COEFFICIENTS, chain, key)
+                cox = CoxChain(baselines, first.prepared.mode, rng, collapsed=method.collapsed)
+            if rows is None:
+                return cox or samplers[0]
+            assert isinstance(samplers[0], JumpChain)
+            return IntervalChain(
+                samplers[0], cox, first.model, rows, stream(settings.seed, Purpose.TIMES, chain, key)
+            )
 
-        return start_with_coefficients
+        return start
 
     return ChainEngine(
-        model,
-        [start_of(shape) for shape in weights],
-        np.array(list(weights.values())),
+        [plan.model for plan in plans],
+        [start_of(shape) for shape in first.weights],
+        np.array(list(first.weights.values())),
         chains=settings.chains,
         burn_in=method.burn_in(settings.burn_in),
         seed=settings.seed,
-        n_terms=0 if prepared.regression is None else len(prepared.regression.terms),
+        n_terms=len(first.prepared.scaling.scales),
     )
 
 
-S_PATHS = Model(FAMILIES, start, restore, draw_prior, compare_shapes)
+S_PATHS = Model(FAMILIES, SPathFitting, restore, draw_prior, compare_shapes)

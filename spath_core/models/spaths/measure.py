@@ -32,14 +32,32 @@ class CurveSteps:
 
 def draw_curves(model: SPathModel, cells: Cells, rng: np.random.Generator) -> CurveSteps:
     """Draw Q and μ* for each row of `cells`, and return the arm's part of the hazard in order of time."""
-    arm, mesh = model.arms[cells.arm], model.mesh(cells.arm)
+    mesh = model.mesh(cells.arm)
     exposure = cells.mesh_exposure
     if exposure is None:
         exposure = exposure_on(model.timeline, mesh.segments, mesh.x)[None]
-    atoms = np.stack([cells.location, cells.size - arm.alpha, cells.exposure + cells.prior_rates(arm)])
-    atoms = atoms[:, np.lexsort((cells.location, cells.row))].copy()
+    atoms = _atoms(model, cells)
     rows, ends, levels = _draw_curves(mesh, exposure, cells.component, cells.count, atoms, rng)
     return CurveSteps(cells.draw[rows], ends, levels)
+
+
+def draw_atoms(model: SPathModel, cells: Cells, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """For one row of `cells`: the locations x of all the atoms in order, and the hazard just below each."""
+    mesh = model.mesh(cells.arm)
+    origin = -min(mesh.x[0], 0.0)
+    straight = mesh._replace(segments=np.array([[1.0, -np.inf, np.inf, origin]]))
+    assert cells.mesh_exposure is not None
+    _, ends, levels = _draw_curves(
+        straight, cells.mesh_exposure, cells.component, cells.count, _atoms(model, cells), rng
+    )
+    return ends[:-1] - origin, levels[:-1]
+
+
+def _atoms(model: SPathModel, cells: Cells) -> Floats:
+    """The cells' locations, sorted within each row, and the shapes and rates of their heights' gamma laws."""
+    arm = model.arms[cells.arm]
+    atoms = np.stack([cells.location, cells.size - arm.alpha, cells.exposure + cells.prior_rates(arm)])
+    return atoms[:, np.lexsort((cells.location, cells.row))].copy()
 
 
 @kernel

@@ -25,6 +25,7 @@ class Method:
         independent: whether its draws are independent. They then come from the exact sum over paths.
         averages: whether it averages over shapes and turning points.
         takes_covariates: whether it can estimate coefficients.
+        takes_intervals: whether it can sample events that lie in intervals.
         collapsed: whether it draws the coefficients with the heights Q integrated out.
     """
 
@@ -38,6 +39,7 @@ class Method:
     independent: bool = False
     averages: bool = False
     takes_covariates: bool = True
+    takes_intervals: bool = False
     collapsed: bool = False
 
     def burn_in(self, asked: int | None) -> int:
@@ -95,6 +97,7 @@ METHODS: dict[str, Method] = {
             default_burn_in=250,
             max_events=None,
             averages=True,
+            takes_intervals=True,
             collapsed=True,
         ),
     )

@@ -16,6 +16,7 @@ class ChainStates:
     hypothesis: Ints
     cells: list[Cells]
     coefficients: Floats | None = None
+    other_strata: tuple["ChainStates", ...] = ()
 
 
 class MarkovChain(Protocol):

@@ -15,8 +15,9 @@ import numpy as np
 
 from spath_core.arrays import Floats
 from spath_core.compiled import kernel
-from spath_core.likelihood.regression import Regression, precision_at, weighted_timeline, with_prior
-from spath_core.likelihood.timeline import Timeline
+from spath_core.likelihood.partial import precision_at, sharing_the_prior
+from spath_core.likelihood.regression import Regression, weighted_timeline, with_prior
+from spath_core.likelihood.timeline import RiskSet, Timeline
 from spath_core.models.spaths.cells import Cells, by_arm
 from spath_core.models.spaths.integrals import laplace_exponent
 from spath_core.models.spaths.mesh import Mesh, exposure_on
@@ -38,42 +39,51 @@ class _ArmState(NamedTuple):
     height: Floats  # Q; empty in the collapsed step
 
 
+class Baseline(NamedTuple):
+    """The sampler, the model and the rows of one stratum, or of all the data if there are no strata."""
+
+    sampler: ReweightableChain
+    model: SPathModel
+    regression: Regression
+
+
 class _Point(NamedTuple):
-    """A value of θ, with the timeline of equation (21) and the rows' weights exp(θ·Z) there."""
+    """A value of θ. For each baseline, the timeline of equation (21) and the rows' weights exp(θ·Z) there."""
 
     theta: Floats
-    timeline: Timeline
-    weights: Floats
+    weighted: list[tuple[Timeline, Floats]]
+
+
+_Given = list[list[_ArmState]]  # by baseline and arm
+_Exposures = list[list[tuple[Floats, Floats]]]  # likewise: g at the cells, and on the mesh
 
 
 class CoxChain:
-    """Alternates a cycle of `sampler` with a step for θ. The proposal adapts only during burn-in."""
+    """Alternates a cycle of each baseline's sampler with a step for θ. It adapts only during burn-in."""
 
     def __init__(
         self,
-        sampler: ReweightableChain,
-        model: SPathModel,
-        regression: Regression,
+        baselines: list[Baseline],
         mode: tuple[Floats, Floats],
         rng: np.random.Generator,
         *,
         collapsed: bool,
     ) -> None:
-        self._sampler, self._model, self._regression = sampler, model, regression
-        self._rng, self._collapsed = rng, collapsed
+        self._samplers, self._models = [x.sampler for x in baselines], [x.model for x in baselines]
+        self._regressions = sharing_the_prior([x.regression for x in baselines])
+        self._rng, self._collapsed, self._prior_sd = rng, collapsed, baselines[0].regression.prior_sd
         self._precisions, self._step_size, self._burnt = [mode[1]], 0.7, 0
         self._scale_by(mode[1])
         offset = 1.5 * self._root @ rng.standard_normal(len(mode[0]))
         while (point := self._point_at(mode[0] + offset)) is None:
             offset /= 2
-        self._point = point
-        sampler.set_timeline(point.timeline)
+        self._move_to(point)
 
     def burn(self, count: int) -> None:
         for _ in range(count):
-            if self._burnt == 0:
-                self._sampler.burn(_CYCLES_BEFORE_COEFFICIENTS_MOVE)
-            given = self._given(self._sampler.run(1))
+            for sampler in self._samplers if self._burnt == 0 else ():
+                sampler.burn(_CYCLES_BEFORE_COEFFICIENTS_MOVE)
+            given = self._given([sampler.run(1) for sampler in self._samplers])
             acceptance, _ = self._step(given)
             self._burnt += 1
             self._step_size *= math.exp((acceptance - _TARGET_ACCEPTANCE) / math.sqrt(self._burnt + 3))
@@ -83,51 +93,78 @@ class CoxChain:
                 self._scale_by(np.mean(self._precisions[1:], axis=0))
 
     def run(self, count: int) -> ChainStates:
-        hypotheses, thetas, cells = np.empty(count, np.int64), np.empty((count, len(self._point.theta))), []
+        hypotheses, thetas = (
+            np.empty((len(self._samplers), count), np.int64),
+            np.empty((count, len(self._point.theta))),
+        )
+        cells: list[list[Cells]] = [[] for _ in self._samplers]
         for i in range(count):
-            states = self._sampler.run(1)
+            states = [sampler.run(1) for sampler in self._samplers]
             _, exposures = self._step(self._given(states))
-            hypotheses[i], thetas[i] = states.hypothesis[0], self._point.theta
-            cells += [
-                replace(part, draw=np.array([i]), event=None, exposure=at_cells, mesh_exposure=on_mesh[None])
-                for part, (at_cells, on_mesh) in zip(states.cells, exposures, strict=True)
-            ]
-        return ChainStates(hypotheses, by_arm(cells), thetas)
+            hypotheses[:, i], thetas[i] = [own.hypothesis[0] for own in states], self._point.theta
+            for kept, own, by_arms in zip(cells, states, exposures, strict=True):
+                kept += [
+                    replace(
+                        part, draw=np.array([i]), event=None, exposure=at_cells, mesh_exposure=on_mesh[None]
+                    )
+                    for part, (at_cells, on_mesh) in zip(own.cells, by_arms, strict=True)
+                ]
+        first, *others = (
+            ChainStates(own, by_arm(kept), thetas) for own, kept in zip(hypotheses, cells, strict=True)
+        )
+        return replace(first, other_strata=tuple(others))
+
+    def set_rows(self, timeline: Timeline, risk_set: RiskSet, terms: Floats) -> None:
+        """Go on from the same θ with other times for the same events. There must be no strata."""
+        self._regressions = [self._regressions[0]._replace(timeline=timeline, risk_set=risk_set, terms=terms)]
+        point = self._point_at(self._point.theta)
+        assert point is not None
+        self._move_to(point)
+
+    def _move_to(self, point: _Point) -> None:
+        self._point = point
+        for sampler, (timeline, _) in zip(self._samplers, point.weighted, strict=True):
+            sampler.set_timeline(timeline)
 
     def _scale_by(self, precision: Floats) -> None:
         self._root = np.linalg.inv(np.linalg.cholesky(precision)).T
 
     def _point_at(self, theta: Floats) -> _Point | None:
-        weighted = weighted_timeline(self._regression, theta)
-        return None if weighted is None else _Point(theta, *weighted)
+        weighted = [own for regression in self._regressions if (own := weighted_timeline(regression, theta))]
+        return _Point(theta, weighted) if len(weighted) == len(self._regressions) else None
 
-    def _given(self, states: ChainStates) -> list[_ArmState]:
-        return [self._given_arm(cells) for cells in states.cells]
+    def _given(self, states: list[ChainStates]) -> _Given:
+        return [
+            [self._given_arm(model, cells) for cells in own.cells]
+            for model, own in zip(self._models, states, strict=True)
+        ]
 
-    def _given_arm(self, cells: Cells) -> _ArmState:
-        arm, component = self._model.arms[cells.arm], int(cells.component[0])
+    def _given_arm(self, model: SPathModel, cells: Cells) -> _ArmState:
+        arm, component = model.arms[cells.arm], int(cells.component[0])
         shape, rate = cells.size.astype(np.float64) - arm.alpha, cells.prior_rates(arm)
         height = np.empty(0) if self._collapsed else self._rng.standard_gamma(shape) / (rate + cells.exposure)
-        location, mesh = np.ascontiguousarray(cells.location), self._model.mesh(cells.arm)
-        return _ArmState(mesh, component, location, shape, rate, height)
+        location = np.ascontiguousarray(cells.location)
+        return _ArmState(model.mesh(cells.arm), component, location, shape, rate, height)
 
-    def _density(
-        self, point: _Point, given: list[_ArmState]
-    ) -> tuple[float, Floats, list[tuple[Floats, Floats]]]:
+    def _density(self, point: _Point, given: _Given) -> tuple[float, Floats, _Exposures]:
         """The log density of θ, its gradient, and each arm's g at its cells and on its mesh."""
-        changes = np.zeros((2, len(point.timeline.knots)))
-        parts = [_arm_density(point.timeline, arm, changes) for arm in given]
-        baseline = _integrate(point.timeline.knots, changes)
-        value, gradient = with_prior(
-            self._regression, point.theta, sum(p[0] for p in parts), point.weights, baseline
-        )
-        return value, gradient, [part[1:] for part in parts]
+        total, gradient, exposures = 0.0, np.zeros(len(point.theta)), []
+        for regression, (timeline, weights), arms in zip(
+            self._regressions, point.weighted, given, strict=True
+        ):
+            changes = np.zeros((2, len(timeline.knots)))
+            parts = [_arm_density(timeline, arm, changes) for arm in arms]
+            baseline = _integrate(timeline.knots, changes)
+            value, slope = with_prior(regression, point.theta, sum(p[0] for p in parts), weights, baseline)
+            total, gradient = total + value, gradient + slope
+            exposures.append([part[1:] for part in parts])
+        return total, gradient, exposures
 
-    def _curvature(self, given: list[_ArmState]) -> Floats:
+    def _curvature(self, given: _Given) -> Floats:
         def log_density(theta: Floats) -> tuple[float, Floats]:
             return self._density(self._point_at(theta) or self._point, given)[:2]
 
-        return precision_at(log_density, self._point.theta, self._regression.prior_sd)
+        return precision_at(log_density, self._point.theta, self._prior_sd)
 
     def _drift(self, gradient: Floats, step_size: float) -> Floats:
         """The proposal's mean move in standard deviations, capped where the density is very steep."""
@@ -137,7 +174,7 @@ class CoxChain:
             (1 - math.sqrt(1 - step_size**2)) * max_norm / max(math.sqrt(slope @ slope), max_norm)
         )
 
-    def _step(self, given: list[_ArmState]) -> tuple[float, list[tuple[Floats, Floats]]]:
+    def _step(self, given: _Given) -> tuple[float, _Exposures]:
         """One Metropolis-Hastings step for θ.
 
         Returns its acceptance probability, and each arm's exposure g at its cells and on its mesh afterwards.
@@ -155,8 +192,7 @@ class CoxChain:
         acceptance = math.exp(min(log_ratio, 0.0)) if math.isfinite(log_ratio) else 0.0
         if self._rng.random() >= acceptance:
             return acceptance, exposures
-        self._point = proposal
-        self._sampler.set_timeline(proposal.timeline)
+        self._move_to(proposal)
         return acceptance, new_exposures
 
 

@@ -37,36 +37,44 @@ class _Chain:
     def __init__(self, samplers: list[MarkovChain], weights: Floats, seed: int, index: int) -> None:
         self._samplers, self._weights = samplers, weights
         self._choices = stream(seed, Purpose.CHOICES, index)
-        self._curve_stream = cache(partial(stream, seed, Purpose.CURVES, index))  # one for each arm
+        self._curve_stream = cache(partial(stream, seed, Purpose.CURVES, index))  # by arm, and stratum
 
     def burn(self, count: int) -> None:
         for sampler in self._samplers:
             sampler.burn(count)
 
-    def run(self, numbers: Ints, model: SPathModel, n_terms: int) -> _Chunk:
-        """Make the draws with these `numbers`, and their curves."""
+    def run(self, numbers: Ints, models: list[SPathModel], n_terms: int) -> list[_Chunk]:
+        """Make the draws with these `numbers`, and their curves. There is a chunk for each stratum."""
         chosen = choose(self._weights, self._choices.random(len(numbers)))
-        hypothesis, coefficients = np.empty_like(numbers), np.empty((len(numbers), n_terms))
-        cells = []
+        coefficients = np.empty((len(numbers), n_terms))
+        chunks = [_Chunk(numbers, np.empty_like(numbers), coefficients, [], []) for _ in models]
         for index in np.unique(chosen):
             own = np.flatnonzero(chosen == index)
-            states = self._samplers[index].run(len(own))
-            hypothesis[own] = states.hypothesis
-            if states.coefficients is not None:
-                coefficients[own] = states.coefficients
-            cells += [part.renumbered(numbers[own]) for part in states.cells]
-        steps = [draw_curves(model, part, self._curve_stream(int(part.arm))) for part in cells]
-        return _Chunk(numbers, hypothesis, coefficients, cells, steps)
+            first = self._samplers[index].run(len(own))
+            if first.coefficients is not None:
+                coefficients[own] = first.coefficients
+            for chunk, states in zip(chunks, (first, *first.other_strata), strict=True):
+                chunk.hypothesis[own] = states.hypothesis
+                chunk.cells.extend(part.renumbered(numbers[own]) for part in states.cells)
+        for k, (model, chunk) in enumerate(zip(models, chunks, strict=True)):
+            for part in chunk.cells:
+                chunk.steps.append(
+                    draw_curves(model, part, self._curve_stream(int(part.arm), *[k] * (k > 0)))
+                )
+        return chunks
 
 
 class ChainEngine:
-    """Runs `chains` chains in step. `starts` has, for each shape, a function that starts chain i."""
+    """Runs `chains` chains in step. `starts` has, for each shape, a function that starts chain i.
+
+    There is one model, or one for each stratum.
+    """
 
     log_evidence = None
 
     def __init__(
         self,
-        model: SPathModel,
+        models: list[SPathModel],
         starts: list[Callable[[int], MarkovChain]],
         weights: Floats,
         *,
@@ -75,15 +83,15 @@ class ChainEngine:
         seed: int,
         n_terms: int,
     ) -> None:
-        self._model, self._burn_in, self._n_terms = model, burn_in, n_terms
+        self._models, self._burn_in, self._n_terms = models, burn_in, n_terms
         self._chains = [_Chain([start(i) for start in starts], weights, seed, i) for i in range(chains)]
-        self._chunks: tuple[_Chunk, ...] = ()
+        self._chunks: tuple[list[_Chunk], ...] = ()
         self._burnt, self._chunk_cycles = 0, 8
         self.done = 0
 
     def sample(self, draws: int, monitor: Monitor) -> None:
         chains, total = len(self._chains), self._burn_in + draws
-        run = partial(_Chain.run, model=self._model, n_terms=self._n_terms)
+        run = partial(_Chain.run, models=self._models, n_terms=self._n_terms)
         with ThreadPoolExecutor(min(chains, n_cores())) as pool:
             while self.done < draws:
                 burning = self._burnt < self._burn_in
@@ -102,10 +110,13 @@ class ChainEngine:
                 self._chunk_cycles = int(min(max(affordable, 1), 8 * self._chunk_cycles, _MAX_CHUNK_CYCLES))
         monitor.report("Sampling", total, total)
 
-    def result(self) -> Draws | None:
+    def results(self) -> list[Draws]:
         chunks = self._chunks
-        if not chunks:
-            return None
+        return [
+            self._draws(model, [own[k] for own in chunks]) for k, model in enumerate(self._models) if chunks
+        ]
+
+    def _draws(self, model: SPathModel, chunks: list[_Chunk]) -> Draws:
         order = np.argsort(np.concatenate([chunk.draw for chunk in chunks]))
         cells = by_arm(part for chunk in chunks for part in chunk.cells)
         return Draws(
@@ -113,6 +124,6 @@ class ChainEngine:
             np.concatenate([chunk.hypothesis for chunk in chunks])[order],
             np.concatenate([chunk.coefficients for chunk in chunks])[order],
             tuple(cells),
-            tuple(self._model.mesh(part.arm).x for part in cells),
+            tuple(model.mesh(part.arm).x for part in cells),
             join_curves(steps for chunk in chunks for steps in chunk.steps),
         )

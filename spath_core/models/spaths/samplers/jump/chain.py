@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from spath_core.arrays import Floats
+from spath_core.arrays import Floats, Ints
 from spath_core.compiled import kernel
 from spath_core.errors import ModelError
 from spath_core.likelihood.timeline import Timeline
@@ -131,6 +131,27 @@ class JumpChain:
     def set_timeline(self, timeline: Timeline) -> None:
         self.arms = self.arms._replace(timeline=timeline)
         self.state.log_laplace[:] = np.nan
+
+    def set_cells(self, cells: list[tuple[Floats, Ints, Ints]]) -> None:
+        """Go on from other cells, after `set_timeline` has moved the events.
+
+        For each arm of the current hypothesis: the cells' locations in order, their sizes, and the number
+        of events before each.
+        """
+        bounds = self.arms.timeline.events_at(self.arms.segments[..., 1:3])
+        self.arms = arms = self.arms._replace(n_events=np.diff(bounds).sum(axis=(1, 2)).astype(float))
+        for slot, (locations, sizes, before) in enumerate(cells):
+            a, own = self.state.hypothesis[0] * len(cells) + slot, self.state.cells[slot, : len(sizes)]
+            last = int(np.argmax(arms.edges[a]))  # the rest is padding
+            own["interval"] = np.searchsorted(arms.edges[a, 1:last], locations, side="right")
+            own["quantile"] = np.minimum(np.interp(locations, arms.edges[a], arms.cdf[a]), 1 - 1e-15)
+            own["location"], own["size"], own["before"], own["taken"] = (
+                locations,
+                sizes,
+                before,
+                np.cumsum(sizes) - sizes,
+            )
+            self.state.n_cells[slot] = len(sizes)
 
     def _cycle(self, count: int, *, burning: bool) -> tuple[np.ndarray, Floats]:
         states = run_cycles(self.arms, self.state, count, burning, self.rng)
