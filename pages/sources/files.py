@@ -11,7 +11,6 @@ from pages.shell.workspace import Dataset, workspace
 from pages.sources.columns import read_chosen_columns
 from pages.sources.questions import Questions
 from spath_core.data.reading import FILE_TYPES, read_table
-from spath_core.data.reading.decoding import encoding_question
 from spath_core.errors import Question
 
 _PASTE_HINT = "Cells from a spreadsheet, with their header, or just a list of lifetimes:\n12, 35, 7, 140, 62"
@@ -46,8 +45,8 @@ def upload() -> Dataset | None:
     except Question as question:
         questions.offer(question)
         raise
-    if any(note.code == "encoding-guessed" for note in table.notes):
-        questions.offer(encoding_question())
+    if table.encoding_question is not None:
+        questions.offer(table.encoding_question)
     if len(table.sheets) > 1 and not sheets:
         state[f"sheets-{serial}"], state[f"sheet-{serial}"] = table.sheets, table.sheet
         st.rerun()

@@ -14,6 +14,9 @@ _AS_FLAGS = {
     "all_events=True": "--all-events",
     "day_first=True": "--day-first",
     "day_first=False": "--no-day-first",
+    "year_first=True": "--year-first",
+    "year_first=False": "--no-year-first",
+    'date_origin="': '--date-origin "',
     'decimal="': '--decimal "',
     'shape="': '--shape "',
     **{

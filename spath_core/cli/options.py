@@ -80,6 +80,8 @@ class DataFlags:
     study_end: Annotated[str | None, flag("When observation stopped, or a column of that.", "DATE")] = None
     time_unit: Annotated[str | None, flag("What times are in, or what dates become.", "UNIT")] = None
     day_first: Annotated[bool | None, flag("Whether 03/04/2024 is in April.")] = None
+    year_first: Annotated[bool | None, flag("Whether 21-03-15 is in 2021.")] = None
+    date_origin: Annotated[str | None, flag("The date from which numbers of days count.", "DATE")] = None
     decimal: Annotated[str | None, flag("The decimal mark: a point or a comma.", "MARK")] = None
     sheet: Annotated[str | None, flag("A workbook's sheet.", "NAME")] = None
     encoding: Annotated[str | None, flag("A text file's encoding, such as cp1252.", "NAME")] = None

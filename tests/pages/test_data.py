@@ -106,8 +106,8 @@ def test_a_workbook_offers_its_sheets(app):
 def test_a_wrongly_guessed_encoding_can_be_corrected_even_after_a_choice_that_fails(app):
     question = "Which encoding does the file use?"
     app.upload("time,město\n1,Plzeň\n2,Třebíč\n3,Plzeň\n".encode("cp1250"))
-    assert "not valid utf-8" in app.set(question, "Unicode (UTF-8)").says("error")
-    dataset = app.set(question, "Central European").set("Covariates", ["město"]).space.dataset
+    assert "not valid utf-8" in app.set(question, "Unicode (UTF-8): m\ufffdsto").says("error")
+    dataset = app.set(question, "Central European: město").set("Covariates", ["město"]).space.dataset
     assert set(dataset.data.covariates["město"]) == {"Plzeň", "Třebíč"}
     assert dataset.origin.keywords["encoding"] == "cp1250"
 

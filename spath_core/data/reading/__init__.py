@@ -6,7 +6,7 @@ mean, and `propose_columns` suggests one. `read_columns` makes the lifetimes, or
 
 from spath_core.data.reading.assembly import read_columns, read_data
 from spath_core.data.reading.columns import Columns
-from spath_core.data.reading.dates import TIME_UNITS
+from spath_core.data.reading.durations import TIME_UNITS
 from spath_core.data.reading.events import event_values
 from spath_core.data.reading.proposal import explain_columns, propose_columns
 from spath_core.data.reading.sources import FILE_TYPES, read_table

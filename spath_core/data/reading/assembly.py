@@ -15,7 +15,6 @@ from spath_core.data.checks import validate
 from spath_core.data.covariates import as_levels, is_categorical
 from spath_core.data.lifetimes import LifetimeData, from_fields
 from spath_core.data.reading.columns import Columns
-from spath_core.data.reading.dates import seconds_in
 from spath_core.data.reading.events import INTERVALS_UNSUPPORTED, event_values, read_events, status_score
 from spath_core.data.reading.numerals import Numbers, numbers_in
 from spath_core.data.reading.proposal import propose_columns
@@ -47,6 +46,8 @@ def read_data(
     study_end: str | datetime.date | None = None,
     time_unit: str | None = None,
     day_first: bool | None = None,
+    year_first: bool | None = None,
+    date_origin: str | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
@@ -71,6 +72,8 @@ def read_data(
         time_unit: what the times are in. Dates become "days", unless this is another of "seconds",
             "minutes", "hours", "weeks", "months" and "years".
         day_first: whether 03/04/2024 is in April. Needed where both orders fit every date.
+        year_first: whether 21-03-15 is in 2021. Needed where the year fits at either end of every date.
+        date_origin: the date from which numbers of days count, such as "1960-01-01" in SAS and Stata.
         decimal: the decimal mark, "." or ",". Needed where 1,234 could be either of two numbers.
         sheet: a workbook's sheet, by name or by position from 0. By default, the first that holds data.
         encoding: a text file's encoding, such as "cp1252". By default it is detected.
@@ -148,6 +151,8 @@ def _resolve_columns(table: Table, columns: Columns) -> Columns:
     found: dict[str, Any] = {
         x: table.find(getattr(columns, x)) for x in _ROLES if getattr(columns, x) is not None
     }
+    for name in found.values():
+        table.check_readable(name)
     covariates = [table.find(name) for name in columns.covariates]
     uses = [*found.items(), *(("covariate", name) for name in covariates)]
     roles: dict[str, str] = {}
@@ -185,8 +190,7 @@ def _read_times(
                 "plus-censored",
                 f"Read {counted(int(time.plus.sum()), 'time')} written with + or > as censored.",
             )
-    unit = columns.time_unit or ("hours" if time.is_duration else time.unit or names.unit_in(name))
-    scale = seconds_in(str(unit)) if time.is_duration else 1
+    unit = columns.time_unit or time.unit or names.unit_in(name)
     entry = None if columns.entry is None else _numbers(table, columns.entry, "entry", columns, notes)
     if entry is not None and entry.is_duration != time.is_duration:
         raise DataError(
@@ -195,7 +199,7 @@ def _read_times(
     if time.is_duration:
         notes.add("durations-converted", f"The durations in {quoted(name)} were turned into {unit}.")
     check_no_totals(table, name, time.values, notes)
-    return time.values / scale, event, None if entry is None else entry.values / scale, unit
+    return time.in_unit(unit), event, None if entry is None else entry.in_unit(unit), unit
 
 
 def _check_not_intervals(table: Table, name: str, columns: Columns) -> None:
@@ -237,12 +241,16 @@ def _covariate(table: Table, wanted: str, columns: Columns, notes: NoteList) -> 
     cells, as_codes = table.frame[name], name in columns.categorical
     kind = table.kind(name)
     mostly_words = kind == "text" and table.sample(name).astype(str).str.contains("[0-9]").mean() < 0.4
-    if is_categorical(cells) or mostly_words or (as_codes and kind == "date"):
+    if is_categorical(cells) or mostly_words or (as_codes and kind == "date") or table.holds_months(name):
         return table.levels(name, notes)
     if kind != "date":
         numbers = numbers_in(table, name, columns.decimal)
         words = (numbers.invalid | numbers.plus).sum()
-        if words > np.isfinite(numbers.values).sum() - numbers.plus.sum() or (as_codes and words):
+        if (
+            words > np.isfinite(numbers.values).sum() - numbers.plus.sum()
+            or (as_codes and words)
+            or numbers.in_words
+        ):
             return table.levels(name, notes)
     numbers = _numbers(table, name, "covariate", columns, notes)
     if numbers.is_duration:

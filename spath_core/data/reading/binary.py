@@ -31,7 +31,14 @@ def read_workbook(raw: bytes, unpacked: int, sheet: str | int | None) -> Table:
     if sheet is None and len(sheets) > 1:
         others = listed(name for name in sheets if name != info["sheet"])
         notes.add("sheet-chosen", f"Read the sheet {quoted(info['sheet'])}. The workbook also has {others}.")
-    return replace(read_delimited(text, notes, ","), sheets=sheets, sheet=info["sheet"])
+    if info["filled"]:
+        notes.add("merged-cells", "A merged cell was read as if each of its rows held its value.")
+    if not info["inspected"]:
+        notes.add(
+            "unchecked-cells",
+            "In this format, error values and merged cells look like blanks. If it has any, save it as xlsx.",
+        )
+    return replace(_table(text, info, notes), sheets=sheets, sheet=info["sheet"])
 
 
 def read_statistics(raw: bytes, extension: str) -> Table:
@@ -44,7 +51,13 @@ def read_statistics(raw: bytes, extension: str) -> Table:
     notes = NoteList()
     if labels := info["value_labels"]:
         notes.add("value-labels", f"The codes in {listed(labels)} were replaced by their labels.")
-    return replace(read_delimited(text, notes, ","), value_labels=labels)
+    return replace(_table(text, info, notes), value_labels=labels)
+
+
+def _table(text: bytes, info: dict[str, Any], notes: NoteList) -> Table:
+    """The table in the converter's CSV, whose commas say nothing of the decimal mark in cells of text."""
+    table = read_delimited(text, notes, ",")
+    return replace(table, separator=None, number_texts=frozenset(info["number_texts"]))
 
 
 def _convert(raw: bytes, kind: str, noun: str, memory: int, **options: Any) -> tuple[dict[str, Any], bytes]:
@@ -99,7 +112,9 @@ def read_parquet(raw: bytes) -> Table:
         plain = [field.name for field in schema if not pa.types.is_nested(field.type)]
         # A long text that every row repeats is stored once, so it is measured before it is decoded.
         texts = [field.name for field in schema if str(field.type).endswith(("string", "binary"))]
-        cells = parquet.ParquetFile(io.BytesIO(raw), read_dictionary=texts).read(plain, use_threads=False)
+        # In nanoseconds, the default for the old INT96 timestamps, 9999-12-31 overflows.
+        file = parquet.ParquetFile(io.BytesIO(raw), read_dictionary=texts, coerce_int96_timestamp_unit="us")
+        cells = file.read(plain, use_threads=False)
         cells.validate(full=True)
         limits.check_size(sum(_decoded_size(cells[name]) for name in texts), "The Parquet file unpacks to")
         columns = [

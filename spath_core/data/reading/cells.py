@@ -8,10 +8,18 @@ import pandas as pd
 
 from spath_core.arrays import Bools, Ints
 from spath_core.data.covariates import as_levels, level_label
+from spath_core.data.names import word_set
+from spath_core.data.reading.durations import is_duration
 from spath_core.data.wording import listed
 
-BLANKS = frozenset(["", "na", "n/a", "n.a.", "<na>", "#n/a", "nan", "nat", "null", ".", "-", "–", "—", "\\n"])
-MISSING = BLANKS | {"?", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#nv"}
+BLANKS = frozenset(["", "na", "n/a", "n.a.", "<na>", "nan", "nat", "null", ".", "-", "–", "—", "\\n"])
+UNCOMPUTED = "#FORMULA!"
+"""What converter.py writes for a formula whose result the workbook does not hold."""
+ERRORS = word_set(
+    f"#N/A #DIV/0! #VALUE! #REF! #NAME? #NUM! #NULL! #SPILL! #CALC! #ERROR! #NV #WERT! #BEZUG! {UNCOMPUTED}"
+)
+"""A spreadsheet's error values. They are missing, but never mean "no end yet", as a blank can."""
+MISSING = BLANKS | {"?"} | {error.lower() for error in ERRORS}
 NO_NUMBER = MISSING | {"none", "missing"}
 """"None" is a fine name for a level, but among numbers it is a missing value."""
 
@@ -23,6 +31,13 @@ def _number_pattern(mark: str, grouped: str) -> str:
 
 NUMBER = {".": _number_pattern(r"\.", r"(?:,\d{2,3})*,\d{3}"), ",": _number_pattern(",", r"(?:\.\d{3})+")}
 """A number under each decimal mark, with or without thousands separators."""
+
+_MONTH_NAME = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+MONTH = (
+    rf"(?i:(?:1[89]|2[01])\d\d[-/m](?:0?[1-9]|1[0-2])|(?:0?[1-9]|1[0-2])[-/](?:19|20)\d\d"
+    rf"|{_MONTH_NAME}[ ./'-]{{0,2}}(?:\d\d){{1,2}})"
+)
+"""A month of some year: "2020-01", "2020m1", "01/2020", "Jan-20" or "January 2020"."""
 
 _ANY_NUMBER = re.compile(rf"(?:{NUMBER['.']}|{NUMBER[',']})\+?")
 _VALUE = re.compile(
@@ -40,7 +55,8 @@ def is_number(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Whether the cell looks like a measurement or a date, and so not like a column's name."""
-    return len(cell) <= 40 and _VALUE.fullmatch(cell) is not None
+    # "P1D" may be a duration, but is more often a name.
+    return (len(cell) <= 40 and _VALUE.fullmatch(cell) is not None) or (len(cell) > 3 and is_duration(cell))
 
 
 def is_text(column: pd.Series) -> bool:
@@ -81,7 +97,8 @@ def levels_of(column: pd.Series) -> tuple[pd.Series, list[str]]:
     genotypes = _genotypes(spellings)
     missing = _missing_among(spellings)
     for i, spelling in enumerate(spellings):
-        if uses[i] and spelling.lower() not in missing:
+        # Programs write NA, NaN and nan. With one capital these are words, such as the symbol of sodium.
+        if uses[i] and (spelling.lower() not in missing or spelling in ("Na", "Nan", "Nat")):
             groups.setdefault(spelling if spelling in genotypes else _level_key(spelling), []).append(i)
 
     members = {spellings[max(group, key=uses.__getitem__)]: group for group in groups.values()}

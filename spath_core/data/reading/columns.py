@@ -25,6 +25,8 @@ class Columns:
     study_end: str | None = None
     time_unit: str | None = None
     day_first: bool | None = None
+    year_first: bool | None = None
+    date_origin: str | None = None
     decimal: str | None = None
 
     def __post_init__(self) -> None:
@@ -40,6 +42,7 @@ class Columns:
             reference=reference,
             event_value=as_tuple(self.event_value) if _is_many(self.event_value) else self.event_value,
             study_end=None if self.study_end is None else str(self.study_end),
+            date_origin=None if self.date_origin is None else str(self.date_origin),
         )
 
     @property

@@ -1,27 +1,18 @@
 """Columns of dates, as seconds from 1970 with NaN for a blank."""
 
 import re
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Bools, Floats, Ints
-from spath_core.data.reading.cells import BLANKS, as_text, is_one_of
+from spath_core.data.reading.cells import BLANKS, MONTH, as_text, is_one_of
+from spath_core.data.reading.durations import DAY
 from spath_core.data.wording import NoteList, Rows, quoted
 from spath_core.errors import DataError, Question
-
-DAY = 86_400.0
-TIME_UNITS = {
-    "seconds": 1.0,
-    "minutes": 60.0,
-    "hours": 3_600.0,
-    "days": DAY,
-    "weeks": 7 * DAY,
-    "months": 365.25 / 12 * DAY,
-    "years": 365.25 * DAY,
-}
-"""The units that dates and durations can be turned into, each in seconds."""
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
@@ -34,71 +25,82 @@ _PARTS = re.compile(
     r"(\d{1,4}|[a-z]{3,9})(?:[ ./-]+|(?=[a-z]))(\d{1,2}|[a-z]{3,9})(?:[ ,./-]+|(?<=[a-z]))(\d{1,4})" + _CLOCK,
     re.IGNORECASE | re.ASCII,
 )
-_SERIAL_1970 = 25_569
-"""The serial number of 1 January 1970 in a spreadsheet."""
+_ZONED = r"(?i):\d\d(?:\.\d+)? ?(?:[ap]m ?)?(?:z|utc|[+-]\d\d:?(?:\d\d)?)$"
+_ORDERS = {"dmy": "the day first", "mdy": "the month first", "ymd": "the year first"}
 
 
 @dataclass(frozen=True, eq=False)
 class Dates:
-    """A column's distinct cells, parsed with the day first and with the month first.
+    """A column's distinct cells, parsed in each order of day, month and year.
 
     Attributes:
         texts: the distinct cells.
         codes: each row's position in `texts`.
-        seconds: their dates under day_first True and False. NaN is a blank, or invalid in that order.
+        seconds: their dates in the orders "dmy", "mdy" and "ymd". NaN is a blank, or invalid in that order.
         blank: which of them are blank.
-        notes: what had to be guessed.
+        zoned: which of them name a time zone.
+        form: "days" for numbers of days, here counted from 1970, "months", "short" if some dates are like
+            21-03-15, and otherwise "dates".
     """
 
     texts: pd.Series
     codes: Ints
-    seconds: dict[bool, Floats]
+    seconds: dict[str, Floats]
     blank: Bools
-    notes: NoteList
+    zoned: Bools
+    form: str = "dates"
 
-    def invalid(self, day_first: bool) -> Bools:
-        """Which distinct cells are neither blank nor a valid date in this order of day and month."""
-        return np.isnan(self.seconds[day_first]) & ~self.blank
+    def invalid(self, order: str) -> Bools:
+        """Which distinct cells are neither blank nor a valid date in this order."""
+        return np.isnan(self.seconds[order]) & ~self.blank
 
 
-def parse_dates(cells: pd.Series, name: str) -> Dates:
-    """Read typed dates, ISO and other written dates, numbers such as 20240131, and spreadsheet serials."""
+def latest_possible() -> float:
+    """The latest date that can have passed, in any time zone."""
+    return time.time() + DAY
+
+
+def parse_dates(cells: pd.Series, name: str, *, any_number: bool = False) -> Dates:
+    """Read typed dates, ISO and other written dates, months, and numbers such as 20240131.
+
+    Numbers of five digits are numbers of days, and so are all others if `any_number` is true.
+    """
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    texts, notes = pd.Series(distinct), NoteList()
+    texts = pd.Series(distinct)
     if texts.dtype.kind == "M":
         seconds = _seconds(texts)
-        return Dates(texts, codes, {True: seconds, False: seconds}, np.isnan(seconds), notes)
+        zoned = np.full(len(texts), texts.dt.tz is not None)
+        return Dates(texts, codes, dict.fromkeys(_ORDERS, seconds), np.isnan(seconds), zoned)
     texts = as_text(texts)
     blank = is_one_of(texts, BLANKS | {"none", "0000-00-00"})
+    zoned = texts.str.contains(_ZONED).to_numpy(dtype=bool)
 
-    if ((months := texts.str.fullmatch(r"\d{4}-\d\d").to_numpy(dtype=bool)) | blank).all() and months.any():
-        texts = texts.where(blank, texts + "-01")
-        notes.add("months-as-dates", f"The months in {quoted(name)} were taken at their first day.")
+    def all_match(pattern: str) -> bool:
+        return not blank.all() and bool(texts[~blank].str.fullmatch(pattern).all())
+
+    if all_match(("-?[0-9]{1,7}" if any_number else "[1-6][0-9]{4}") + "(?:[.,][0-9]+)?"):
+        days = texts.mask(blank).str.replace(",", ".").astype(np.float64).to_numpy()
+        return Dates(texts, codes, dict.fromkeys(_ORDERS, np.round(days * DAY)), blank, zoned, "days")
+    if all_match(MONTH):
+        seconds = _from_parts(np.array([_parts(_first_day(text)) for text in texts.tolist()]), "dmy")
+        return Dates(texts, codes, dict.fromkeys(_ORDERS, seconds), blank, zoned, "months")
 
     iso = texts.str.fullmatch(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::[\d.]+)?(?:Z|[+-]\d\d:?\d\d)?)?|[12]\d{7}")
     seconds = _seconds(pd.to_datetime(texts.where(iso), format="ISO8601", errors="coerce", utc=True))
-    serial = texts.str.fullmatch(r"[1-6][0-9]{4}(?:[.,][0-9]+)?").to_numpy(dtype=bool)
-    if serial.any() and (serial | blank).all():
-        days = texts[serial].str.replace(",", ".").astype(np.float64).to_numpy()
-        seconds[serial] = np.round((days - _SERIAL_1970) * DAY)
-        first = date_label(seconds[serial][0])
-        notes.add(
-            "spreadsheet-dates",
-            f"{quoted(name)} was read as spreadsheet dates: {texts[serial].iloc[0]} is {first}.",
-        )
-
-    both = {True: seconds, False: seconds.copy()}
+    readings, form = {order: seconds.copy() for order in _ORDERS}, "dates"
     if (written := np.isnan(seconds) & ~blank).any():
         parts = np.array([_parts(text) for text in texts[written].tolist()])
-        for day_first in (True, False):
-            both[day_first][written] = _from_parts(parts, day_first)
-        if (parts[:, 2] < 100).any():
-            notes.add(
-                "two-digit-years",
-                f"In {quoted(name)}, a two-digit year was read from the end of each date, as 1969 to 2068.",
-            )
+        for order in _ORDERS:
+            readings[order][written] = _from_parts(parts, order)
+        form = "short" if (parts[:, 2] < 100).any() else form
         _check_not_half_converted(texts[iso], texts[written][parts[:, 3] == 1], name)
-    return Dates(texts, codes, both, blank, notes)
+    return Dates(texts, codes, readings, blank, zoned, form)
+
+
+def _first_day(month: str) -> str:
+    """A month that matches MONTH, as the date of its first day."""
+    fields = re.findall(r"[A-Za-z]{3,}|[0-9]+", month)
+    return " ".join(["1", *(fields[::-1] if re.match("[0-9]{4}", month) else fields)])
 
 
 def _seconds(moments: pd.Series) -> Floats:
@@ -126,10 +128,12 @@ def _parts(text: str) -> tuple[float, float, float, float, float]:
     return int(day), month_number, int(year), swappable, clock
 
 
-def _from_parts(parts: Floats, day_first: bool) -> Floats:
+def _from_parts(parts: Floats, order: str) -> Floats:
     day, month, year, swappable, clock = np.nan_to_num(parts).T
-    if not day_first:
+    if order == "mdy":
         day, month = np.where(swappable, month, day), np.where(swappable, day, month)
+    elif order == "ymd":  # a date such as 15/03/2021 cannot be read so
+        day, year = np.where(year < 100, year, np.where(swappable, 0, day)), np.where(year < 100, day, year)
     year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
     months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
     first, after = (x.astype("datetime64[D]").astype(np.int64) for x in (months, months + 1))
@@ -152,51 +156,80 @@ def _check_not_half_converted(iso: pd.Series, written: pd.Series, name: str) -> 
 
 
 def resolve_dates(
-    columns: dict[str, Dates], rows: Rows, day_first: bool | None, notes: NoteList
+    columns: dict[str, Dates],
+    rows: Rows,
+    notes: NoteList,
+    day_first: bool | None,
+    year_first: bool | None,
+    is_plausible: Callable[[list[Floats]], bool],
 ) -> list[Floats]:
-    """Each column's dates, with one order of day and month for all. Raises `Question` if both orders fit."""
-    orders = [True, False] if day_first is None else [bool(day_first)]
-    order = min(orders, key=lambda x: sum(int(dates.invalid(x).sum()) for dates in columns.values()))
-    words = "the day first" if order else "the month first"
+    """Each column's dates, in one order of day, month and year. Raises `Question` if two orders fit.
+
+    Nearly every date such as 15/03/21 is also valid with the year first. So that order is considered only
+    if `is_plausible` accepts the dates that it gives.
+    """
+
+    def read(order: str) -> list[Floats]:
+        return [dates.seconds[order][dates.codes] for dates in columns.values()]
+
+    def misfits(order: str) -> int:
+        return sum(int(dates.invalid(order).sum()) for dates in columns.values())
+
+    short = [name for name, dates in columns.items() if dates.form == "short"]
+    orders = ["dmy", "mdy"] if day_first is None else ["dmy" if day_first else "mdy"]
+    order, given = min(orders, key=misfits), day_first is not None
+    if short and year_first:
+        order, given = "ymd", True
+    elif short and year_first is None and not given:
+        in_digits = any(columns[name].texts.str.match(r"\d+[ ./-]+\d").any() for name in short)
+        if in_digits and not misfits("ymd") and is_plausible(read("ymd")):
+            if not misfits(order):
+                _ask_order(columns, "year_first", {"ymd": "year first", order: "year last"})
+            order = "ymd"
+
     for name, dates in columns.items():
         if (bad := dates.invalid(order)[dates.codes]).any():
             code = dates.codes[bad][0]
-            how = "" if dates.invalid(not order)[code] else f" with {words}"
+            how = "" if all(dates.invalid(x)[code] for x in _ORDERS) else f" with {_ORDERS[order]}"
             raise DataError(
                 f"{quoted(name)} is not a date{how} in {rows.name(bad)}: {quoted(dates.texts[code])}. "
                 "Write dates as year-month-day. "
                 "If the column holds ages or durations, give it as time or entry."
             )
-        notes += dates.notes
+        if dates.form == "months":
+            text, day = dates.texts[~dates.blank].iloc[0], date_label(dates.seconds[order][~dates.blank][0])
+            notes.add("months-as-dates", f"{quoted(name)} was read as months: {text} is {day}.")
+        if dates.form == "short":
+            side = "start" if order == "ymd" else "end"
+            notes.add(
+                "two-digit-years",
+                f"In {quoted(name)}, a two-digit year was read at the {side} of each date, as 1969 to 2068.",
+            )
+    if not given and (order == "ymd" or misfits("dmy") or misfits("mdy")):
+        notes.add("date-order", f"Dates were read with {_ORDERS[order]}, the only order that fits them all.")
+    elif not given:
+        _ask_order(columns, "day_first", {"dmy": "day first", "mdy": "month first"})
+    return read(order)
 
-    proven = any(dates.invalid(not order).any() for dates in columns.values())
-    if day_first is None and proven:
-        notes.add("date-order", f"Dates were read with {words}, the only order that fits them all.")
-    elif day_first is None:
-        for name, dates in columns.items():
-            if len(differ := np.flatnonzero((dates.seconds[True] != dates.seconds[False]) & ~dates.blank)):
-                one, other = (date_label(dates.seconds[x][differ[0]]) for x in (True, False))
-                text = dates.texts[differ[0]]
-                raise Question(
-                    f"In {quoted(name)}, {quoted(text)} could be {one} or {other}. "
-                    "Say whether the day comes first: day_first=True or day_first=False.",
-                    "day_first",
-                    "Which comes first in a date?",
-                    {f"{text} is {one} (day first)": True, f"{text} is {other} (month first)": False},
-                )
-    return [dates.seconds[order][dates.codes] for dates in columns.values()]
+
+def _ask_order(columns: dict[str, Dates], keyword: str, orders: dict[str, str]) -> None:
+    """Raise `Question` if two orders give different dates. The first is meant by `keyword=True`."""
+    for name, dates in columns.items():
+        one, other = (dates.seconds[order] for order in orders)
+        if len(differ := np.flatnonzero((one != other) & ~dates.blank)):
+            text, days = dates.texts[differ[0]], [date_label(x[differ[0]]) for x in (one, other)]
+            labels = [f"{text} is {day} ({how})" for day, how in zip(days, orders.values(), strict=True)]
+            part = keyword.removesuffix("_first")
+            raise Question(
+                f"In {quoted(name)}, {quoted(text)} could be {days[0]} or {days[1]}. "
+                f"Say whether the {part} comes first: {keyword}=True or {keyword}=False.",
+                keyword,
+                "Which comes first in a date?" if part == "day" else "Where is the year in a date?",
+                dict(zip(labels, (True, False), strict=True)),
+            )
 
 
 def date_label(seconds: float) -> str:
     """Format a date with its month in words: "31 January 2024"."""
     year, month, day = str(np.datetime64(int(seconds // DAY), "D")).rsplit("-", 2)
     return f"{int(day)} {_MONTHS[int(month) - 1].title()} {year}"
-
-
-def seconds_in(unit: str) -> float:
-    """The length of one of TIME_UNITS, named in the singular or the plural."""
-    if (length := TIME_UNITS.get(str(unit).strip().lower().removesuffix("s") + "s")) is None:
-        raise DataError(
-            f"With dates or durations, time_unit is one of {', '.join(TIME_UNITS)}, not {quoted(unit)}."
-        )
-    return length

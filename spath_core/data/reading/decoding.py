@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 
 from spath_core.data.wording import NoteList, quoted
 from spath_core.errors import DataError, Question
@@ -12,7 +13,19 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{n}" for n in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
+_OTHER_SCRIPTS = [f"cp{n}" for n in (1251, 1253, 1255, 1256, 874, 932, 949, 950)] + ["gb18030"]
+_ALPHABETS = {
+    "cp1252": "äöüß àâçéèêëîïôùûœ áéíóúñü áàâãçéêíóôõú àèéìòù æøåé åäöé áðéíóúýþæö àçèéíïòóúü",
+    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž áéíóöőúüű čćđšž ăâîşţ",
+    "cp1254": "âçğıİöşü",
+    "cp1257": "āčēģīķļņšūž ąčęėįšųūž",
+}
+"""The code pages of the Latin script, each with the accented letters of each of its languages."""
+_IN_A_WORD = re.compile(
+    r"[À-ÖØ-öø-ž\ufffd]|(?![°µºª²®™´«»\u2013-\u2026\xa0])"
+    r"(?:[^\0-\x7f](?=[^\W\d]{2})|(?<=[^\W\d]{2})[^\0-\x7f])"
+)
+"""An accented letter, or a sign that touches a word and is not one that usually does, such as a quote."""
 _WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _CONTROLS = bytes([*range(9), *range(14, 27), *range(28, 32)])
 _SAMPLE_BYTES = 1 << 16
@@ -29,9 +42,21 @@ _USUAL_ENCODINGS = {
 }
 
 
-def encoding_question(message: str = "") -> Question:
-    """The question of a file's encoding. The app also offers it when the encoding was guessed."""
-    return Question(message, "encoding", "Which encoding does the file use?", _USUAL_ENCODINGS)
+def encoding_question(raw: bytes, message: str = "") -> Question:
+    """The question of a file's encoding. Each choice shows a cell of the file as that encoding reads it."""
+    cell = next(iter(_foreign_cells(raw)), b"")[:60]
+    choices = {
+        f"{name}: {cell.decode(encoding, 'replace')}".removesuffix(": "): encoding
+        for name, encoding in _USUAL_ENCODINGS.items()
+    }
+    return Question(message, "encoding", "Which encoding does the file use?", choices)
+
+
+def _foreign_cells(raw: bytes) -> list[bytes]:
+    """The first distinct cells that are not ASCII."""
+    found = re.search(rb"[\x80-\xff]", raw)
+    sample = raw[max(found.start() - 100, 0) : found.start() + _SAMPLE_BYTES] if found else b""
+    return list(dict.fromkeys(cell for cell in re.split(rb'[\0-\x1f,;"]', sample) if not cell.isascii()))
 
 
 def to_utf8(raw: bytes, encoding: str | None, notes: NoteList) -> bytes:
@@ -41,10 +66,11 @@ def to_utf8(raw: bytes, encoding: str | None, notes: NoteList) -> bytes:
         try:
             raw = raw.decode(encoding).encode()
         except LookupError:
-            raise encoding_question(f'There is no text encoding {quoted(encoding)}. Try "cp1252".') from None
+            message = f'There is no text encoding {quoted(encoding)}. Try "cp1252".'
+            raise encoding_question(raw, message) from None
         except ValueError:
             advice = "Save it again as CSV in UTF-8, or set encoding."
-            raise encoding_question(f"The file is not valid {encoding} text. {advice}") from None
+            raise encoding_question(raw, f"The file is not valid {encoding} text. {advice}") from None
     # Old exporters end a file with Ctrl-Z, and pad fixed-width fields with NUL.
     raw = raw.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a")
     if b"\r" in raw:
@@ -82,10 +108,12 @@ def _from_code_page(raw: bytes, sample: bytes, notes: NoteList) -> str:
     if len(re.findall("[^\0-\x7f]", escaped)) >= 2 * strays:
         notes.add("stray-bytes", "The file is UTF-8 with some stray bytes, which were read as Windows-1252.")
         return raw.decode(errors="surrogateescape").translate({0xDC00 + b: c for b, c in _WESTERN.items()})
-    encoding = _code_page(sample)
+    cells = _foreign_cells(sample)
+    encoding = _code_page(b" ".join(cells))
     notes.add(
         "encoding-guessed",
-        f"The file is not UTF-8 and was read as {encoding}. If its text looks wrong, set encoding.",
+        f"The file is not UTF-8 and was read as {encoding}, which gives "
+        f"{quoted(cells[0].decode(encoding, 'replace'))}. If its text looks wrong, set encoding.",
     )
     try:
         return raw.decode(encoding)
@@ -93,13 +121,42 @@ def _from_code_page(raw: bytes, sample: bytes, notes: NoteList) -> str:
         return raw.decode("latin-1").translate(_WESTERN)
 
 
-def _code_page(sample: bytes) -> str:
-    """Guess the code page: Western if accented letters mostly stand alone, and otherwise by a detector."""
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)) / 4:
-        return "cp1252"
+def _code_page(text: bytes) -> str:
+    """Guess a code page. Detectors need more text than a few levels give, so the alphabets come first."""
+    runs = re.findall(rb"[\x80-\xff]+", text)
+    foreign = re.findall(rb"[\x80-\xff]{3,}|(?<![^ ])[\xc0-\xff][\x80-\xff](?![^ ])", text)
+    latin = min(_ALPHABETS, key=lambda page: _misfits(text, page))
+    if sum(map(len, foreign)) <= sum(map(len, runs)) / 4:
+        return latin
     from charset_normalizer import from_bytes
 
-    cells = dict.fromkeys(cell for cell in re.split(rb'[,;\t\n"]', sample)[:-1] if not cell.isascii())
-    match = from_bytes(b" ".join(cells), cp_isolation=_CODE_PAGES).best()
-    return "cp1252" if match is None else match.encoding
+    match = from_bytes(text, cp_isolation=_OTHER_SCRIPTS).best()
+    if (match is None or not match.coherence) and _looks_cyrillic(text.decode("cp1251", "replace")):
+        return "cp1251"
+    mostly_ascii = len(re.findall(rb"[A-Za-z]", text)) > sum(map(len, runs))
+    return latin if match is None or (mostly_ascii and _misfits(text, latin) < 1) else match.encoding
+
+
+def _misfits(text: bytes, page: str) -> float:
+    """Count the characters in words that the best-fitting language of a Latin code page lacks.
+
+    A Western file may hold names in several languages, so there a letter of any of them counts for little.
+    The other code pages are rarer, and lose a tie.
+    """
+    decoded, alphabets, western = text.decode(page, "replace"), _ALPHABETS[page], page == "cp1252"
+    counts = Counter(_IN_A_WORD.findall(decoded))
+    weights = {x: 0.01 if western and x.lower() in alphabets else 1 for x in counts}
+    foreign = min(
+        sum(n * weights[x] for x, n in counts.items() if x not in letters and x.lower() not in letters)
+        for letters in alphabets.split()
+    )
+    # These are rare in Western words, and share their bytes with the common Czech ě and Turkish ı.
+    return foreign + (len(re.findall("ì[a-z]|[ýÝ]", decoded)) if western else 0.5)
+
+
+def _looks_cyrillic(text: str) -> bool:
+    """Whether nearly all the words that are not ASCII are Cyrillic, with a vowel and in a usual case."""
+    words = re.findall(r"[^\0-\x7f]{2,}", text)
+    spelled = re.compile(r"(?=.*[аеёиоуыэюяіїє])[а-яёіїєґ]+")
+    usual = [x for x in words if spelled.fullmatch(x[:40].lower()) and (x[1:].islower() or x.isupper())]
+    return len(usual) >= 0.8 * len(words)

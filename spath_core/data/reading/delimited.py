@@ -14,9 +14,10 @@ from pyarrow import csv as arrow_csv
 from spath_core.arrays import Bools, Ints
 from spath_core.data import limits
 from spath_core.data.reading.cells import is_value
-from spath_core.data.reading.layout import Layout, Row, find_footer, find_layout
+from spath_core.data.reading.layout import Layout, Row, find_layout
 from spath_core.data.reading.separators import aligned_as_tabs, find_separator, number_list, records
 from spath_core.data.reading.table import Table, frame_of
+from spath_core.data.reading.totals import find_footer
 from spath_core.data.wording import NoteList, Rows, counted, quoted
 from spath_core.errors import DataError
 
@@ -132,6 +133,9 @@ def _names(head: list[Row], layout: Layout, separator: str, lines: list[str], no
         notes.add("no-header", "There is no header, so the columns are named by their position.")
         return [""] * width
     names = [re.sub(r"^# +(?=\S)(?!of )", "", head[layout.header][0]), *head[layout.header][1:]]
+    upper = head[layout.header - 1] if layout.header else []
+    if len(upper) == len(names) and sum(map(bool, upper)) > 1 and not any(map(is_value, upper)):
+        names = [name or above for name, above in zip(names, upper, strict=True)]  # a header of two rows
     if below_header := [cell for row in head[layout.header + 1 : layout.first] for cell in row if cell]:
         notes.add(
             "skipped-units", f"Skipped the row below the header that starts with {quoted(below_header[0])}."

@@ -3,24 +3,16 @@
 import re
 from dataclasses import dataclass
 
-import numpy as np
-import pandas as pd
-
-from spath_core.arrays import Bools
 from spath_core.data.names import STATUS, TIME, UNITS, has_word
-from spath_core.data.reading.cells import NO_NUMBER, is_value
+from spath_core.data.reading.cells import MONTH, NO_NUMBER, is_number, is_value
 
 Row = list[str]
 
 _UNIT_WORDS = frozenset().union(*UNITS.values()) | {"h", "d", "s", "min", "%", "kg", "mm", "cm", "°c", "unit"}
-_TOTAL = re.compile(r"(grand |sub)?totals?( \(.*\))?|sum|summe|gesamt", re.IGNORECASE)
-_AVERAGES = {"mean", "average", "median", "mittelwert", "moyenne"}
-_SPREADS = {"sd", "std", "stdev", "std dev", "min", "max", "minimum", "maximum", "count", "n"}
 _INFORMAL_VALUE = re.compile(
     r"[+-]?inf(inity)?|unknown|(about|approx|ca|over|under)\.? ?[\d.,]+", re.IGNORECASE
 )
-_FOOTNOTE = re.compile(r"[#*†]|(notes?|sources?)\b", re.IGNORECASE)
-_ROW_COUNT = re.compile(r"\(\d+ rows?\b", re.IGNORECASE)
+_PERIOD = re.compile(rf"(?:19|20)\d\d|{MONTH}")
 
 
 @dataclass(frozen=True)
@@ -35,8 +27,21 @@ def find_layout(rows: list[Row]) -> Layout:
     """Find the header and the first row of data.
 
     The data start at the first row with numbers or dates in the columns where later rows have them. The
-    header is the row above it with the most names.
+    header is the row above it with the most names. Lines at the top that start with # are comments, if
+    the rest has a header of its own.
     """
+    top = next((i for i, row in enumerate(rows) if any(row) and not row[0].startswith("#")), 0)
+    if any(map(any, rows[:top])) and any(any(map(is_value, row)) for row in rows[top + 1 :]):
+        layout = _find_layout([[]] * top + rows[top:])
+        if layout.header is not None:
+            header, width = rows[layout.header], sum(map(bool, rows[layout.first % len(rows)]))
+            named = sum(map(bool, header)) >= width and not any(map(_INFORMAL_VALUE.fullmatch, header))
+            if named and not all(cell[0] in "([" for cell in header if cell):
+                return layout
+    return _find_layout(rows)
+
+
+def _find_layout(rows: list[Row]) -> Layout:
     filled = [i for i, row in enumerate(rows) if any(row)]
     later = [rows[i] for i in filled[len(filled) // 2 :]]
     used = [j for j in range(max(map(len, later))) if any(_cell(row, j) for row in later)]
@@ -46,7 +51,8 @@ def find_layout(rows: list[Row]) -> Layout:
         return Layout(best, best + 1)
 
     def is_data(row: Row) -> bool:
-        return _mostly_values([_cell(row, j) for j in numeric])
+        cells = [_cell(row, j) for j in numeric]
+        return _mostly_values(cells) and not _has_numbered_names(cells)
 
     def is_header(row: Row) -> bool:
         cells = [_cell(row, j) for j in numeric if j or len(numeric) == 1]
@@ -83,6 +89,20 @@ def _mostly_values(cells: list[str]) -> bool:
     return bool(present) and sum(map(is_value, present)) >= len(present) / 2
 
 
+def _has_numbered_names(cells: list[str]) -> bool:
+    """Whether cells above numbers are names although most are values, as in "hours, 2019, 2020".
+
+    At least one must be a word, and the rest years, months or numbers that count up.
+    """
+    values = [cell for cell in cells if is_value(cell)]
+    words = [cell for cell in cells if cell not in values and cell.lower() not in NO_NUMBER]
+    if not words or any(_INFORMAL_VALUE.fullmatch(word[:40]) for word in words):
+        return False
+    counting = len(values) > 2 and any(values == [str(k + i) for i in range(len(values))] for k in (0, 1))
+    named = any(has_word(word[:80], TIME | _UNIT_WORDS) and not re.search(r"^\W*\d", word) for word in words)
+    return named or counting or (len(set(values)) > 1 and all(map(_PERIOD.fullmatch, values)))
+
+
 def _count_names(row: Row, used: list[int]) -> int:
     """Count a row's distinct names, without the first column, which a title fills and a header may not."""
     return len({_cell(row, j) for j in used[len(used) > 1 :]} - {""})
@@ -98,49 +118,19 @@ def _all_missing(row: Row, numeric: list[int]) -> bool:
 
 
 def _header_score(row: Row, used: list[int]) -> tuple[int, bool, bool]:
-    """Score a row as a header. An informal value such as "about 12" suggests a row of data instead."""
-    informal = any(_INFORMAL_VALUE.fullmatch(cell[:40]) for cell in row)
+    """Score a row as a header. A value, even an informal one such as "about 12", suggests a row of data."""
+    informal = any(is_number(cell) or _INFORMAL_VALUE.fullmatch(cell[:40]) for cell in row)
     has_known_name = len(used) > 1 and any(has_word(cell[:80], TIME | STATUS | _UNIT_WORDS) for cell in row)
     return _count_names(row, used), not informal, has_known_name
 
 
 def _is_units(row: Row, header: Row, used: list[int]) -> bool:
     """Whether `row` gives the units of `header`. Over a single column, a bare "hours" is its name."""
-    cells = [cell.lower() for cell in row if cell]
-    if set(cells) == {"-"}:
-        return True
+    cells = [cell.lower() for j, cell in enumerate(row) if cell and cell != _cell(header, j)]
+    if set(cells) <= {"-"}:
+        return bool(cells)
     if _count_names(header, used) < max(len(used) - 2, 1) or (len(used) == 1 and cells[0][0] not in "(["):
         return False
     units = [cell in _UNIT_WORDS or (cell[0] in "([" and cell[-1] in ")]") for cell in cells]
     short = [unit or len(cell) <= 3 or "/" in cell for unit, cell in zip(units, cells, strict=True)]
     return any(units) and sum(short) > len(cells) / 2
-
-
-def find_footer(columns: list[pd.Series], blank: Bools) -> Bools:
-    """Which of the last rows are totals, other summaries or footnotes."""
-    footer, certain = np.zeros(len(blank), dtype=bool), False
-    for i in np.flatnonzero(~blank)[:0:-1][:20]:
-        cells = [(column, column.iloc[i]) for column in columns if column.iloc[i]]
-        if not cells:  # its only cells lie beyond the last column
-            break
-        first = cells[0][1]
-        # "Total" may also be a level, as of a hip replacement. Then it is not alone in its column.
-        labels = [
-            cell.lower().rstrip(":. ")
-            for column, cell in cells
-            if _TOTAL.fullmatch(cell.rstrip(": ")) or (cell == first and not is_value(cell))
-            if (column == cell).sum() == 1
-        ]
-        apart = blank[max(i - 5, 0) : i].any() and len(columns) > 1 and len(cells) == 1 and " " in first
-        marked = _FOOTNOTE.match(first) and first.lower() not in NO_NUMBER
-        footnote = (apart or marked) and not any(is_value(cell) for _, cell in cells)
-        if (
-            footnote
-            or _ROW_COUNT.match(first)
-            or any(_TOTAL.fullmatch(label) or label in _AVERAGES for label in labels)
-        ):
-            certain = True
-        elif _SPREADS.isdisjoint(labels):  # alone, "Max" may be a name
-            break
-        footer[i] = True
-    return footer & certain

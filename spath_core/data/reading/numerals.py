@@ -10,6 +10,7 @@ import pyarrow as pa
 from spath_core.arrays import Bools, Floats
 from spath_core.data.names import UNITS
 from spath_core.data.reading.cells import NO_NUMBER, NUMBER, as_text, is_one_of, is_text
+from spath_core.data.reading.durations import TIME_UNITS, is_duration, read_durations, seconds_in
 from spath_core.data.reading.table import Table
 from spath_core.data.wording import NoteList, number_label, quoted
 from spath_core.errors import DataError, Question
@@ -20,7 +21,6 @@ _LOOK_ALIKES = {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'
     chr(0xFEE0 + ord(sign)): sign for sign in "0123456789.,+-"
 }
 _UNIT_OF = {word: unit for unit, words in UNITS.items() for word in words} | {"h": "hours", "d": "days"}
-_CLOCK = r"([0-9]+):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +31,9 @@ class Numbers:
         values: NaN where a cell is missing or is not a number.
         invalid: the cells that hold something other than a number.
         plus: the cells written as "12+" or ">12".
-        unit: the unit that the cells themselves gave. Durations such as 1:30:00 are in "seconds".
-        is_duration: whether the cells were durations, which can be given in any unit.
+        unit: the unit that the cells themselves gave, or that suits their durations.
+        is_duration: whether the cells were durations such as 1:30:00. Then `values` are in seconds.
+        in_words: whether the durations were like "1 year" and "6 months", which may also name levels.
         notes: what had to be guessed.
     """
 
@@ -41,7 +42,16 @@ class Numbers:
     plus: Bools
     unit: str | None = None
     is_duration: bool = False
+    in_words: bool = False
     notes: NoteList = field(default_factory=NoteList)
+
+    def in_unit(self, unit: str | None) -> Floats:
+        """The values in `unit`, if the cells gave a unit of time. Otherwise they are taken to be in it."""
+        if self.is_duration:
+            return self.values / seconds_in(str(unit))
+        if self.unit in TIME_UNITS and unit in TIME_UNITS and unit != self.unit:
+            return self.values * TIME_UNITS[self.unit] / TIME_UNITS[unit]
+        return self.values
 
 
 def numbers_in(table: Table, name: str, decimal: str | None) -> Numbers:
@@ -53,28 +63,45 @@ def _read(table: Table, name: str, decimal: str | None) -> Numbers:
     cells, none = table.frame[name], np.zeros(table.n_rows, dtype=bool)
     if cells.dtype.kind == "m":
         seconds = cells.dt.total_seconds().to_numpy(np.float64, na_value=np.nan)
-        return Numbers(seconds, none, none, "seconds", True)
+        return Numbers(seconds, none, none, "hours", True)
     if cells.dtype.kind == "f":
         return Numbers(cells.to_numpy(), none, none)
     cells = as_text(cells)
     missing, notes = is_one_of(cells, NO_NUMBER), NoteList()
     cells = cells.mask(missing) if missing.any() else cells
 
-    plain = None if decimal == "," else _floats(cells)
-    if plain is not None and (decimal or table.separator == "," or not _may_be_thousands(cells)):
-        return Numbers(plain, none, none)
-    if cells.dropna().head(100).str.fullmatch(_CLOCK).any():
-        parts = cells.str.extract(f"^{_CLOCK}$").astype(np.float64).to_numpy()
-        seconds = parts @ [3600.0, 60.0, 1.0]
-        return Numbers(seconds, np.isnan(seconds) & ~missing, none, "seconds", True)
+    if table.number_texts is None:
+        stored, texts = None, cells
+    else:
+        stored = _stored_numbers(cells, table.number_texts)
+        texts = cells.mask(~np.isnan(stored))
 
-    cells, plus, unit = _strip_symbols(cells)
-    fits = {mark: cells.str.fullmatch(NUMBER[mark]).to_numpy(dtype=bool) for mark in ".,"}
-    mark = decimal or _decimal_mark(table, name, cells, fits, notes)
-    digits = cells.where(fits[mark]).str.replace(f"[ '{_OTHER_MARK[mark]}]", "", regex=True)
+    plain = None if decimal == "," else _floats(cells)
+    if plain is not None and (decimal or table.separator == "," or not _may_be_thousands(texts.dropna())):
+        return Numbers(plain, none, none)
+
+    bare, plus, unit = _strip_symbols(cells)
+    fits = {mark: bare.str.fullmatch(NUMBER[mark]).to_numpy(dtype=bool) for mark in ".,"}
+    others = bare[~(fits["."] | fits[","] | missing)].head(100).tolist()
+    if any(map(is_duration, others)):
+        seconds, unit = read_durations(bare)
+        in_words = not any(":" in cell for cell in others)
+        return Numbers(seconds, np.isnan(seconds) & ~missing, plus, unit, True, in_words)
+
+    known = none if stored is None else ~np.isnan(stored)
+    fits = {mark: fit & ~known for mark, fit in fits.items()}
+    mark = decimal or _decimal_mark(table, name, bare, fits, notes)
+    digits = bare.where(fits[mark]).str.replace(f"[ '{_OTHER_MARK[mark]}]", "", regex=True)
     values = _floats(digits.str.replace(",", "."))
     assert values is not None  # every cell left matches NUMBER
-    return Numbers(values, ~fits[mark] & ~missing, plus & fits[mark], unit, notes=notes)
+    values = values if stored is None else np.where(known, stored, values)
+    return Numbers(values, ~(fits[mark] | missing | known), plus & fits[mark], unit, notes=notes)
+
+
+def _stored_numbers(cells: pd.Series, number_texts: frozenset[str]) -> Floats:
+    """The cells that a workbook stored as numbers, with NaN for the others."""
+    stored = cells.str.fullmatch(r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-][0-9]+)?") & ~cells.isin(number_texts)
+    return np.asarray(_floats(cells.where(stored)))
 
 
 def _floats(cells: pd.Series) -> Floats | None:
@@ -104,7 +131,7 @@ def _strip_symbols(cells: pd.Series) -> tuple[pd.Series, Bools, str | None]:
     if (negative := cells.str.fullmatch(r"\([0-9]+(?:\.[0-9]+)?\)")).any():  # accounts write -5 as (5)
         cells = cells.mask(negative, "-" + cells.str.strip("()"))
     present = cells.dropna()
-    first = str(present.iloc[0]).lower()
+    first = str(present.iloc[0]).lower() if len(present) else ""
     for suffix in (first.lstrip("0123456789.,' +-"), first[:1]):
         if suffix in _UNIT_OF or suffix in ("%", "$", "€", "£"):
             bare = cells.str.lower().str.removesuffix(suffix).str.removeprefix(suffix).str.strip()
@@ -133,7 +160,12 @@ def _decimal_mark(table: Table, name: str, cells: pd.Series, fits: dict[str, Boo
         mark = "."
     # Three decimals throughout are usual, but "987" beside "1.234" suggests thousands.
     usual = "," if table.separator == ";" else "."
-    if mark is None and seen == usual and not cells.str.fullmatch(r"\d{3}").any():
+    if (
+        mark is None
+        and seen == usual
+        and table.number_texts is None
+        and not cells.str.fullmatch(r"\d{3}").any()
+    ):
         mark = usual
     readings = {
         m: number_label(float(re.sub(f"[ '{_OTHER_MARK[m]}]", "", example).replace(",", "."))) for m in ".,"
@@ -159,6 +191,7 @@ def _mark_elsewhere(table: Table, name: str) -> str | None:
     proven = set()
     for other in table.names:
         if other != name and is_text(cells := table.sample(other)):
+            cells = cells if table.number_texts is None else cells[cells.isin(table.number_texts)]
             fitting = [mark for mark in ".," if cells.str.fullmatch(NUMBER[mark]).all()]
             proven |= set(fitting) if len(fitting) == 1 else set()
     return proven.pop() if len(proven) == 1 else None

@@ -99,7 +99,7 @@ def _date_pair(table: Table) -> tuple[str, str] | tuple[None, None]:
 
     def median_date(name: str) -> float:
         seconds = parse_dates(table.sample(name).head(1000), name).seconds
-        known = np.fmin(seconds[True], seconds[False])
+        known = np.fmin(seconds["dmy"], seconds["mdy"])
         return float(np.median(known[np.isfinite(known)])) if np.isfinite(known).any() else np.inf
 
     def end_score(name: str) -> float:

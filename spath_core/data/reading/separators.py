@@ -10,6 +10,7 @@ import numpy as np
 
 from spath_core.data import limits
 from spath_core.data.reading.cells import MISSING, is_number, is_value
+from spath_core.data.reading.durations import is_duration
 from spath_core.errors import DataError
 
 NO_SEPARATOR = "\x1f"
@@ -27,6 +28,13 @@ def records(lines: Iterable[str], separator: str, *, strict: bool = False) -> It
 def find_separator(lines: list[str]) -> str:
     """Find the separator that splits the header and the rows alike. Ties go to the one rarer in prose."""
     lines = [line for line in lines if line.strip()]
+    comments = next((i for i, line in enumerate(lines[:-1]) if not line.startswith("#")), 0)
+    lines = lines[max(comments - 1, 0) :]  # the last comment may be the header
+    # One column of "2h 30m" has spaces in its cells, but "12 d" may be a time and a status.
+    if len(lines) > 1 and all(
+        is_duration(x.strip()) and not re.search(r"\d [^\W\d]\b", x) for x in lines[1:]
+    ):
+        return NO_SEPARATOR
     scores: dict[str, tuple[bool, bool, bool]] = {}
     for separator in "\t;|, ":
         rows = list(records(lines, separator))
@@ -58,6 +66,10 @@ def _one_number_a_line(lines: list[str], rows: list[list[str]], headers: list[li
     """Whether `mark` is inside the numbers of one column, as in "12,5" or "1 200"."""
     texts = [line.strip() for line in lines]
     first = next((i for i, text in enumerate(texts) if is_value(text)), len(texts))
+    while 0 < first < len(rows) and len(rows[first - 1]) == 2 and any(map(is_number, rows[first - 1])):
+        if not any(row in headers and len(row) == 2 for row in rows[: first - 1]):
+            break
+        first -= 1  # a row of two columns with a word in one, such as "120,unknown"
     body = [text for text in texts[first:] if text.lower() not in MISSING]
     if not body or sum(map(is_number, body)) < 0.9 * len(body):
         return False

@@ -8,6 +8,7 @@ import os
 import re
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -15,7 +16,7 @@ import pandas as pd
 
 from spath_core.data import limits
 from spath_core.data.reading import binary
-from spath_core.data.reading.decoding import to_utf8
+from spath_core.data.reading.decoding import encoding_question, to_utf8
 from spath_core.data.reading.delimited import read_delimited
 from spath_core.data.reading.table import Table, table_of
 from spath_core.data.wording import NoteList, quoted
@@ -36,7 +37,7 @@ _STATISTICS = {
     rb"HEADER RECORD\*{7}LIB": "xport",
 }
 _COMPRESSED: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9]1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml", "encrypted-package"}
 
 
 def read_table(source: Source, *, sheet: str | int | None = None, encoding: str | None = None) -> Table:
@@ -157,4 +158,6 @@ def _parse(raw: bytes, sheet: str | int | None, encoding: str | None) -> Table:
         if re.match(signature, raw):
             return binary.read_statistics(raw, extension)
     notes = NoteList()
-    return read_delimited(to_utf8(raw, encoding, notes), notes)
+    table = read_delimited(to_utf8(raw, encoding, notes), notes)
+    guessed = any(note.code == "encoding-guessed" for note in notes)
+    return replace(table, encoding_question=encoding_question(raw)) if guessed else table

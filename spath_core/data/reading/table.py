@@ -10,9 +10,21 @@ import numpy as np
 import pandas as pd
 
 from spath_core.data import limits
-from spath_core.data.reading.cells import NO_NUMBER, is_one_of, is_text, is_value, levels_of, match_key, tidy
+from spath_core.data.reading.cells import (
+    ERRORS,
+    MONTH,
+    NO_NUMBER,
+    UNCOMPUTED,
+    is_one_of,
+    is_text,
+    is_value,
+    levels_of,
+    match_key,
+    tidy,
+)
+from spath_core.data.reading.durations import is_duration
 from spath_core.data.wording import NoteList, Rows, joined, listed, quoted
-from spath_core.errors import DataError
+from spath_core.errors import DataError, Question
 from spath_core.notes import Note
 
 T = TypeVar("T")
@@ -35,6 +47,9 @@ class Table:
         separator: the field separator of a text file, which hints at its decimal mark.
         sheets: a workbook's sheets, of which `sheet` was read.
         value_labels: for a statistics file, the label that replaced each code, by column.
+        number_texts: for a workbook or a statistics file, the cells with a point or a comma that were
+            stored as text. Its other numbers were stored as numbers, so their decimal mark is known.
+        encoding_question: if the encoding was guessed, the question that offers the others.
     """
 
     frame: pd.DataFrame
@@ -44,6 +59,8 @@ class Table:
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
     value_labels: dict[str, dict[str, str]] = field(default_factory=dict)
+    number_texts: frozenset[str] | None = None
+    encoding_question: Question | None = None
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     @property
@@ -96,6 +113,26 @@ class Table:
         """The type of most of a column's cells: "number", "date" or "text"."""
         return self.cached(("kind", name), lambda: _kind_of(self.sample(self.find(name))))
 
+    def holds_months(self, name: str) -> bool:
+        """Whether a column's cells are months, such as "Jan-20"."""
+        cells = self.sample(name)
+        return is_text(cells) and len(cells) > 0 and bool(cells.str.fullmatch(MONTH).all())
+
+    def check_readable(self, name: str) -> None:
+        """Refuse a column that has error values such as #REF!, or formulas with no stored result."""
+        cells = self.frame[name]
+        if cells.dtype.kind != "O" or not (bad := cells.isin(ERRORS).to_numpy()).any():
+            return
+        if (uncomputed := (cells == UNCOMPUTED).to_numpy()).any():
+            raise DataError(
+                f"{quoted(name)} has formulas with no stored result in {self.rows.name(uncomputed)}. "
+                "Open the workbook in a spreadsheet program, recalculate it and save it."
+            )
+        raise DataError(
+            f"{quoted(name)} has an error value in {self.rows.name(bad)}: {quoted(cells[bad].iloc[0])}. "
+            "Correct those cells, or clear them if there is nothing to record."
+        )
+
     def levels(self, name: str, notes: NoteList | None = None) -> pd.Series:
         """A column as categories. Spellings that were merged are added to `notes`."""
         name = self.find(name)
@@ -122,7 +159,8 @@ def _words_key(name: str) -> str:
 def _kind_of(cells: pd.Series) -> Kind:
     if not is_text(cells):
         return "number" if cells.dtype.kind in "iufm" else "date" if cells.dtype.kind == "M" else "text"
-    if cells.str.fullmatch(DATE).sum() > len(cells) / 2:
+    dates = cells[cells.str.fullmatch(DATE) | cells.str.fullmatch(MONTH)].tolist()
+    if len(dates) - sum(map(is_duration, dates)) > len(cells) / 2:
         return "date"
     return "number" if sum(map(is_value, cells.tolist())) > len(cells) / 2 else "text"
 
@@ -158,13 +196,20 @@ def table_of(frame: pd.DataFrame) -> Table:
 def _typed(column: pd.Series) -> pd.Series:
     if isinstance(column.dtype, pd.SparseDtype):
         column = pd.Series(column.to_numpy())
+    if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.categories.inferred_type == "bytes":
+        column = column.astype(object)
     if column.dtype.kind in "iuf":
         return pd.Series(column.to_numpy(dtype=np.float64, na_value=np.nan))
     if column.dtype.kind in "bmM" or isinstance(column.dtype, pd.CategoricalDtype):
         return column
     if not (is_text(column) and column.dtype == pd.StringDtype("pyarrow", np.nan)):
-        column = column.astype(object).map(lambda cell: _encodable(str(cell)), na_action="ignore")
+        column = column.astype(object).map(_cell_text, na_action="ignore")
     return column.astype(str).fillna("").str.strip()
+
+
+def _cell_text(cell: object) -> str:
+    """A cell as text. Some programs store text as bytes, of which invalid ones are kept as escapes."""
+    return cell.decode(errors="backslashreplace") if isinstance(cell, bytes) else _encodable(str(cell))
 
 
 def _encodable(text: str) -> str:

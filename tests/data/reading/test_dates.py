@@ -75,7 +75,7 @@ def test_the_study_end_censors_blank_far_off_and_later_ends():
     data = read(rows, study_end=datetime.date(2020, 1, 31))
     assert (data.time.tolist(), data.event.tolist()) == ([30] * 4, [False, False, False, True])
     assert data.notes == (
-        "An end date of 31 December 9999 was read as blank (row 3).",
+        "An end date in the future, such as 31 December 9999, was read as blank (row 3).",
         "2 rows with no end date: censored at 31 January 2020.",
         "1 row ending after the study end: censored there.",
     )
@@ -103,7 +103,7 @@ def test_a_status_beside_dates_decides_and_is_not_ignored():
         (",2020-01-01\n2020-01-01,2020-01-02", {}, '"on" has no date in row 2'),
         ("2020-02-01,2020-01-01", {}, "before the start in row 2"),
         ("2020-01-01,2020-02-30", {}, "not a date in row 2"),
-        ("2020-01-01,#VALUE!", {"study_end": "2021-01-01"}, "not a date in row 2"),
+        ("2020-01-01,#VALUE!", {"study_end": "2021-01-01"}, "error value in row 2"),
         ("13/01/2020,01/14/2020", {}, "not a date with the day first"),
         ("2020-02-01,20/03/2020\n13/01/2020,21/03/2020", {}, "swapped day and month"),
         ("60,72", {}, "as time or entry"),

@@ -101,5 +101,5 @@ def test_an_encoding_that_fails_is_a_question_with_the_usual_encodings(encoding)
     file = "t,x\n1,Plzeň\n".encode("cp1250")
     with pytest.raises(Question) as raised:
         sp.read_data(file, "t", encoding=encoding)
-    answer = {raised.value.keyword: raised.value.choices["Central European"]}
+    answer = {raised.value.keyword: raised.value.choices["Central European: Plzeň"]}
     assert sp.read_data(file, "t", covariates=["x"], **answer).covariates["x"][0] == "Plzeň"

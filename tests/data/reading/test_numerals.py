@@ -48,7 +48,7 @@ def test_a_mark_that_could_be_either_is_asked_about(text, point, comma):
     ("text", "message"),
     [
         ("t;x\n1.5;a\n2,5;b", r"mixes decimal marks.*row 2.*row 3"),
-        ("t,x\n12 days,a\n3 weeks,b", "not a number"),
+        ("t,x\n12 days,a\n3 miles,b", "not a number"),
         ("t,x\n10²,a\n3,b\n4,c", "not a number in row 2"),
         ("t,x\n−3,a\n3,b", "negative in row 2"),
         ('t,x\n"(3,5]",a\n7,b', "not supported"),
