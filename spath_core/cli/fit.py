@@ -1,6 +1,7 @@
 """`spath fit`."""
 
 from dataclasses import dataclass, replace
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,7 +21,6 @@ from spath_core.cli.printing import (
     totals,
 )
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.data.wording import quoted
 from spath_core.errors import DataError, ModelError
 from spath_core.export import archive
 from spath_core.export.answers import (
@@ -33,6 +33,7 @@ from spath_core.export.answers import (
     table_times,
 )
 from spath_core.export.document import settings_node
+from spath_core.export.files import check_writable, same_file
 from spath_core.export.netcdf import save_draws
 from spath_core.export.recipe import Origin
 from spath_core.export.report import write_report
@@ -95,14 +96,13 @@ class FileFlags:
 
     def check(self, source: Path | None, by: str | None) -> None:
         """Refuse, before the fit starts, an output that cannot be written or would overwrite the data."""
-        paths = [path.expanduser().resolve() for path in vars(self).values() if path is not None]
+        paths = [path for path in vars(self).values() if path is not None]
         if paths and by is not None:
             raise ModelError("--save, --report and --netcdf take one fit. Leave out --by, or use --json.")
-        if len({*paths, source and source.resolve()}) <= len(paths):
+        if any(same_file(*pair) for pair in combinations(filter(None, [source, *paths]), 2)):
             raise DataError("An output would overwrite the data or another output. Give each its own name.")
         for path in paths:
-            if not path.parent.is_dir() or path.is_dir():
-                raise DataError(f"Cannot write {quoted(path)}. Name a file in a folder that exists.")
+            check_writable(path)
 
     def write(self, posterior: Posterior, asked: SummaryOptions, origin: Origin) -> None:
         if self.save is not None:

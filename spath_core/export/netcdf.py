@@ -1,5 +1,7 @@
 """Draws as a netCDF file in the layout of ArviZ."""
 
+import io
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -43,7 +45,9 @@ def save_draws(posterior: Posterior, file: File, *, times: ArrayLike | None = No
     if terms := posterior.coefficients()["term"].tolist():
         axes["term"] = np.array([term.replace("\0", " ") for term in terms], dtype=h5py.string_dtype())
         variables["coefficient"] = ("term", posterior.coefficient_draws())
-    with writing(file) as target, h5netcdf.File(target, "w") as dataset:
+    # HDF5 crashes the process after a failed write, so it writes only to memory.
+    content = io.BytesIO()
+    with h5netcdf.File(content, "w") as dataset:
         group = dataset.create_group("posterior")
         group.attrs["inference_library"] = "spath"
         group.dimensions = {name: len(labels) for name, labels in axes.items()}
@@ -51,3 +55,5 @@ def save_draws(posterior: Posterior, file: File, *, times: ArrayLike | None = No
             group.create_variable(name, (name,), dtype=labels.dtype, data=labels)
         for name, (axis, values) in variables.items():
             group.create_variable(name, ("chain", "draw", axis), data=values)
+    with writing(file) as target:
+        target.write(content.getbuffer())
