@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from spath_core.cli import compare, fit, launch, shapes
+from spath_core.cli import compare, fit, launch, printing, shapes
 from spath_core.errors import DataError, ModelError
 
 _AS_FLAGS = {
@@ -67,7 +67,9 @@ def _options(
 
 def main() -> None:
     """The entry point of the installed command."""
-    app(prog_name="spath")
+    printing.tolerate_encodings()
+    # On Windows, Typer would expand wildcards and %NAMES% in every argument, even in a column's name.
+    app(prog_name="spath", windows_expand_args=False)
 
 
 app.command("app", context_settings=launch.PASS_FLAGS_ON)(launch.open_app)

@@ -1,10 +1,14 @@
 """What the commands print: results on standard output, and progress on standard error."""
 
+import codecs
+import io
 import json
 import math
+import sys
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -14,9 +18,29 @@ from rich import progress as bars
 from rich.console import Console
 
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.errors import FitWarning
+from spath_core.errors import DataError, FitWarning
 from spath_core.export.answers import format_table
 from spath_core.work import Progress
+
+_SIGNS = {"−": "-", "–": "-", "×": "x", "±": "+/-", "≤": "<=", "≥": ">=", "≈": "~", "∞": "inf", "…": "..."}
+
+
+def tolerate_encodings() -> None:
+    """Spell out what the terminal's encoding lacks, as cp1252 lacks α when output is piped on Windows."""
+    codecs.register_error("spath-spell-out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spath-spell-out")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """Signs and Greek letters get their usual spelling. The rest is escaped, so that labels stay distinct."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    _, greek, name = unicodedata.name(character, "").partition("GREEK SMALL LETTER ")
+    spelling = name.lower() if greek and " " not in name else _SIGNS.get(character)
+    return spelling or character.encode("ascii", "backslashreplace").decode(), error.start + 1
 
 
 @contextmanager
@@ -39,7 +63,18 @@ def collect_warnings() -> Iterator[Callable[[], list[str]]]:
 
 def echo(text: str) -> None:
     """Print `text`, with any control characters from a user's file replaced by spaces."""
-    typer.echo("".join(c if c.isprintable() or c == "\n" else " " for c in text))
+    _print("".join(c if c.isprintable() or c == "\n" else " " for c in text))
+
+
+def _print(text: str) -> None:
+    try:
+        typer.echo(text)
+    except BrokenPipeError:  # the reader has had enough, and Typer ends quietly
+        raise
+    except OSError as error:
+        with suppress(OSError):
+            sys.stdout.close()  # or Python would try again as it exits
+        raise DataError(f"Cannot write the output: {error.strerror}. Send it to another place.") from None
 
 
 def echo_table(title: str, table: pd.DataFrame) -> None:
@@ -58,7 +93,7 @@ def totals(data: LifetimeData) -> dict[str, Any]:
 
 def echo_json(result: dict[str, Any]) -> None:
     """Print `result` as JSON. A table becomes a list of rows, and NaN or infinity becomes null."""
-    typer.echo(json.dumps(_as_json(result), indent=1, allow_nan=False))
+    _print(json.dumps(_as_json(result), indent=1, allow_nan=False))
 
 
 def _as_json(value: Any) -> Any:
