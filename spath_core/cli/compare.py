@@ -5,7 +5,16 @@ from typing import Annotated
 
 from spath_core.cli import options
 from spath_core.cli.options import DataFlags, ModelFlags, flag, numbers, words
-from spath_core.cli.printing import echo, echo_json, echo_notes, echo_table, progress_bar, totals
+from spath_core.cli.printing import (
+    collect_warnings,
+    echo,
+    echo_json,
+    echo_notes,
+    echo_table,
+    progress_bar,
+    totals,
+)
+from spath_core.errors import ModelError
 from spath_core.experiments.cluster import cluster_executor
 from spath_core.experiments.replications import compare_samplers
 from spath_core.experiments.target import PAPER_SAMPLERS
@@ -35,6 +44,7 @@ def compare_command(
     with (
         nullcontext() if scheduler is None else cluster_executor(scheduler) as executor,
         progress_bar() as bar,
+        collect_warnings(),  # the table's notes repeat them
     ):
         table = compare_samplers(
             data,
@@ -49,10 +59,12 @@ def compare_command(
             progress=bar,
             **settings,
         )
-    notes = [*data.notes, *table.attrs["notes"]]
+    notes, done = [*data.notes, *table.attrs["notes"]], table.attrs["replications"]
     if json:
-        echo_json({**totals(data), "replications": replications, "estimates": table, "notes": notes})
-        return
-    echo(f"{data.describe()}.")
-    echo_table(f"Estimates of the hazard over {replications:,} replications, and the seconds of one", table)
-    echo_notes(notes)
+        echo_json({**totals(data), "replications": done, "estimates": table, "notes": notes})
+    else:
+        echo(f"{data.describe()}.")
+        echo_table(f"Estimates of the hazard over {done:,} replications, and the seconds of one", table)
+        echo_notes(notes if done == replications else notes[:-1])
+    if done < replications:
+        raise ModelError(notes[-1])

@@ -2,10 +2,11 @@
 
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -17,8 +18,9 @@ from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.errors import ModelError
+from spath_core.errors import FitWarning, ModelError
 from spath_core.experiments.chain import MAX_CYCLES_AT_ONCE, TimedChain
+from spath_core.experiments.cluster import Workers, WorkersFailed, workers_of
 from spath_core.experiments.target import (
     MAX_SECONDS,
     PAPER_SAMPLERS,
@@ -34,6 +36,7 @@ from spath_core.models.spaths.evidence import max_threads
 from spath_core.models.spaths.means import mean_hazard
 from spath_core.models.spaths.methods import METHODS
 from spath_core.models.spaths.priors import GeneralizedGamma
+from spath_core.notes import Note, warning
 from spath_core.posterior.curves import as_times, trace_times
 from spath_core.work import Monitor, Progress, Stopped, n_cores
 
@@ -84,7 +87,9 @@ def compare_samplers(
         resolution: the step that event times were rounded up to, 0 for exact times, "inspections" if units
             were checked only at the listed times, or "auto" to find out from the data.
         turning_point: the time at which a bathtub or a hump turns. By default, where it fits best.
-        executor: runs the replications, and is left open. By default, one thread on each core.
+        executor: runs the replications, and is left open. By default, one thread on each core. If it fails,
+            or a Dask cluster loses all its workers, the table covers the finished replications, and a
+            `FitWarning` and a note give the cause.
         progress: a function that is called now and then with a `Progress`.
         stop: an event that ends the work when it is set. The table then covers the finished replications, and
             is empty if there are fewer than two.
@@ -103,8 +108,8 @@ def compare_samplers(
     Raises:
         DataError: if `data` is not a `LifetimeData`.
         ModelError: if a setting is invalid, the shape is constant, there are too few or too many events, the
-            hazard's mean is infinite at one of the times, or the work would take over an hour and no executor
-            is given.
+            hazard's mean is infinite at one of the times, the work would take over an hour and no executor
+            is given, or the executor fails before two replications are finished.
 
     Example:
         >>> data = sp.simulate(sp.PAPER_HAZARD, 30, end=3, seed=1)
@@ -136,7 +141,8 @@ def compare_samplers(
     monitor = Monitor(stop or threading.Event(), progress)
     notes: tuple[str, ...] = ()
     results: dict[str, list[Floats]] = {name: [] for name in names}
-    with suppress(Stopped):
+    failure = None
+    try:
         monitor.check()
         target = target_posterior(data, settings, monitor)
         notes, at = target.notes, trace_times(target.model.timeline) if at is None else at
@@ -147,10 +153,21 @@ def compare_samplers(
         size = int(np.clip(_TASK_SECONDS / (seconds or 1), 1, max(replications // _MIN_TASKS, 1)))
         for name, rows in _replicate(experiment, samplers, replications, size, executor, monitor):
             results[name].extend(rows)
+    except Stopped:
+        pass
+    except WorkersFailed as error:
+        failure = error
 
     done = min(map(len, results.values()))
+    if failure is not None and done < 2:
+        raise ModelError(str(failure)) from failure.__cause__
     if done < replications:
-        notes += (f"Stopped after {done:,} of the {replications:,} replications.",)
+        stopped = f"Stopped after {done:,} of the {replications:,} replications."
+        if failure is None:
+            notes += (Note(stopped, "stopped"),)
+        else:
+            notes += (warning(f"{stopped} {failure}", "workers-failed"),)
+            warnings.warn(notes[-1], FitWarning, stacklevel=2)
     parts = [_summarise(name, at, np.array(rows[:done])) for name, rows in results.items() if done > 1]
     table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
     table.attrs = {"replications": done, "notes": notes}
@@ -234,7 +251,10 @@ def _replicate(
     executor: Executor | None,
     monitor: Monitor,
 ) -> Iterator[tuple[str, list[Floats]]]:
-    """Yield a sampler's name and the results of its next `size` replications, taking the samplers in turn."""
+    """Yield a sampler's name and the results of its next `size` replications, taking the samplers in turn.
+
+    If the caller's executor fails, yield whatever else it had finished, and then raise `WorkersFailed`.
+    """
     batches = (range(replications)[first : first + size] for first in range(0, replications, size))
     tasks = ((name, numbers) for numbers in batches for name in samplers)
     # Each task carries the data, so large data are sent a few tasks at a time.
@@ -243,10 +263,12 @@ def _replicate(
     sent: deque[tuple[str, Future[list[Floats]]]] = deque()
     done = 0
     with _workers(experiment, samplers, executor) as (pool, shared):
+        blamed = nullcontext if executor is None else pool.explaining_errors
         try:
             while True:
                 for name, numbers in islice(tasks, max_sent - len(sent)):
-                    sent.append((name, pool.submit(partial(shared.replicate, name, numbers))))
+                    with blamed():
+                        sent.append((name, pool.submit(partial(shared.replicate, name, numbers))))
                 if not sent:
                     return
                 name, oldest = sent[0]
@@ -254,30 +276,38 @@ def _replicate(
                 monitor.check()
                 while wait([oldest], timeout=0.1).not_done:
                     monitor.check()
-                rows = sent.popleft()[1].result()
+                    pool.check()
+                with blamed():
+                    rows = oldest.result()
+                sent.popleft()
                 done += len(rows)
                 yield name, rows
                 if done == replications * len(samplers):
                     monitor.report("Replicating", replications, replications)
+        except WorkersFailed:
+            for name, future in sent:
+                if future.done() and not future.cancelled() and future.exception() is None:
+                    yield name, future.result()
+            raise
         finally:
             for _, future in sent:
-                future.cancel()
+                pool.cancel(future)
 
 
 @contextmanager
 def _workers(
     experiment: _Experiment, samplers: list[str], executor: Executor | None
-) -> Iterator[tuple[Executor, _Experiment]]:
+) -> Iterator[tuple[Workers, _Experiment]]:
     """The caller's executor, or else a pool of threads whose chains stop as soon as the block is left."""
     if executor is not None:
-        yield executor, experiment
+        yield workers_of(executor), experiment
         return
     with_tables = any(METHODS[name].max_events is not None for name in samplers)
     threads = min(n_cores(), 4 * max_threads(experiment.target.model)) if with_tables else n_cores()
     leaving = Monitor()
     with ThreadPoolExecutor(threads) as pool:
         try:
-            yield pool, replace(experiment, monitor=leaving)
+            yield Workers(pool), replace(experiment, monitor=leaving)
         finally:
             leaving.stop.set()
 
