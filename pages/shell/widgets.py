@@ -12,6 +12,7 @@ import spath_core as sp
 from pages.shell.navigation import link_to
 from pages.shell.workspace import Dataset, workspace
 from spath_core.data.wording import number_label, quoted, rounded
+from spath_core.export.tables import escape_formula, escape_table, unescape_formula
 from spath_core.plots.curves import CURVES, Curve
 
 T = TypeVar("T")
@@ -86,7 +87,46 @@ def number_list(label: str, key: str, values: tuple[float, ...], *, help: str, *
 def show_table(table: pd.DataFrame, headers: Mapping[str, str], *, decimals: int | None = None) -> None:
     """The columns named in `headers`, under those titles. Cells are never read as Markdown."""
     shown = table[list(headers)].rename(columns=dict(headers))
-    numbers = shown.select_dtypes("float").columns
-    written = (lambda value: rounded(value, 4)) if decimals is None else f"{{:,.{decimals}f}}"
-    styled = shown.style.format(written, subset=numbers, na_rep="–")
-    st.dataframe(styled, hide_index=True, placeholder="–", height="content" if len(table) <= 12 else "auto")
+    written = (lambda value: rounded(value, 4)) if decimals is None else f"{{:,.{decimals}f}}".format
+    show_grid(
+        shown, written, hide_index=True, placeholder="–", height="content" if len(table) <= 12 else "auto"
+    )
+
+
+def show_grid(table: pd.DataFrame, written: Callable[[Any], str] | None = None, **options: Any) -> None:
+    """`st.dataframe`, with no formula in what its "Download as CSV" button saves or the user copies.
+
+    The cells hold escaped text, and display the original. `written` formats the columns of floats.
+    """
+    safe = escape_table(table)
+    if written is None and safe.equals(table):  # a Styler is slow on a wide table
+        st.dataframe(table, **options)
+        return
+    styled = safe.style.format(lambda value: str(unescape_formula(value)), na_rep="–")
+    if written is not None:
+        styled = styled.format(written, subset=safe.select_dtypes("float").columns, na_rep="–")
+    titles = {str(name): unescape_formula(name) for name in safe if name != unescape_formula(name)}
+    st.dataframe(styled, column_config=titles, **options)
+
+
+def edit_grid(
+    table: pd.DataFrame, titles: Sequence[str], levels: Sequence[Sequence[str] | None], **options: Any
+) -> pd.DataFrame:
+    """`st.data_editor`, with no formula in what its "Download as CSV" button saves.
+
+    Each column has a title, and either the levels to choose from or None if it holds numbers.
+    """
+    safe, columns = escape_table(table), {}
+    for name, title, own in zip(safe, titles, levels, strict=True):
+        columns[str(name)] = (
+            st.column_config.NumberColumn(title)
+            if own is None
+            else st.column_config.SelectboxColumn(
+                title, options=list(map(escape_formula, own)), format_func=lambda x: str(unescape_formula(x))
+            )
+        )
+    edited = st.data_editor(safe, column_config=columns, **options).set_axis(table.columns, axis="columns")
+    for name, own in zip(table, levels, strict=True):
+        if own is not None:
+            edited[name] = edited[name].map(unescape_formula).astype(table[name].dtype)
+    return edited

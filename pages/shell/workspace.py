@@ -51,6 +51,7 @@ class Workspace:
         fit: the latest fit, which may be older than the data and the settings.
         fitted: the data set that `fit` was made from.
         jobs: other background jobs by name, each with its inputs. They stop when the tab closes.
+        watched: whether the tab has lost its connection once, since when its absences are timed.
     """
 
     dataset: Dataset | None
@@ -59,6 +60,7 @@ class Workspace:
     fitted: Dataset | None = None
     jobs: dict[str, tuple[Hashable, Job[Any]]] = field(default_factory=dict)
     remember: Cache = field(default_factory=Cache)
+    watched: bool = False
 
     def change(self, **settings: Any) -> None:
         """Change some settings. Impossible ones raise a ModelError and change nothing."""
@@ -127,17 +129,34 @@ def release_when_tab_closes() -> None:
 
 
 def _on_disconnect(lease: tuple[str, Workspace]) -> None:
-    """A broken connection may come back, so the session is kept almost as long as Streamlit keeps it.
-
-    Left alone, Streamlit would hold an expired session and its uploads until another one ends.
-    """
     session, space = lease
     space.stop_jobs()
     try:
         server_loop = asyncio.get_running_loop()
     except RuntimeError:
         return
-    server_loop.call_later(0.9 * st.get_option("server.disconnectedSessionTTL"), _close, session)
+    if not space.watched:
+        space.watched = True
+        server_loop.call_soon(_watch, session, space, server_loop.time())
+
+
+def _watch(session: str, space: Workspace, last_seen: float) -> None:
+    """Close a session once it has been away, at a stretch, for almost as long as Streamlit would keep it.
+
+    Left alone, Streamlit would hold an expired session and its uploads until another one ends. A tab that
+    reconnects need not run its page again, so only looking tells whether it has come back or gone again.
+    """
+    server, server_loop = runtime.get_instance(), asyncio.get_running_loop()
+    patience, now = st.get_option("server.disconnectedSessionTTL"), server_loop.time()
+    if server.is_active_session(session):
+        last_seen = now
+    else:
+        space.stop_jobs()
+        if now - last_seen >= 0.9 * patience:
+            server.close_session(session)
+            server_loop.call_later(1, _return_memory)
+            return
+    server_loop.call_later(min(max(patience / 40, 0.05), 0.5), _watch, session, space, last_seen)
 
 
 @st.cache_resource(scope="session", on_release=_on_disconnect, show_spinner=False)
@@ -146,13 +165,6 @@ def _lease(session: str, _space: Workspace) -> tuple[str, Workspace]:
     it.
     """
     return session, _space
-
-
-def _close(session: str) -> None:
-    server = runtime.get_instance()
-    if not server.is_active_session(session):
-        server.close_session(session)
-        asyncio.get_running_loop().call_later(1, _return_memory)
 
 
 def _return_memory() -> None:

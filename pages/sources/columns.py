@@ -8,7 +8,7 @@ import streamlit as st
 
 import spath_core as sp
 from pages.shell.text import plain
-from pages.shell.widgets import KEPT, showing
+from pages.shell.widgets import KEPT, show_grid, showing
 from pages.shell.workspace import Dataset, workspace
 from pages.sources.covariates import COVARIATES_HELP, choose_references
 from pages.sources.questions import Questions
@@ -30,7 +30,7 @@ def read_chosen_columns(
     keywords that the table was read with, for the reproducing code.
     """
     with st.expander(f"First rows of {table.n_rows:,}"):
-        st.dataframe(table.preview(), height=240)
+        show_grid(table.preview(), height=240)
     summary, alert = st.container(border=True), st.container()
     questions, form = Questions(key), _Form(table, key)
     columns = form.choose(questions.answers())

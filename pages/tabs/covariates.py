@@ -9,7 +9,7 @@ import streamlit as st
 
 from pages.shell.chart import chart
 from pages.shell.text import plain
-from pages.shell.widgets import choose_curve, show_table
+from pages.shell.widgets import choose_curve, edit_grid, show_table
 from pages.tabs.result import Result
 from spath_core.data.covariates import is_categorical
 from spath_core.data.wording import joined, quoted
@@ -83,15 +83,10 @@ def _edit_profiles(result: Result, covariates: pd.DataFrame) -> list[dict[str, A
     if key not in state:  # the editor is appearing, and starts from where it was left
         last = state.get(f"{key}-last")
         state[f"{key}-start"] = _first_profiles(covariates) if last is None else last
-    columns = {
-        str(position): st.column_config.SelectboxColumn(name, options=list(covariates[name].cat.categories))
-        if is_categorical(covariates[name])
-        else st.column_config.NumberColumn(name)
-        for position, name in enumerate(names)
-    }
-    edited = st.data_editor(
+    edited = edit_grid(
         state[f"{key}-start"],
-        column_config=columns,
+        names,
+        [list(column.cat.categories) if is_categorical(column) else None for _, column in covariates.items()],
         num_rows="dynamic",
         hide_index=True,
         placeholder="mean",

@@ -2,9 +2,13 @@
 
 import atexit
 import functools
+import os
 import subprocess
 import sys
 import threading
+import tomllib
+from contextlib import suppress
+from pathlib import Path
 
 import typer
 
@@ -13,6 +17,10 @@ from spath_core.kernel_cache import can_save
 from spath_core.paths import APP_ROOT
 
 PASS_FLAGS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
+_SIZE_LIMITS = {
+    "maxUploadSize": "STREAMLIT_SERVER_MAX_UPLOAD_SIZE",
+    "maxWidgetStateSize": "STREAMLIT_SERVER_MAX_WIDGET_STATE_SIZE",
+}
 
 
 def is_streamlit_flag(argument: str) -> bool:
@@ -25,7 +33,24 @@ def open_app(context: typer.Context) -> None:
     from streamlit.web.cli import main as streamlit
 
     compile_in_background()
-    streamlit(["run", str(APP_ROOT / "app.py"), *context.args], prog_name="spath")
+    _keep_users_limits()
+    streamlit(["run", str(APP_ROOT / "app.py"), *context.args], prog_name="spath", windows_expand_args=False)
+
+
+def _keep_users_limits() -> None:
+    """Streamlit ranks spath's config.toml above the user's own. Their size limits are passed on in the
+    environment, which it ranks above every file and below flags.
+    """
+    for find_folder in (Path.cwd, Path.home):  # the first that has a limit decides
+        with suppress(OSError, RuntimeError, ValueError):  # there may be no home, no file, or no valid one
+            if (folder := find_folder()).samefile(APP_ROOT):
+                continue
+            server = tomllib.loads((folder / ".streamlit" / "config.toml").read_text("utf-8")).get(
+                "server", {}
+            )
+            for name, variable in _SIZE_LIMITS.items():
+                if name in server:
+                    os.environ.setdefault(variable, str(server[name]))
 
 
 @functools.cache

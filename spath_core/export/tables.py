@@ -1,21 +1,40 @@
 """Tables as CSV, in which a spreadsheet takes no text for a formula."""
 
+import re
+from typing import Any
+
 import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9][0-9.,]*([eE][-+]?[0-9]+)?")
 
 
 def to_csv(table: pd.DataFrame) -> str:
     """`table` without its index. Text that a spreadsheet would run as a formula gets an apostrophe first."""
-    safe = table.copy(deep=False)
+    return escape_table(table).to_csv(index=False, lineterminator="\r\n")
+
+
+def escape_table(table: pd.DataFrame) -> pd.DataFrame:
+    """`table` with `escape_formula` applied to its headers and cells."""
+    safe = table.rename(columns=escape_formula)
     for position, (_, column) in enumerate(table.items()):
-        if not pd.api.types.is_numeric_dtype(column):
-            safe.isetitem(position, column.astype(object).map(_as_text).to_numpy())
-    return safe.to_csv(index=False, header=[str(_as_text(name)) for name in table], lineterminator="\r\n")
+        if column.dtype.kind in "OSU" and any(map(_is_risky, column)):
+            safe.isetitem(position, column.astype(object).map(escape_formula).to_numpy())
+    return safe
 
 
-def _as_text(value: object) -> object:
-    risky = isinstance(value, str) and (
-        value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r")
-    )
-    return f"'{value}" if risky else value
+def escape_formula(value: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run, in a way that can be undone."""
+    return f"'{value}" if _is_risky(value) else value
+
+
+def unescape_formula(value: Any) -> Any:
+    """The value that `escape_formula` was given."""
+    return value.removeprefix("'") if _is_risky(value) else value
+
+
+def _is_risky(value: object) -> bool:
+    if not isinstance(value, str) or _NEGATIVE_NUMBER.fullmatch(value):
+        return False
+    text = value.lstrip("'")
+    return text.lstrip().startswith(_FORMULA_STARTS) or text[:1] in ("\t", "\r")
