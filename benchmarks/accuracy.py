@@ -1,4 +1,4 @@
-"""The default prior's error beside Grenander's estimate, and its coverage, given the direction."""
+"""The error of the S-path model under Gamma(), beside Grenander's estimate, given the direction."""
 
 from benchmarks.harness import Report, on_all_cores
 from benchmarks.truths import FURTHER, REPLICATIONS, STANDARD, by_truth, overall, score, tasks

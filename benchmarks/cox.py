@@ -19,14 +19,15 @@ def sample(units: int) -> pd.DataFrame:
     return pd.DataFrame(z, columns=list("abcde")).assign(time=np.minimum(time, 3), event=time < 3)
 
 
-def with_spath(rows: pd.DataFrame, shape: str) -> dict[str, object]:
-    def work() -> pd.DataFrame:
+def with_spath(rows: pd.DataFrame, prior: sp.Gamma | None = None) -> dict[str, object]:
+    def work() -> sp.Posterior:
         data = sp.LifetimeData(rows["time"], rows["event"], covariates=rows[list("abcde")])
-        return sp.fit(data, shape=shape).diagnostics().set_index("quantity").loc[list("abcde")]
+        return sp.fit(data, prior=prior)
 
-    seconds, table = timed(work, 1)
+    seconds, post = timed(work, 1 if prior else 3)
+    table = post.diagnostics().set_index("quantity").loc[list("abcde")]
     figures = {"seconds": seconds, "ESS": table["ess"].min(), "R-hat less 1": table["r_hat"].max() - 1}
-    return {"work": f"spath, {len(rows):,} units, shape {shape}", **figures}
+    return {"work": f"spath, {len(rows):,} units, {prior or 'the default'}", **figures}
 
 
 def run(report: Report) -> None:
@@ -34,10 +35,11 @@ def run(report: Report) -> None:
 
     rows = sample(UNITS)
     lifelines, _ = timed(lambda: CoxPHFitter().fit(rows, "time", "event"))
-    fits = [with_spath(rows, "auto"), with_spath(rows, "decreasing"), with_spath(sample(10 * UNITS), "auto")]
+    fits = [with_spath(rows), with_spath(sample(10 * UNITS)), with_spath(rows, sp.Gamma())]
     table = pd.DataFrame([*fits, {"work": f"lifelines, {UNITS:,} units", "seconds": lifelines}])
     report.table(table)
-    report.at_most("time over lifelines'", table["seconds"][0] / lifelines, 10)
+    report.at_most("time over lifelines'", table["seconds"][0] / lifelines, 2)
+    report.at_most("time of ten times the rows", table["seconds"][1] / table["seconds"][0], 12)
+    report.at_most("time over lifelines', with a named prior", table["seconds"][2] / lifelines, 10)
     report.at_least("least ESS of a coefficient", table["ESS"].min(), 400)
     report.at_most("greatest R-hat less 1", table["R-hat less 1"].max(), 0.01)
-    report.at_most("time of ten times the rows", table["seconds"][2] / table["seconds"][0], 12)

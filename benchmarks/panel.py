@@ -22,7 +22,8 @@ class Case:
     staggered: bool = False
 
     @cached_property
-    def _integral(self) -> tuple[Floats, Floats]:
+    def integral(self) -> tuple[Floats, Floats]:
+        """The cumulative hazard on a fine grid of times, and that grid."""
         times = self.end * np.append(
             0, np.union1d(np.geomspace(1e-24, 1, 20_000), np.linspace(0, 1, 40_001)[1:])
         )
@@ -30,7 +31,7 @@ class Case:
 
     def sample(self, n: int, seed: int) -> sp.LifetimeData:
         rng = np.random.default_rng([seed, n, *self.name.encode()])
-        life = np.interp(rng.standard_exponential(n), *self._integral, right=np.inf)
+        life = np.interp(rng.standard_exponential(n), *self.integral, right=np.inf)
         followed = self.end * (1 - rng.random(n)) if self.staggered else np.full(n, self.end)
         return sp.LifetimeData(np.minimum(life, followed), life <= followed)
 

@@ -1,7 +1,8 @@
-"""A default fit of a decreasing hazard, beside PyMC with nutpie and beside lifelines."""
+"""The default fit and the S-path model, beside PyMC with nutpie and beside lifelines."""
 
 import logging
 import time
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from spath_core.experiments.paper import END, TIMES
 from spath_core.posterior.diagnostics import diagnose
 
 BINS = 50
+SIZES = (30, 150, 500, 690, 1_140, 2_000, 20_000)  # 690 and 1,140 are just below limits of the S-path model
 
 
 def sample(units: int) -> sp.LifetimeData:
@@ -25,9 +27,9 @@ def least_ess(draws: Floats) -> float:
     return diagnose({str(k): draws[..., k] for k in range(draws.shape[2])})["ess"].min()
 
 
-def to_bands(data: sp.LifetimeData, **settings: str) -> sp.Posterior:
+def to_bands(data: sp.LifetimeData, **settings: Any) -> sp.Posterior:
     """From plain arrays, as the others start, to the default curve with its band."""
-    posterior = sp.fit(sp.LifetimeData(data.time, data.event, entry=data.entry), **settings)  # type: ignore[arg-type]
+    posterior = sp.fit(sp.LifetimeData(data.time, data.event, entry=data.entry), **settings)
     posterior.hazard()
     return posterior
 
@@ -55,13 +57,11 @@ def with_pymc(units: int) -> tuple[float, float, float]:
     return time.perf_counter() - began, sampling, least_ess(draws[..., np.searchsorted(edges, TIMES) - 1])
 
 
-def at_scale(units: int, method: str = "auto") -> tuple[float, float, float]:
+def at_scale(units: int, settings: dict[str, Any], repeats: int = 3) -> tuple[float, float, float]:
     """The seconds, the process's peak megabytes, and the least ESS of the chains' own states."""
-    to_bands(sample(50), shape="decreasing", method="jump").diagnostics()
+    to_bands(sample(3000), **settings | {"draws": 10, "method": "jump" if settings else "auto"}).diagnostics()
     data = sample(units)
-    seconds, posterior = timed(
-        lambda: to_bands(data, shape="decreasing", method=method), 3 if method == "auto" else 1
-    )
+    seconds, posterior = timed(lambda: to_bands(data, **settings), repeats)
     return seconds, peak_megabytes(), posterior.diagnostics(TIMES)["ess"].min()
 
 
@@ -74,36 +74,32 @@ def with_lifelines(units: int) -> float:
 
 def run(report: Report) -> None:
     in_fresh_process(with_pymc, 1000)  # fills its cache on disk, as warm_up does for spath
-    pymc, sampling, pymc_ess = np.median([in_fresh_process(with_pymc, 1000) for _ in range(3)], axis=0)
-    data = sample(1000)
-    seconds, posterior = timed(lambda: to_bands(data, shape="decreasing"), 5)
-    ess = least_ess(posterior.hazard_draws(TIMES))
-    tenth, million = (in_fresh_process(at_scale, units) for units in (100_000, 1_000_000))
-    largest, lifelines = (
-        in_fresh_process(at_scale, 5_750, "exact"),
-        in_fresh_process(with_lifelines, 1_000_000),
-    )
-    examples = {name: timed(lambda name=name: to_bands(sp.example(name)))[0] for name in EXAMPLES}  # type: ignore[misc]
+    pymc, sampling, pymc_ess = in_fresh_process(with_pymc, 1000)
+    lifelines = in_fresh_process(with_lifelines, 1_000_000)
+    named, given = {"prior": sp.Gamma()}, {"prior": sp.Gamma(), "shape": "decreasing"}
+    default, any_shape, one_shape = (in_fresh_process(at_scale, 1_000_000, x) for x in ({}, named, given))
+    largest = in_fresh_process(at_scale, 5_750, given | {"method": "exact"}, 1)
+    sets = {f"{n:,} units": sample(n) for n in SIZES} | {name: sp.example(name) for name in EXAMPLES}
+    times = {name: timed(lambda data=data: sp.fit(data).hazard(), 1)[0] for name, data in sets.items()}  # type: ignore[misc]
+    seconds, posterior = timed(lambda: to_bands(sample(1000), **given))
 
     rows = [
-        ("spath, 1,000 units", seconds, None, ess),
         ("PyMC, 1,000 units", pymc, None, pymc_ess),
         ("PyMC, its sampling alone", sampling, None, pymc_ess),
-        (f"spath, exact, {sample(5_750).n_events:,} events", *largest),
-        ("spath, 100,000 units", *tenth),
-        ("spath, 1,000,000 units", *million),
-        ("lifelines, 1,000,000 units", lifelines, None, None),
-        *((f"spath, any shape, {name}", value, None, None) for name, value in examples.items()),
+        ("lifelines, a million units", lifelines, None, None),
+        *((f"default, {name}", value, None, None) for name, value in times.items()),
+        ("default, a million units", *default),
+        ("Gamma(), any shape, a million units", *any_shape),
+        ("Gamma(), decreasing, a million units", *one_shape),
+        ("Gamma(), decreasing, 1,000 units", seconds, None, least_ess(posterior.hazard_draws(TIMES))),
+        (f"Gamma(), decreasing, exact, {sample(5_750).n_events:,} events", *largest),
     ]
     report.table(pd.DataFrame(rows, columns=["work", "seconds", "peak MB", "least ESS"]))
-    report.at_most("1,000 units, time over PyMC's", seconds / pymc, 1 / 8)
-    report.at_least(
-        "1,000 units, effective draws a second over PyMC's", ess / seconds / (pymc_ess / sampling), 5
-    )
-    report.at_most("slowest example, time over PyMC's", max(examples.values()) / pymc, 1 / 2)
+    report.at_most("slowest default fit up to 20,000 units, time over PyMC's", max(times.values()) / pymc, 1)
+    report.at_most("a million units, time over lifelines'", default[0] / lifelines, 1.5)
+    report.at_most("a million units, peak MB", default[1], 1000)
+    report.at_most("the same with a named prior, time over lifelines'", any_shape[0] / lifelines, 12)
+    report.at_most("the same with a given shape too", one_shape[0] / lifelines, 3)
+    report.at_least("its least ESS", one_shape[2], 400)
+    report.at_most("a named prior and a given shape on 1,000 units, time over PyMC's", seconds / pymc, 1 / 8)
     report.at_most("exact at its limit, peak MB", largest[1], 1000)
-    report.at_most("a million units, time over lifelines'", million[0] / lifelines, 4)
-    report.at_least("a million units, least ESS", million[2], 400)
-    report.at_most("a million units, peak MB", million[1], 1000)
-    report.at_most("a million units, time over 100,000's", million[0] / tenth[0], 10)
-    report.at_most("a million units, memory over 100,000's", million[1] / tenth[1], 10)

@@ -1,4 +1,4 @@
-"""The hazards that accuracy is measured on, and how one fit is scored."""
+"""The hazards that the S-path model's accuracy is measured on, and how one fit is scored."""
 
 from dataclasses import dataclass
 
@@ -65,27 +65,23 @@ FURTHER = (
     Truth("a step up", sp.StepHazard([1], [0.3, 1.5]), "increasing", end=3),
     Truth("wear over a floor", sp.Weibull(1, 3) + sp.Weibull(5, 2), "increasing", end=3),
 )
-BATHTUB = Truth("bathtub", sp.Weibull(0.5, 4) + sp.Weibull(5, 2), "bathtub", end=3)
-HUMP = Truth("hump", sp.LogNormal(-float(np.log(3)), 0.8), "hump", end=3)
 
 
-def score(task: tuple[Truth, Floats, int, int, str]) -> dict[str, object]:
+def score(task: tuple[Truth, Floats, int, int]) -> dict[str, object]:
     """One replication: the mean squared relative errors at the deciles, and the share of bands that cover."""
     # The fits are exact, so one chain gives the same mean as four, and 1,000 independent curves.
-    truth, times, n, seed, shape = task
+    truth, times, n, seed = task
     data, true = truth.sample(n, seed), truth.hazard.hazard(times)
-    table = sp.fit(data, shape=shape, chains=1, seed=seed).hazard(times)
-    estimates = {"error": table["mean"]}
-    if truth.shape in ("decreasing", "increasing"):
-        estimates["grenander"] = sp.grenander(data, times, shape=truth.shape)["hazard"]
+    table = sp.fit(data, shape=truth.shape, prior=sp.Gamma(), chains=1, seed=seed).hazard(times)
+    estimates = {"error": table["mean"], "grenander": sp.grenander(data, times, shape=truth.shape)["hazard"]}
     errors = {name: float(((values / true - 1) ** 2).mean()) for name, values in estimates.items()}
     covered = ((table["lower"] <= true) & (true <= table["upper"])).mean()
     return {"truth": truth.name, "units": n, **errors, "coverage": covered}
 
 
-def tasks(truths: tuple[Truth, ...], seeds: range, shape: str | None = None) -> list[tuple]:
+def tasks(truths: tuple[Truth, ...], seeds: range) -> list[tuple]:
     deciles = {truth: truth.deciles() for truth in truths}
-    return [(t, deciles[t], n, seed, shape or t.shape) for n in SIZES for t in truths for seed in seeds]
+    return [(t, deciles[t], n, seed) for n in SIZES for t in truths for seed in seeds]
 
 
 def by_truth(scores: list[dict[str, object]]) -> pd.DataFrame:

@@ -107,7 +107,9 @@ def test_the_default_is_near_turnbulls_estimate(name):
     post = sp.fit(
         sp.LifetimeData.from_intervals(rows["lower"], rows["upper"], count=rows.get("count")), chains=1
     )
-    assert (np.abs(post.survival(r["times"])["mean"] - r["turnbull"]) < 2.5 * np.array(r["turnbull_se"])).all()
+    assert (
+        np.abs(post.survival(r["times"])["mean"] - r["turnbull"]) < 2.5 * np.array(r["turnbull_se"])
+    ).all()
     assert post.warnings == () and post.checks()["check"].iloc[0] == "Turnbull"
     assert post.fit_check(replications=1)["observed"].iloc[-1] == sp.turnbull(post.data)["survival"].iloc[-1]
 
@@ -170,7 +172,9 @@ def with_coefficients(name):
 
 
 @pytest.mark.parametrize("prior", slow_except([None, sp.Gamma()], [None]), ids=repr)
-@pytest.mark.parametrize("name", ["bcdeter", "heart", "cgd_all", "veteran"])
+@pytest.mark.parametrize(
+    "name", slow_except(["bcdeter", "heart", "cgd_all", "veteran"], ["bcdeter", "heart"])
+)
 def test_coefficients_are_within_half_a_standard_error_of_rs(name, prior):
     table, r = sp.fit(with_coefficients(name), prior=prior, draws=500, chains=1).coefficients(), IN_R[name]
     assert (np.abs(table["mean"] - r["coef"]) < 0.5 * np.array(r["se"])).all()
@@ -243,7 +247,7 @@ def test_strata_remedy_a_failed_check_of_proportionality():
     assert [own.shapes.best for own in post._fitted.strata.values()] == ["decreasing", "increasing"]
 
 
-@pytest.mark.parametrize("covariates", [(), ("karnofsky_score",)])
+@pytest.mark.parametrize("covariates", slow_except([(), ("karnofsky_score",)], [()]))
 @pytest.mark.parametrize("prior", slow_except([None, sp.Gamma()], [None]), ids=repr)
 def test_a_stratified_fit_can_be_continued_saved_and_reopened(prior, covariates):
     settings = sp.Settings(shape="decreasing", prior=prior, draws=10, chains=2, burn_in=5)
