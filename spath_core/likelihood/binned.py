@@ -45,7 +45,8 @@ class BinnedLikelihood:
         self._totals, self._weighted, self._prior = np.empty(0), None, (self.mode, self.precision)
         if regression is not None:
             self._totals = regression.event_totals
-            self._weighted = WeightedExposure(regression, self.mode, self.precision, bins.edges)
+            precision = None if prepared.tempered else self.precision
+            self._weighted = WeightedExposure(regression, self.mode, precision, bins.edges)
             self._prior = prepared.given_others or (
                 0 * self.mode,
                 np.eye(len(self.mode)) / regression.prior_sd**2,

@@ -12,6 +12,7 @@ from spath_core.likelihood.timeline import Timeline
 _EVEN_BINS = 16
 _MIN_EVENTS_AT_ENDS = 2
 _MAX_GROWTH = 1.5  # of time over one bin, so that a hazard like a power of time is nearly level within it
+_MAX_WIDENING = 16.0  # from one bin to the next, before the wider one is divided
 _OFFSET = 0.00371  # keeps even edges off round times, where a change of units could move an event across one
 
 
@@ -54,15 +55,15 @@ def make_bins(timeline: Timeline, turning_point: float | None = None) -> Bins:
     first, median = timeline.event_times([1, (n + 1) // 2]) if n else (end, (start + end) / 2)
     shift = min(0.002 * median, first / 2)
     even = start + (end - start) * (np.arange(1, _EVEN_BINS) + _OFFSET) / _EVEN_BINS
-    coarse = np.unique(np.r_[start, _between_events(timeline), even, end])
+    by_events = np.unique(np.r_[start, _between_events(timeline), end])
+    coarse = np.union1d(by_events, even)
 
     logs = np.log(coarse + shift)
     parts = np.ceil(np.diff(logs) / math.log(_MAX_GROWTH) - _OFFSET).astype(int)
     finer = [np.linspace(logs[k], logs[k + 1], parts[k] + 1)[1:-1] for k in np.flatnonzero(parts > 1)]
     around = [] if turning_point is None else turning_point * np.array([1 - 1e-9, 1 + 1e-9])
-    edges = np.unique(
-        np.clip(np.r_[coarse, np.exp(np.concatenate([[], *finer])) - shift, around], start, end)
-    )
+    edges = np.r_[coarse, np.exp(np.concatenate([[], *finer])) - shift, _graded(by_events), around]
+    edges = np.unique(np.clip(edges, start, end))
 
     exposure = np.diff(timeline.exposure_at(edges))
     events = np.diff(timeline.events_at(edges)).astype(float)
@@ -80,6 +81,20 @@ def _between_events(timeline: Timeline) -> Floats:
     before = np.searchsorted(timeline.events, ranks[ranks > 0])
     before = before[timeline.events[before] < n]
     return (timeline.knots[before] + timeline.event_times(timeline.events[before] + 1)) / 2
+
+
+def _graded(edges: Floats) -> Floats:
+    """Further edges, at doubling distances, in each bin that is far wider than its neighbour.
+
+    The hazard changes fast there, as at the end of a period with no failures. A smooth curve could otherwise
+    rise between the wide bin's centre and its end, where the binned likelihood would not see it.
+    """
+    widths, added = np.diff(edges), [np.empty(0)]
+    for narrow, wide, side in ((widths[:-1], widths[1:], 1), (widths[1:], widths[:-1], -1)):
+        for k in np.flatnonzero(wide > (_MAX_WIDENING + _OFFSET) * narrow):
+            doublings = np.arange(1, math.log2(wide[k] / narrow[k]) - 1 - _OFFSET)
+            added.append(edges[k + 1] + side * narrow[k] * 2**doublings)
+    return np.concatenate(added)
 
 
 def _centres(timeline: Timeline, edges: Floats, exposure: Floats) -> Floats:

@@ -56,12 +56,14 @@ class _TimeAtRisk:
 
 
 class WeightedExposure:
-    """The exposure of each bin as a function of θ."""
+    """The exposure of each bin as a function of θ. With no `precision` about `mode`, no row is expanded."""
 
-    def __init__(self, regression: Regression, mode: Floats, precision: Floats, edges: Floats) -> None:
+    def __init__(self, regression: Regression, mode: Floats, precision: Floats | None, edges: Floats) -> None:
         terms, units, self._mode = regression.terms, regression.risk_set.units, mode
-        variance = (np.linalg.solve(np.linalg.cholesky(precision), terms) ** 2).sum(axis=0)
-        steady = variance < _MAX_EXPANDED_SD**2
+        steady = np.zeros(len(units), bool)
+        if precision is not None:
+            variance = (np.linalg.solve(np.linalg.cholesky(precision), terms) ** 2).sum(axis=0)
+            steady = variance < _MAX_EXPANDED_SD**2
         exact, expanded = np.flatnonzero(~steady), np.flatnonzero(steady)
         self._terms, self._units = terms[:, exact].T.copy(), units[exact]
         self._exact = _TimeAtRisk(regression, edges, exact)

@@ -30,7 +30,13 @@ LogDensity = Callable[[Floats], tuple[float, Floats]]
 def precision_at(log_density: LogDensity, theta: Floats, prior_sd: float) -> Floats:
     """Minus the Hessian, by differences of the gradient, and in no direction less than the prior's."""
     step, gradient = 1e-5 * min(prior_sd, 1), log_density(theta)[1]
-    rows = np.array([gradient - log_density(theta + step * unit)[1] for unit in np.eye(len(theta))]) / step
+
+    def along(unit: Floats) -> Floats:
+        value, ahead = log_density(theta + step * unit)
+        # The search for a mode can end where a weight is about to overflow.
+        return gradient - ahead if value > -math.inf else log_density(theta - step * unit)[1] - gradient
+
+    rows = np.array([along(unit) for unit in np.eye(len(theta))]) / step
     values, vectors = np.linalg.eigh((rows + rows.T) / 2)
     return (vectors * np.maximum(values, prior_sd**-2)) @ vectors.T
 

@@ -42,6 +42,7 @@ class Prepared:
         intervals: the rows, if some have their event in an interval. `timeline` then spreads those events.
         strata: with covariates and strata, each stratum by itself. The other attributes then only pool them.
         given_others: for one such stratum, the mean and the precision of the coefficients given the rest.
+        tempered: whether an outlying row made `mode` be shrunk. The posterior may then lie far from it.
     """
 
     timeline: Timeline
@@ -51,6 +52,7 @@ class Prepared:
     intervals: IntervalRows | None = None
     strata: dict[str, "Prepared"] = field(default_factory=dict)
     given_others: tuple[Floats, Floats] | None = None
+    tempered: bool = False
 
     @property
     def scaling(self) -> Scaling:
@@ -94,11 +96,13 @@ def prepare(
             "group has no events or all of the first ones. The size of the estimate comes from the prior."
         )
         warnings.append(warning(text, "separation"))
+    shrunk = False
     for regression in regressions:
         theta, row = tempered(regression, theta)
+        shrunk |= row is not None
         if row is not None and not separated:
             warnings.append(_outlier(design, regression, theta, row))
-    parts = [_weighted(regression, notes, (theta, precision), resolution) for regression, notes in built]
+    parts = [replace(_weighted(*own, (theta, precision), resolution), tempered=shrunk) for own in built]
     if data.strata is None:
         return replace(parts[0], notes=(*warnings, *parts[0].notes))
     priors = without_each_stratum(regressions, theta)

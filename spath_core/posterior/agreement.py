@@ -16,6 +16,7 @@ from spath_core.models.curves import HazardCurves
 _PERIOD_Z = 3.6  # several hundred overlapping periods are tried
 _MIN_RATIO = 1.15  # between the events seen and expected in a period
 _MIN_EVENTS = 5  # by which they differ
+_MIN_EVENTS_A_ROOT = 0.25  # the same, over the root of all events: a handful among very many do not matter
 _SURVIVAL_Z = 3.0
 _MIN_SURVIVAL_GAP = 0.01
 _MIN_AT_RISK = 5  # with fewer, Kaplan-Meier is too rough to compare with
@@ -66,9 +67,8 @@ def worst_period(totals: Totals) -> Period | None:
     inside = seen[last] - seen[first], expected[last] - expected[first]
     own = _deviance(*inside)
     outside = _deviance(seen[-1] - inside[0], expected[-1] - inside[1])
-    matters = np.maximum(*inside) > np.maximum(
-        _MIN_RATIO * np.minimum(*inside), np.minimum(*inside) + _MIN_EVENTS
-    )
+    fewer, least = np.minimum(*inside), max(_MIN_EVENTS, _MIN_EVENTS_A_ROOT * np.sqrt(seen[-1]))
+    matters = np.maximum(*inside) > np.maximum(_MIN_RATIO * fewer, fewer + least)
     if not (failing := matters & (own >= outside) & (own + outside > _PERIOD_Z**2)).any():
         return None
     k = int(np.argmax(own * failing))

@@ -69,7 +69,8 @@ def run_checks(
     if data.lower is None:
         yield _outcome("heaped times", first(_Comparison.heaps), "Events do not bunch at certain times.")
     enough = f"{counted(data.n_events, 'event')} are enough for this model."
-    yield _outcome("enough events", few_events(data, len(design.terms)), enough, of_fit=False)
+    too_few_for_a_shape = few_events(data, 0) is not None  # any curve is then within chance of a constant
+    yield _outcome("enough events", few_events(data, len(design.terms)), enough, of_fit=too_few_for_a_shape)
     mixed = "The draws are independent." if fitted.independent else "The chains agree and mix well."
     yield _outcome("Monte Carlo", convergence, mixed, of_fit=False)
 
@@ -159,8 +160,9 @@ class _Comparison:
     def _remedy(self) -> str:
         """What to do about a fit that misses the data. It depends on what the user had fixed."""
         settings, shape = self._settings, self._settings.shape
+        nothing_to_free = "Do not rely on the curves there, and check how the times were recorded."
         if is_automatic(settings) and shape == "auto" and settings.turning_point is None:
-            return "Do not rely on the curves there, and check how the times were recorded."
+            return nothing_to_free
         best = self._best_shape()
         if shape not in ("auto", best):
             more = " and leave the prior and the method out" if best == "wavy" else ""
@@ -173,6 +175,8 @@ class _Comparison:
                 f"The data contradict a turning point at {settings.turning_point:.6g}. Leave it out to have "
                 "it estimated."
             )
+        if is_automatic(settings):
+            return nothing_to_free
         why = "The hazard turns more than once, and this" if best == "wavy" else "This"
         return (
             f"{why} model cannot follow it. Leave the prior and the method out (Automatic) for one that can."

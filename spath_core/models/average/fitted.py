@@ -138,9 +138,9 @@ def restore(node: Node) -> FittedAverage:
     require_indices(numbers, total, total)
     require(len(np.unique(numbers)) == total and set(fitted.turns) <= set(TURNING))
     require(fitted.weights and set(fitted.weights) <= set(PRIOR_ODDS))
-    require(
-        all(isinstance(x, float) for x in (fitted.log_evidence, fitted.efficiency, *fitted.weights.values()))
-    )
+    shares = np.array([fitted.efficiency, *fitted.weights.values()])
+    require_numbers(np.append(shares, fitted.log_evidence), (len(shares) + 1,))
+    require(shares.min() >= 0 and abs(shares[1:].sum() - 1) < 1e-6)
     for times, probability in fitted.turns.values():
         require_rising(times)
         require_numbers(probability, times.shape)

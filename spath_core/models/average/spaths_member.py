@@ -53,8 +53,8 @@ class SPathMember:
         self.turns = np.zeros((len(TURNING), len(bins.events)))
         for row, shape in zip(self.turns, TURNING, strict=True):
             if own := model.hypotheses_of(shape):  # a point of the grid stands for the times nearest to it
-                points = self._points[own]
-                borders = np.r_[bins.edges[0], (points[:-1] + points[1:]) / 2, bins.edges[-1]]
+                points = np.pad(self._points[own], 1, "reflect", reflect_type="odd")
+                borders = np.clip((points[:-1] + points[1:]) / 2, bins.edges[0], bins.edges[-1])
                 row += np.diff(np.interp(bins.edges, borders, np.append(0, np.cumsum(softmax(logs)[own]))))
 
     def draw(self, count: int, rng: np.random.Generator, monitor: Monitor) -> MemberDraws:
