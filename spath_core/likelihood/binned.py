@@ -45,7 +45,8 @@ class BinnedLikelihood:
         self._totals, self._weighted, self._prior = np.empty(0), None, (self.mode, self.precision)
         if regression is not None:
             self._totals = regression.event_totals
-            precision = None if prepared.tempered else self.precision
+            # Spreading events over their intervals draws the mode towards 0, far from the posterior.
+            precision = None if prepared.tempered or rows is not None else self.precision
             self._weighted = WeightedExposure(regression, self.mode, precision, bins.edges)
             self._prior = prepared.given_others or (
                 0 * self.mode,

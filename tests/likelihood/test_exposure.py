@@ -88,3 +88,17 @@ def test_no_row_is_expanded_about_a_mode_that_an_outlier_has_shrunk():
     np.testing.assert_allclose(
         likelihood.expected_events(theta[None])[0] / likelihood.bins.crude_rate, expected, rtol=1e-3
     )
+
+
+@pytest.mark.slow
+def test_wide_intervals_do_not_shrink_a_coefficient():
+    """Each unit is seen at two visits. Events that are spread between them show half of the effect."""
+    rng, rows = np.random.default_rng(0), np.arange(2000)
+    x = rng.normal(size=2000)
+    visits = np.c_[np.zeros(2000), np.sort(rng.uniform(0, 4, (2000, 2))), np.full(2000, np.inf)]
+    after = (visits < rng.exponential(np.exp(-1.5 * x))[:, None]).sum(axis=1)
+    data = sp.LifetimeData.from_intervals(
+        visits[rows, after - 1], visits[rows, after], covariates=pd.DataFrame({"x": x})
+    )
+    row = sp.fit(data, draws=50).coefficients().iloc[0]
+    assert abs(row["mean"] - 1.5) < 3 * row["sd"] < 0.25
