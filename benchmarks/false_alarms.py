@@ -69,7 +69,7 @@ def warning_codes(study: Study) -> list[str]:
 
 def tabulate(studies: list[Study], codes: list[list[str]], by: str) -> pd.DataFrame:
     """For each prior and each value of `by`: the number of fits, the share that warned, and what about."""
-    table = pd.DataFrame(studies).assign(codes=codes, warned=[bool(own) for own in codes])
+    table = pd.DataFrame(studies).assign(codes=pd.Series(codes), warned=[bool(own) for own in codes])
     return table.groupby(["prior", by], sort=False, as_index=False).agg(
         fits=("warned", "size"), warned=("warned", "mean"), about=("codes", _most_common)
     )
