@@ -2,6 +2,7 @@
 
 import json
 import os
+import tokenize
 import zipfile
 import zlib
 from importlib.metadata import version
@@ -23,6 +24,7 @@ _DOCUMENT = "analysis.json"
 _MAX_BYTES = 8_000_000_000
 _MAX_DOCUMENT_BYTES = 50_000_000
 _DAMAGE = (ArithmeticError, AttributeError, EOFError, LookupError, MemoryError, RuntimeError, TypeError)
+_UNPARSABLE = (SyntaxError, tokenize.TokenError, zipfile.BadZipFile, zlib.error)  # of a header or the zip
 
 
 def save(posterior: Analysis, file: File) -> None:
@@ -90,7 +92,7 @@ def load(file: File) -> Analysis:
         raise
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise DataError(f"Cannot read {quoted(file)}: {error.strerror}. Give a saved analysis.") from None
-    except (*_DAMAGE, OSError, ValueError, zipfile.BadZipFile, zlib.error):
+    except (*_DAMAGE, *_UNPARSABLE, OSError, ValueError):
         raise DataError(
             "This file is damaged, or is not an analysis that spath saved. Use another copy of it, or fit "
             "the data again."

@@ -44,6 +44,12 @@ def require_numbers(array: np.ndarray, shape: tuple[int, ...]) -> None:
     require(array.dtype == np.float64 and array.shape == shape and np.isfinite(array).all())
 
 
+def require_nonnegative(array: np.ndarray, shape: tuple[int, ...]) -> None:
+    """Require finite floats in an array of this shape, none below 0 by more than rounding."""
+    require_numbers(array, shape)
+    require(array.min(initial=0) >= -1e-9 * array.max(initial=0))
+
+
 def require_rising(array: np.ndarray) -> None:
     """Require at least two finite floats, in strictly increasing order."""
     require_numbers(array, (len(array),))
@@ -76,7 +82,7 @@ def timeline_node(timeline: Timeline) -> Node:
 def read_timeline(node: Node) -> Timeline:
     timeline = Timeline(*values_of(node, _TIMELINE))
     require_rising(timeline.knots)
-    require_numbers(np.stack([timeline.at_risk, timeline.exposure]), (2, len(timeline.knots)))
+    require_nonnegative(np.stack([timeline.at_risk, timeline.exposure]), (2, len(timeline.knots)))
     require_indices(timeline.events, timeline.n_events + 1, len(timeline.knots))
     require((np.diff(timeline.events) >= 0).all())
     return timeline
@@ -89,7 +95,7 @@ def curves_node(curves: StepCurves) -> Node:
 def read_curves(node: Node, draws: int) -> StepCurves:
     curves = StepCurves(*values_of(node, _CURVES))
     require_indices(curves.first, len(curves.end) + 1, draws + 1)
-    require_numbers(curves.level, curves.end.shape)
+    require_nonnegative(curves.level, curves.end.shape)
     require((np.diff(curves.first) > 0).all() and curves.end.ndim == 1 and (curves.end > 0).all())
     require((curves.end[curves.first[1:] - 1] == np.inf).all())
     return curves

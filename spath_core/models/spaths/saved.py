@@ -13,6 +13,7 @@ from spath_core.models.saved import (
     read_timeline,
     require,
     require_indices,
+    require_nonnegative,
     require_numbers,
     require_rising,
     timeline_node,
@@ -100,10 +101,12 @@ def read_draws(node: Node, model: SPathModel) -> Draws:
         _check_cells(model, cells, mesh, n)
     for part in draws.cell_probabilities or ():
         _check_sizes(model, part)
-        require_numbers(part.probability, part.size.shape)
-        require((np.diff(part.event) >= 0).all() and isinstance(part.weight, float))
+        require_nonnegative(part.probability, part.size.shape)
+        require(
+            (np.diff(part.event) >= 0).all() and isinstance(part.weight, float) and 0 <= part.weight < np.inf
+        )
     if draws.hypothesis_probability is not None:
-        require_numbers(draws.hypothesis_probability, (len(model.hypotheses),))
+        require_nonnegative(draws.hypothesis_probability, (len(model.hypotheses),))
     return draws
 
 
