@@ -56,7 +56,7 @@ def _foreign_cells(raw: bytes) -> list[bytes]:
     """The first distinct cells that are not ASCII."""
     found = re.search(rb"[\x80-\xff]", raw)
     sample = raw[max(found.start() - 100, 0) : found.start() + _SAMPLE_BYTES] if found else b""
-    return list(dict.fromkeys(cell for cell in re.split(rb'[\0-\x1f,;"]', sample) if not cell.isascii()))
+    return list(dict.fromkeys(cell for cell in re.split(rb'[\0-\x1f,;|"]', sample) if not cell.isascii()))
 
 
 def to_utf8(raw: bytes, encoding: str | None, notes: NoteList) -> bytes:
@@ -109,7 +109,7 @@ def _from_code_page(raw: bytes, sample: bytes, notes: NoteList) -> str:
         notes.add("stray-bytes", "The file is UTF-8 with some stray bytes, which were read as Windows-1252.")
         return raw.decode(errors="surrogateescape").translate({0xDC00 + b: c for b, c in _WESTERN.items()})
     cells = _foreign_cells(sample)
-    encoding = _code_page(b" ".join(cells))
+    encoding = _code_page(b" ".join(word for cell in cells for word in cell.split() if not word.isascii()))
     notes.add(
         "encoding-guessed",
         f"The file is not UTF-8 and was read as {encoding}, which gives "

@@ -133,7 +133,10 @@ def _strip_symbols(cells: pd.Series) -> tuple[pd.Series, Bools, str | None]:
     present = cells.dropna()
     first = str(present.iloc[0]).lower() if len(present) else ""
     for suffix in (first.lstrip("0123456789.,' +-"), first[:1]):
-        if suffix in _UNIT_OF or suffix in ("%", "$", "€", "£"):
+        # A few doses such as "10 mg" are levels, but many sizes such as "18 mm" are a measurement.
+        is_unit = re.fullmatch(r"[^\d\s]{1,6}", suffix) and first.endswith(f" {suffix}")
+        measured = is_unit and not is_duration(first) and present.head(1000).nunique() > 10
+        if measured or suffix in _UNIT_OF or suffix in ("%", "$", "€", "£"):
             bare = cells.str.lower().str.removesuffix(suffix).str.removeprefix(suffix).str.strip()
             if (bare.dropna().str.len() < present.str.len()).all():
                 return bare, plus, _UNIT_OF.get(suffix)

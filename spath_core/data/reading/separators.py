@@ -35,6 +35,9 @@ def find_separator(lines: list[str]) -> str:
         is_duration(x.strip()) and not re.search(r"\d [^\W\d]\b", x) for x in lines[1:]
     ):
         return NO_SEPARATOR
+    for separator in ",;":  # one column, with a separator at the end of each line
+        if lines and all(re.fullmatch(rf"[^\t;|{separator}]*{separator}\s*", x) for x in lines):
+            return separator
     scores: dict[str, tuple[bool, bool, bool]] = {}
     for separator in "\t;|, ":
         rows = list(records(lines, separator))

@@ -81,7 +81,10 @@ def read_spans(
             f"The end is before the start in {rows.name(backwards)}: from {date_label(start[backwards][0])} "
             f"to {date_label(end[backwards][0])}. Correct those rows, or check the choice of columns."
         )
-    if unit >= TIME_UNITS["months"] and all(table.holds_months(str(x)) for x in (columns.start, columns.end)):
+    monthly = table.holds_months(str(columns.start)) and (
+        running.all() or table.holds_months(str(columns.end))
+    )
+    if monthly and unit >= TIME_UNITS["months"]:
         start, end, unit = _in_months(start), _in_months(end), round(unit / TIME_UNITS["months"])
         entry = None if entry is None else _in_months(entry)
     return (end - start) / unit, event, None if entry is None else np.maximum(entry - start, 0) / unit

@@ -48,11 +48,18 @@ def find_footer(columns: list[pd.Series], blank: Bools) -> Bools:
         else:
             break
         body[i] = False
+    spreads: list[int] = []  # a row such as "SD" goes with a summary below it, whichever formula it used
     for i, label in reversed(candidates.items()):
-        if label is None or _is_summary(columns, body, i, *label, alone=len(candidates) == 1):
-            footer[i:] = ~blank[i:]
+        with np.errstate(all="ignore"):
+            found = label is None or _is_summary(columns, body, i, *label, alone=len(candidates) == 1)
+        if found:
+            first = min([i, *spreads]) if label else i
+            footer[first:] = ~blank[first:]
             break
-        body[i] = True
+        if label and label[1] not in _MAIN:
+            spreads.append(i)
+        else:
+            body[[i, *spreads]], spreads = True, []
     return footer
 
 
@@ -87,13 +94,12 @@ def _is_summary(
     bare = re.fullmatch(rf"(?i)(?:{_WORDS[statistic]})(?: \(.*\))?[ :.]*", columns[j].iloc[i])
     if not bare or (alone and statistic not in _MAIN):
         return False
-    # A summary may be out of date. It still differs from a unit in its form, or a total in its size.
+    # A summary may be out of date. It still differs from a unit in its form.
     labels = columns[j][body]
     return bool(
         any(not column.iloc[i] and (column[body] != "").all() for column in others)
         or all(is_value(label) or not label for label in labels.head(100))
         or (statistic in _MAIN and len(labels) >= 5 and labels.is_unique)
-        or (statistic == "sum" and any(all(x > above.max() for above, x in pair) for pair in pairs))
     )
 
 
@@ -129,9 +135,15 @@ def check_no_totals(table: Table, name: str, times: Floats, notes: NoteList) -> 
                     "other rows. Remove the summaries, so that each row is a unit. If such a row is a unit, "
                     "change its label."
                 )
+        alone_at_end = labelled[-1] and labelled.sum() == 1 and len(times) > 1
+        if alone_at_end and "sum" in labels and times[-1] > times[:-1].max():
+            raise DataError(
+                f"In {table.rows.name(labelled)}, which is labelled as a total, {quoted(name)} is above all "
+                "the others but is not their sum. Remove the row if it is a total, or change its label."
+            )
         if len(times) > 5 and abs(times[:-1].sum() / times[-1] - 1) < 1e-9:
             reason = "The last time is the sum of all the others"
-        elif labelled[-1] and labelled.sum() == 1:
+        elif alone_at_end:
             reason = "The last row is labelled like a summary, but its numbers are those of a unit"
         else:
             return
