@@ -19,7 +19,8 @@ def test_a_closed_tab_stops_its_run_and_gives_its_memory_back(server, open_tab):
     tab = open_tab(server, "prior").click("Decreasing").click("Data").click("Simulate")
     before = process.memory_info().rss
     tab.fill("Units", 2_000_000).sees("2,000,000 units").click("Sampler")
-    tab.fill("Burn-in", 1_000_000).fill("Draws", 100_000).click("Start").sees("…")
+    tab.choose("Method", "Jump").fill("Burn-in", 1_000_000)
+    tab.fill("Draws", 100_000).click("Start").sees("…")
     assert eventually(lambda: process.cpu_percent(0.5) > 20)
     used = process.memory_info().rss - before
     assert used > 50e6
