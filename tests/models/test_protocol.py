@@ -169,7 +169,7 @@ def test_groups_are_compared():
         assert_quantile(table[column], probability, ratio)
     assert groups.survival_difference([1])["upper"].item() < 0
     assert groups.restricted_mean_difference(2)["upper"].item() < 0
-    assert kinds(groups.warnings) == [("toy-warning", "warning")] * 2
+    assert kinds(groups.warnings) == [("toy-warning", "warning")]  # both groups have it, so it is given once
 
 
 def test_the_report_describes_this_model(post):
