@@ -21,7 +21,7 @@ from spath_core.work import Purpose, stream
 
 MAX_CELLS = 20_000
 _BOOST_EVENTS = 4_000  # divided by the events, this caps the boost, which gains little on large data
-_MOVES_PER_CELL = ([50_000, 500_000], [48, 110])  # by events: a sharper posterior rejects more moves
+_MOVES_PER_CELL = ([50_000, 500_000], [48, 60])  # by events: a sharper posterior rejects more moves
 _STARTING_NATS = 4.0  # chains start at turning points that fit within this of the best
 
 
