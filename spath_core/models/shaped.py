@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from spath_core.arrays import Floats, Ints
+from spath_core.errors import ModelError
 from spath_core.likelihood.binned import BinnedLikelihood
 from spath_core.likelihood.bins import Bins
 from spath_core.likelihood.heaping import find_heaps
@@ -36,6 +37,9 @@ TURNING = ("bathtub", "hump")
 
 _COSTS = np.array([0.0, 0.5, 0.5, 1.5, 1.5, 3.0])  # in nats, in the order of ALL_CANDIDATES
 _SLACK = 1.0  # in nats: how much worse a curve may fit by turning at a given point than at its own
+_ROUNDING_NATS = 1e-6
+_UNWAVY_NATS = 1e3
+_MIN_SHARE_WAVY = 0.005
 _SURVEY = 1_000  # draws, from which the shapes' probabilities are counted
 _MAX_TRIES_A_DRAW = 8
 _DRAWS_AT_ONCE = 4_000
@@ -103,6 +107,8 @@ class ShapeRule:
         losses *= max(self._bins.events.sum(), 0.5)
         scores = np.column_stack([losses[:, :5], np.zeros(len(losses))]) + _COSTS
         least = scores.min(axis=1, keepdims=True)
+        if self._shape == "wavy":  # no curve can be flattened into this shape, so it must turn twice as it is
+            scores[losses[:, 3:5].min(axis=1) < _ROUNDING_NATS, 5] += _UNWAVY_NATS
         if self._point is not None:
             scores[:, 3:5] = np.maximum(scores[:, 3:5], losses[:, 5:] + _COSTS[3:5] - _SLACK)
             splits[:] = self._split
@@ -139,12 +145,15 @@ class ShapeRule:
 
         Also returns the other columns that the source gave for them.
         """
-        kept, tries = [], min(1.15 / max(share, 1e-9), _MAX_TRIES_A_DRAW)
-        for first in range(0, count, _DRAWS_AT_ONCE // 4):
-            size = min(count - first, _DRAWS_AT_ONCE // 4)
-            hazards, others = source(math.ceil(size * tries) + 10)
+        kept: list[tuple[np.ndarray, ...]] = []
+        tries = min(1.15 / max(share, 1e-9), _MAX_TRIES_A_DRAW)
+        while (size := min(count - sum(len(own[0]) for own in kept), _DRAWS_AT_ONCE // 4)) > 0:
+            hazards, others = source(math.ceil(size * tries) + 50)
             curves = self.classify(hazards)
-            nearest = np.sort(np.argsort(curves.excess.min(axis=1), kind="stable")[:size])
+            excess = curves.excess.min(axis=1)
+            nearest = np.sort(np.argsort(excess, kind="stable")[:size])
+            if self._shape == "wavy":
+                nearest = nearest[excess[nearest] < _UNWAVY_NATS]
             kept.append((*_rows(curves, nearest), others[nearest]))
         *columns, others = map(np.concatenate, zip(*kept, strict=True))
         return _Classified(*columns), others
@@ -189,6 +198,8 @@ class ShapedModel:
     def log_evidence(self) -> float:
         if not self._constrained:
             return self._model.log_evidence
+        if self._shape == "wavy" and (self._survey.excess[:, -1] < _UNWAVY_NATS).mean() < _MIN_SHARE_WAVY:
+            return -math.inf  # its wavy curves are too rare to find
         return self._model.log_evidence + self._rule.log_share(self._survey) - math.log(self._prior_share)
 
     @cached_property
@@ -280,7 +291,9 @@ def binned_members(
     ]
     if why_only_smooth(likelihood, settings) is None:
         monitor.report("Fitting the free steps")
-        models.append(FreeStepsPosterior(likelihood, rng))
+        n_terms = len(likelihood.mode)
+        thetas = models[0].draw(max(_SURVEY, 20 * n_terms), rng).thetas if n_terms else np.empty((1, 0))
+        models.append(FreeStepsPosterior(likelihood, thetas, rng))
     return [ShapedModel(model, likelihood.bins, rule, settings) for model in models]
 
 
@@ -288,6 +301,10 @@ def weigh_members(members: Sequence[Member]) -> tuple[float, Floats]:
     """The log evidence of the members' average, and the posterior probability of each."""
     odds = np.array([PRIOR_ODDS[member.name] for member in members])
     logs = np.log(odds / odds.sum()) + [member.log_evidence for member in members]
+    if logs.max() == -math.inf:
+        raise ModelError(
+            'The data rule out a hazard that turns twice. Allow any shape ("auto") to see theirs.'
+        )
     return float(logsumexp(logs)), softmax(logs)
 
 

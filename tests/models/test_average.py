@@ -161,10 +161,13 @@ def test_every_curve_of_the_posterior_and_the_prior_has_the_given_shape(case, pr
 
 
 @pytest.mark.parametrize("prior", PRIORS)
-def test_wavy_curves_turn_more_than_once_where_the_data_allow_it(prior):
-    data = sp.simulate(sp.StepHazard([0.3, 0.8, 1.3], [1, 0.4, 1, 0.4]), 300, end=3, seed=1)
+@pytest.mark.parametrize(
+    "truth", [sp.StepHazard([0.3, 0.8, 1.3], [1, 0.4, 1, 0.4]), sp.Weibull(1.5)], ids=repr
+)
+def test_wavy_curves_turn_more_than_once_whatever_the_data(truth, prior):
+    data = sp.simulate(truth, 300, end=3, seed=1)
     post = sp.fit(data, shape="wavy", prior=PRIORS[prior], draws=100, chains=1)
-    assert min(len(directions(curve)) for curve in post.hazard_draws(np.linspace(0, 3, 2000))[0]) > 2
+    assert min(len(directions(curve)) for curve in post.hazard_draws(np.geomspace(1e-4, 3, 4000))[0]) > 2
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,15 @@ def few_bins(monkeypatch):
 
 def fit(data):
     likelihood, rng = BinnedLikelihood(prepare(data, 0.0)), np.random.default_rng(0)
-    return FreeStepsPosterior(likelihood, rng), likelihood.bins, likelihood.bins.edges[likelihood.bins.coarse]
+    thetas = (
+        likelihood.mode
+        + rng.standard_normal((500, len(likelihood.mode))) / np.diag(likelihood.precision) ** 0.5
+    )
+    return (
+        FreeStepsPosterior(likelihood, thetas, rng),
+        likelihood.bins,
+        likelihood.bins.edges[likelihood.bins.coarse],
+    )
 
 
 def test_the_evidence_and_the_mean_are_those_of_enumeration(few_bins):

@@ -28,23 +28,28 @@ class Component(NamedTuple):
 
 
 COMPONENTS = (
-    Component(1 / 3, 0.7, 2.5),
-    Component(1 / 3, 2, 1),
-    Component(1 / 6, 6, 1),
-    Component(1 / 6, 20, 1),
+    Component(0.32, 0.7, 2.5),
+    Component(0.32, 2, 1),
+    Component(0.17, 6, 1),
+    Component(0.17, 20, 1),
+    Component(0.02, 2, 0.05),  # for levels far from the crude rate, as after a long time with no failures
 )
+_MIN_LEVEL = 1e-40  # a level must have a logarithm
 
 
 class FreeStepsPosterior:
-    """With covariates, change points are proposed from their exact posterior at the coefficients' mode."""
+    """With covariates, change points are proposed from their exact posterior at one value of θ.
+
+    That value, and the first proposals of θ, follow `thetas`: draws from the smooth model's posterior.
+    """
 
     name = "free steps"
 
-    def __init__(self, likelihood: BinnedLikelihood, rng: np.random.Generator) -> None:
+    def __init__(self, likelihood: BinnedLikelihood, thetas: Floats, rng: np.random.Generator) -> None:
         self._likelihood, self._bins = likelihood, likelihood.bins
         self._events, self._expected = (
             self._coarse(self._bins.events),
-            self._expected_at(likelihood.mode[None]),
+            self._expected_at(thetas.mean(axis=0, keepdims=True)),
         )
         self._prior, changes, self._a = np.array(COMPONENTS).T
         self._change_probabilities = np.minimum(changes / len(self._events), 0.5)
@@ -56,7 +61,8 @@ class FreeStepsPosterior:
         self._probability, self._log_sum = softmax(logs), float(logsumexp(logs))
         self._sampler = None
         if len(likelihood.mode):
-            self._sampler = ImportanceSampler(self._target, likelihood.mode, likelihood.precision, rng)
+            spread = np.atleast_2d(np.cov(thetas.T)) + np.linalg.inv(likelihood.precision) * 1e-12
+            self._sampler = ImportanceSampler(self._target, thetas.mean(axis=0), np.linalg.inv(spread), rng)
             self._sampler.adapt(rng)
             self.log_evidence = self._sampler.log_evidence
         else:
@@ -121,7 +127,7 @@ class FreeStepsPosterior:
     def _at_nodes(self, levels: Floats, changes: Bools) -> Floats:
         segment: Ints = np.cumsum(changes).reshape(changes.shape) - 1
         coarse_bin = np.repeat(np.arange(changes.shape[1]), np.diff(self._bins.coarse))
-        return levels[segment[:, np.pad(coarse_bin, 1, "edge")]]
+        return np.maximum(levels, _MIN_LEVEL)[segment[:, np.pad(coarse_bin, 1, "edge")]]
 
 
 def _by_segment(by_bin: Floats, changes: Bools) -> Floats:
