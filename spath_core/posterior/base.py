@@ -1,6 +1,6 @@
 """The fields of a posterior, and the curves that are read from its draws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from warnings import warn
@@ -10,8 +10,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from spath_core.arrays import Bools, Floats
+from spath_core.data import limits
+from spath_core.data.covariates import as_levels
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.data.wording import listed
+from spath_core.data.wording import joined, listed, quoted
 from spath_core.errors import DataError, FitWarning, ModelError
 from spath_core.likelihood.design import Design, design_of
 from spath_core.models.protocol import FittedModel
@@ -289,6 +291,39 @@ class PosteriorCurves:
             )
         words = ["a unit whose covariates stay at their means"] if "covariates" in kinds else []
         return None, ", and for ".join(words + ["the strata mixed by their shares"] * ("strata" in kinds))
+
+    def _described(self, profile: Profile) -> tuple[Cohort, str]:
+        """The units that a summary or a chart is for, and words such as "with age 60" unless that is all."""
+        profile = self._default_profile[0] if profile is None else profile
+        cohort, columns = self._cohort(profile), set(self._design.columns)
+        if isinstance(profile, str | Cohort):
+            return cohort, ""
+        given = profile if isinstance(profile, Mapping) else {}
+        parts = [f"{quoted(name)} = {quoted(x) if isinstance(x, str) else x}" for name, x in given.items()]
+        if left := columns - set(map(str, given)):
+            parts.append(f"{'the' if left == columns else 'the other'} covariates at their means")
+        return cohort, f"with {joined(parts)}" if parts else ""
+
+    def _levels(self, column: str) -> dict[str, Cohort]:
+        """The units at each level of a covariate or of the strata, each with their own other covariates.
+
+        Where covariates change over time, a level gets one unit, with the others at their means.
+        """
+        data = self.data
+        is_strata = data.strata is not None and column == data.strata.name
+        values = (
+            data.strata if data.strata is not None and is_strata else data._covariates_with(column)[column]
+        )
+        if (n := values.nunique()) > limits.MAX_LEVELS:
+            raise DataError(
+                f"{quoted(column)} has {n:,} different values, too many for a curve each. Give a profile "
+                "with one value, or cut the column into a few classes."
+            )
+        levels = as_levels(values).cat.remove_unused_categories().cat
+        rows = {label: levels.codes.to_numpy() == code for code, label in enumerate(levels.categories)}
+        if self._changing:
+            return {label: self._cohort({column: values[own].iloc[0]}) for label, own in rows.items()}
+        return {x: profiles.mixture(data, self._design, self._baselines, own) for x, own in rows.items()}
 
     def _cohort(self, profile: Profile) -> Cohort:
         """The units that `profile` describes."""
