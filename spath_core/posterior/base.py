@@ -256,6 +256,11 @@ class PosteriorCurves:
     def _design(self) -> Design:
         return design_of(self.data)
 
+    @property
+    def _net(self) -> bool:
+        """Whether the fit is for one cause of several, so that 1 − survival is only a net risk."""
+        return any(note.code == "cause-specific" for note in self.notes)
+
     @cached_property
     def _baselines(self) -> tuple[Baseline, ...]:
         return profiles.baselines_of(self.data, self._fitted)

@@ -5,6 +5,7 @@ Each is computed in every draw. None is given for times that the data do not cov
 
 import math
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,9 @@ from spath_core.errors import ModelError
 from spath_core.posterior.base import PosteriorCurves
 from spath_core.posterior.curves import as_times, check_level
 from spath_core.posterior.profiles import Cohort, Profile
+
+if TYPE_CHECKING:
+    from spath_core.posterior.weibull import WeibullFit
 
 NOT_REACHED = "not reached"
 
@@ -60,6 +64,74 @@ class LifeQuantities(PosteriorCurves):
             fractions, _observed(self._start(start, cohort), "start", cohort), level, cohort
         )
 
+    def life_bounds(
+        self,
+        *,
+        fractions: ArrayLike = 0.1,
+        level: float = 0.95,
+        profile: Profile = None,
+        start: float | None = None,
+    ) -> pd.DataFrame:
+        """Give one-sided lower bounds for B-lives: times by which at most a fraction of the units has failed.
+
+        Args:
+            fractions: a fraction of the units, or a list of them, each between 0 and 1. By default 0.1, for
+                the B10 life.
+            level: the posterior probability that the B-life exceeds its bound, between 0 and 1.
+            profile: the covariates of the unit to describe, as in `{"age": 60}`. Those left out are at their
+                means. It may name a stratum. "population" describes all the data's units together.
+            start: the time that the unit is known to have reached. By default the earliest entry.
+
+        Returns:
+            A table with a row for each fraction: `fraction`, `lower_bound` in the data's unit of time, and
+            `capped`. A bound after the last event is capped at that event, and holds all the more surely.
+
+        Raises:
+            DataError: if `profile` has an unknown covariate or level, or an invalid value.
+            ModelError: if `start` is outside the observed times, or another argument is invalid.
+
+        Example:
+            >>> bound = post.life_bounds(fractions=0.1)["lower_bound"][0]
+            >>> bool(post.life_quantiles(fractions=0.1)["lower"][0] < bound)
+            True
+        """
+        check_level(level)
+        cohort, fractions = self._cohort(profile), as_fractions(fractions)
+        start = _observed(self._start(start, cohort), "start", cohort)
+        bounds = np.quantile(life_draws(cohort, fractions, start), 1 - level, axis=0, method="inverted_cdf")
+        cap = max(cohort.last_event, start)
+        return pd.DataFrame(
+            {"fraction": fractions, "lower_bound": np.minimum(bounds, cap), "capped": bounds > cap}
+        )
+
+    def weibull(self, *, fractions: ArrayLike = (0.1, 0.5), level: float = 0.95) -> "WeibullFit":
+        """Fit a Weibull distribution to the same data by maximum likelihood, as a reference.
+
+        It allows for late entry, counts, intervals and rounded times. It pools all units, whatever their
+        covariates or strata. Unlike the posterior it reaches past the data, and marks where it does.
+
+        Args:
+            fractions: the fractions for the B-lives, each between 0 and 1.
+            level: the confidence level of the likelihood-ratio intervals and of the one-sided bounds.
+
+        Returns:
+            The fit, which prints as a few sentences. It has `shape` and `scale`, the tables `parameters` and
+            `lives` with their intervals, and whether the data depart from it, in `departs` and `p_value`.
+
+        Raises:
+            ModelError: if the data do not determine a Weibull distribution, or an argument is invalid.
+
+        Example:
+            >>> fit = post.weibull(fractions=0.1)
+            >>> fit.shape < 1, list(fit.lives.columns)
+            (True, ['fraction', 'estimate', 'lower', 'upper', 'lower_bound', 'extrapolated'])
+        """
+        from spath_core.posterior.weibull import fit_weibull  # SciPy's optimisers are slow to import
+
+        check_level(level)
+        fractions = as_fractions(fractions) if np.size(fractions) else np.empty(0)
+        return fit_weibull(self.data, self.settings.resolution, fractions, level, net=self._net)
+
     def restricted_mean(
         self,
         times: ArrayLike | None = None,
@@ -92,7 +164,7 @@ class LifeQuantities(PosteriorCurves):
         """
         cohort = self._cohort(profile)
         times, since = (
-            _some_times(cohort.end if times is None else times, "times"),
+            some_times(cohort.end if times is None else times, "times"),
             self._start(start, cohort),
         )
         return self._tabulate(
@@ -126,8 +198,8 @@ class LifeQuantities(PosteriorCurves):
             (['age', 'within', 'mean', 'sd', 'lower', 'upper'], 2)
         """
         cohort = self._cohort(profile)
-        spans, end, tables = _some_times(within, "within"), cohort.end, []
-        for a in _some_times(age, "age"):
+        spans, end, tables = some_times(within, "within"), cohort.end, []
+        for a in some_times(age, "age"):
             if _observed(a, "age", cohort) + spans.max() > end * (1 + 1e-12):
                 raise ModelError(
                     f"No unit was observed beyond {end:.10g}, so from age {a:.10g} the data cover only the "
@@ -167,7 +239,7 @@ class LifeQuantities(PosteriorCurves):
         cohort = self._cohort(profile)
         tables = [
             self._quantiles(fractions, _observed(a, "age", cohort), level, cohort, a).assign(age=a)
-            for a in _some_times(age, "age")
+            for a in some_times(age, "age")
         ]
         return pd.concat(tables, ignore_index=True)[["age", *tables[0].columns[:-1]]]
 
@@ -204,7 +276,7 @@ def life_draws(cohort: Cohort, fractions: Floats, start: float) -> Floats:
 
 
 def as_fractions(values: ArrayLike) -> Floats:
-    fractions = _some_times(values, "fractions")
+    fractions = some_times(values, "fractions")
     if fractions.min() <= 0 or fractions.max() >= 1:
         raise ModelError("fractions must lie between 0 and 1: 0.1 for the B10 life, 0.5 for the median.")
     return fractions
@@ -230,7 +302,7 @@ def _in_words(estimate: float, lower: float, upper: float) -> str:
     return f"{rounded(estimate)} ({rounded(lower)} to {NOT_REACHED if math.isnan(upper) else rounded(upper)})"
 
 
-def _some_times(values: ArrayLike, name: str) -> Floats:
+def some_times(values: ArrayLike, name: str) -> Floats:
     if not len(times := as_times(values, name)):
         raise ModelError(f"{name} is empty. Give at least one number.")
     return times

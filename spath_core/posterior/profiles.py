@@ -16,6 +16,7 @@ from spath_core.likelihood.design import Design
 from spath_core.likelihood.regression import MAX_EFFECT
 from spath_core.models.curves import StepCurves
 from spath_core.models.protocol import FittedModel
+from spath_core.posterior import baselines as strata
 from spath_core.posterior.curves import default_times
 
 POPULATION: Literal["population"] = "population"
@@ -150,16 +151,15 @@ def _survivors(part: Part, times: Floats, start: float) -> tuple[Floats, Floats]
 
 def baselines_of(data: LifetimeData, fitted: FittedModel) -> tuple[Baseline, ...]:
     """A baseline for each stratum, or one for all the data."""
-
-    def baseline(label: str | None, own: FittedModel, rows: Bools) -> Baseline:
-        last_event = data.time[rows & data.event].max(initial=-np.inf)
-        return Baseline(
-            label, own, rows, *map(float, (data.entry[rows].min(), data.time[rows].max(), last_event))
+    found = []
+    for label, rows, own in strata.baselines(data, fitted):
+        times = (
+            data.entry[rows].min(),
+            data.time[rows].max(),
+            data.time[rows & data.event].max(initial=-np.inf),
         )
-
-    if data.strata is None or not fitted.strata:
-        return (baseline(None, fitted, np.ones(len(data.time), dtype=bool)),)
-    return tuple(baseline(x, own, (data.strata == x).to_numpy()) for x, own in fitted.strata.items())
+        found.append(Baseline(label, own, rows, *map(float, times)))
+    return tuple(found)
 
 
 def one_unit(

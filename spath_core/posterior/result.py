@@ -14,17 +14,13 @@ from spath_core.posterior import curves, diagnostics, predictive
 from spath_core.posterior.base import kept_or_warn
 from spath_core.posterior.baselines import completed
 from spath_core.posterior.checks import Check, run_checks
-from spath_core.posterior.findings import Summary
-from spath_core.posterior.life import LifeQuantities
-from spath_core.posterior.profiles import Profile
+from spath_core.posterior.presentation import Presentation
 from spath_core.posterior.proportionality import effects_by_period
-from spath_core.posterior.summary import summarise_fit
 from spath_core.posterior.turning_points import summarise_turning_points, turning_point_grid, with_context
-from spath_core.posterior.vocabulary import Vocabulary, own_words
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Posterior(LifeQuantities):
+class Posterior(Presentation):
     """The posterior of the hazard, with its curves, life quantities, coefficients and checks.
 
     `fit` and `load` return one. Each draw is a whole curve, so every method reads the same draws, at whatever
@@ -76,63 +72,6 @@ class Posterior(LifeQuantities):
         """Every reason why the result may be wrong, the failed `checks` among them."""
         checks = () if self._reopened else self._checks
         return with_severity([*self._warnings, *(check.note for check in checks)], "warning")
-
-    def summary(
-        self,
-        *,
-        unit: str | None = None,
-        event: str | None = None,
-        time_unit: str | None = None,
-        profile: Profile = None,
-        level: float = 0.95,
-    ) -> Summary:
-        """State the findings in three to six plain sentences.
-
-        They say when the risk is highest, whether late risk exceeds early risk, how long units last, which
-        covariates matter, and what not to trust. A claim that the draws do not support is hedged or left out.
-
-        Args:
-            unit: a plural noun for the units, such as "customers".
-            event: a noun that can follow "the risk of", such as "churn".
-            time_unit: a word such as "months". By default the data's.
-            profile: the covariates of the unit to describe, as in `{"age": 60}`. By default the population
-                or, where covariates change over time, a unit at their means.
-            level: the probability of the credible intervals, between 0 and 1.
-
-        Returns:
-            Text with a sentence on each line. Its attribute `findings` holds the sentences. Each has a `code`
-            ("peak", "trend", "shape", "life", "covariates", "strata" or "caution"), says whether it is stated
-            as `firm`, and has its numbers in `facts`.
-
-        Raises:
-            DataError: if `profile` has an unknown covariate or level, or an invalid value.
-            ModelError: if another argument is invalid.
-
-        Example:
-            >>> summary = post.summary(unit="patients", event="death")
-            >>> [finding.code for finding in summary.findings]
-            ['peak', 'trend', 'life', 'covariates', 'caution']
-            >>> print(summary.findings[2])
-            Among all patients, the chance of death reaches 10% by ... days (95% interval ...
-        """
-        cohort, who = self._described(profile)
-        return summarise_fit(self, cohort, self._vocabulary(unit, event, time_unit, level), who)
-
-    def _vocabulary(
-        self, unit: str | None, event: str | None, time_unit: str | None, level: float = 0.95
-    ) -> Vocabulary:
-        curves.check_level(level)
-        net = any(note.code == "cause-specific" for note in (*self.notes, *self.data.notes))
-        event = own_words(event, "event")
-        if self.data.cause is not None:
-            event = f"{event or 'an event'} from any cause"
-        return Vocabulary(
-            own_words(unit, "unit") or "units",
-            event or ("this cause" if net else "the event"),
-            own_words(time_unit, "time_unit") or self.data.time_unit,
-            level,
-            net,
-        )
 
     def checks(self) -> pd.DataFrame:
         """Give the results of the checks that every fit runs on itself.
