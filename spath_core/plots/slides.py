@@ -23,7 +23,7 @@ def _lines(text: str, size: int, width: int = WIDTH - 60) -> list[str]:
 def for_slide(figure: go.Figure, title: str, subtitle: str = "") -> go.Figure:
     """Give `figure` a title and type for a slide, at 960 × 540 pixels, or taller if its legend needs that."""
     titles, subtitles = _lines(title, _TITLE), _lines(subtitle, _SMALL)
-    top = 34 + 31 * len(titles) + 21 * len(subtitles)
+    top = 26 + 42 * len(titles) + 22 * len(subtitles)
     named = [x for x in figure.data if x.showlegend is not False and figure.layout.showlegend is not False]
     for trace in named:
         trace.name = "<br>".join(_lines(html.unescape(trace.name or ""), _SMALL, WIDTH - 160))
@@ -38,7 +38,7 @@ def for_slide(figure: go.Figure, title: str, subtitle: str = "") -> go.Figure:
         font_size=_TEXT,
         width=WIDTH,
         height=height,
-        margin={"t": top, "b": 20, "l": 20, "r": 40},
+        margin={"t": top, "b": 80, "l": 105, "r": 40},
         legend={"font_size": _SMALL, "yref": "container", "y": 0.01, "yanchor": "bottom", "maxheight": 1},
     )
     figure.update_xaxes(title_font_size=_TEXT).update_yaxes(title_font_size=_TEXT)

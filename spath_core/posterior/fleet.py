@@ -35,7 +35,7 @@ class Fleet(NamedTuple):
     def distinct(self) -> tuple["Fleet", Ints]:
         """The fleet with its equal rows joined, and the new row of each old one."""
         table = pd.DataFrame(np.column_stack([self.stratum, self.age, self.terms]))
-        kind = table.groupby(list(table.columns)).ngroup().to_numpy(np.int64)
+        kind = np.asarray(table.groupby(list(table.columns)).ngroup(), dtype=np.int64)
         first = np.unique(kind, return_index=True)[1]
         return self.take(first)._replace(units=np.bincount(kind, self.units).astype(float)), kind
 

@@ -109,13 +109,32 @@ def trend_finding(cohort: Cohort, span: FollowUp, words: Vocabulary) -> Finding:
     return Finding(text, "trend", firm=firm, early=early, late=late, direction=way, ratio=estimate)
 
 
-def shape_finding(cohort: Cohort, span: FollowUp, words: Vocabulary) -> Finding | None:
-    """Say how the hazard turns, if it likely does.
+def _dip_finding(cohort: Cohort, span: FollowUp, words: Vocabulary) -> Finding | None:
+    """Say so if the first and the last period both surely have a higher risk than a stretch between them."""
+    edges = span.periods()
+    if len(edges) < 4:
+        return None
+    levels = mean_hazards(cohort, edges)
+    first, last = _quiet_run(levels[:, :-1], edges[:-1], (0, 1))
+    low = _average(levels, edges, (first, last))
+    if (np.minimum(levels[:, 0], levels[:, -1]) > _SIMILAR * low).mean() < FIRM:
+        return None
+    ratio, lower, upper = words.estimate(levels[:, -1] / low)
+    return Finding(
+        f"The {words.risk} falls to a low {words.period(edges[first], edges[last])}, and rises again to "
+        f"{multiple(ratio)} that level {words.period(*edges[-2:])} {words.interval(lower, upper)}.",
+        "shape",
+        firm=True,
+        shape="bathtub",
+        ratio=(ratio, lower, upper),
+    )
 
-    The shapes' probabilities are for one unit. A mixture can have another shape, so it gets no such finding.
-    """
-    fitted = cohort.parts[0].baseline.fitted
-    if cohort.mixed or fitted.shapes is None:
+
+def shape_finding(cohort: Cohort, span: FollowUp, words: Vocabulary) -> Finding | None:
+    """Say how the hazard turns, if it likely does."""
+    if cohort.mixed:  # the shapes' probabilities are for one unit, and a mixture can have another shape
+        return _dip_finding(cohort, span, words)
+    if (fitted := cohort.parts[0].baseline.fitted).shapes is None:
         return None
     shape, probability = fitted.shapes.best, max(fitted.shapes.probability)
     if probability < _SHAPE_PROBABILITIES[1]:

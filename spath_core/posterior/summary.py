@@ -62,7 +62,8 @@ def _findings(
     else:
         yield risk_findings.peak_finding(cohort, span, words)
         yield risk_findings.trend_finding(cohort, span, words)
-    if turn := risk_findings.shape_finding(cohort, span, words):
+    crowded = bool(post._design.terms) and len(cohort.parts) > 1  # six sentences without this one
+    if not crowded and (turn := risk_findings.shape_finding(cohort, span, words)):
         yield turn
     everyone = f"all {words.unit}" if span.start == 0 else words.unit
     yield life_findings.life_finding(cohort, span, words, f"such {words.unit}" if who else everyone)
