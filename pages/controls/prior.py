@@ -1,9 +1,10 @@
 """Choosing a prior: its family, and whichever parameters are not left to the data."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import spath_core as sp
 from pages.shell.glossary import define
@@ -17,7 +18,7 @@ from spath_core.models.table import prior_families
 _FROM_DATA = "From the data"
 _AUTOMATIC = "automatic"
 _WHEN_TO_PICK = {
-    _AUTOMATIC: "If in doubt. It averages the paper's model, a smooth one and free steps.",
+    _AUTOMATIC: "If in doubt: it averages S-paths, a smooth curve and free steps.",
     "gamma": "For a few clear steps. It is the paper's model, as published.",
     "stable": "For small steps, and now and then a huge one.",
     "inverse-gaussian": "For a gradual change, in many small steps.",
@@ -45,76 +46,71 @@ def choose_family(settings: sp.Settings) -> type[Prior] | None:
     return families.get(name)
 
 
-def choose_prior(family: type[Prior] | None, settings: sp.Settings, data: sp.LifetimeData) -> dict[str, Any]:
-    """Ask for the parameters of `family`, and return the settings that must change to use that prior."""
+def choose_prior(
+    family: type[Prior] | None, settings: sp.Settings, data: sp.LifetimeData, row: DeltaGenerator
+) -> dict[str, Any]:
+    """Ask for the parameters of `family`, and return the settings that must change to use that prior.
+
+    The inputs for single numbers go into `row`.
+    """
     if family is None or family not in FAMILIES:
         return {"prior": family and family(), "method": "auto"}
-    prior = _choose_parameters(family, measure_prior(settings.prior), data)
-    return {} if prior == prior_in_use(settings) else {"prior": prior}
-
-
-def _choose_parameters(family: type[Prior], current: sp.GeneralizedGamma, data: sp.LifetimeData) -> Prior:
-    name = family.family
-    free = {field.name for field in fields(family) if field.init}
+    current, free = measure_prior(settings.prior), {field.name for field in fields(family) if field.init}
     values: dict[str, Any] = {}
-    if "alpha" in free:
-        lowest = -3.0 if "scale" in free else 0.05
-        start = current.alpha if current.family == name else 0.5
-        key = showing(f"prior-alpha-{name}", start)
-        values["alpha"] = st.slider("Index α", min(lowest, start), max(0.95, start), step=0.05, key=key)
-        st.caption(define("alpha"))
-
-    left, right = st.columns(2)
-    with left:
-        values["mass"] = optional_number(
-            "Mass",
-            "prior-mass",
-            current.mass,
-            empty=_FROM_DATA,
-            help="The total of η in equation (17). Left out, a few values are averaged by their evidence.",
-        )
-        st.caption(define("mass"))
+    with row:
+        if "alpha" in free:
+            start = current.alpha if current.family == family.family else 0.5
+            low, high = min(-3.0 if "scale" in free else 0.05, start), max(0.95, start)
+            key = showing(f"prior-alpha-{family.family}", start)
+            values["alpha"] = st.slider("Index α", low, high, step=0.05, key=key, help=define("alpha"))
+        mass_help = define("mass", "Left out, it is set from the data.")
+        values["mass"] = optional_number("Mass", "prior-mass", current.mass, empty=_FROM_DATA, help=mass_help)
     span = (float(data.entry.min()), float(data.time.max()))
     with st.expander("Where the steps fall", expanded=current.base is not None):
         values["base"] = _choose_base(current.base, span)
         scale_steps = _choose_scale_steps(current.scale, span) if "scale" in free else None
-    if scale_steps is not None:
-        values["scale"] = scale_steps
-    elif "scale" in free:
-        with right:
-            values["scale"] = _choose_scale(current.scale)
-
-    return family(**values)
+    if "scale" in free:
+        with row:
+            values["scale"] = scale_steps or _choose_scale(current.scale)
+    prior = family(**values)
+    return {} if prior == prior_in_use(settings) else {"prior": prior}
 
 
 def offer_presets() -> None:
-    def use(**settings: Any) -> None:
-        workspace().change(turning_point=None, coefficient_sd=None, resolution="auto", **settings)
-        forget("prior-")
-
+    rest: dict[str, Any] = {"turning_point": None, "coefficient_sd": None, "resolution": "auto"}
     st.button(
         "Defaults",
-        on_click=lambda: use(shape="auto", prior=None, method="auto"),
+        on_click=lambda: _use(shape="auto", prior=None, method="auto", **rest),
         help="Undo all changes on this page.",
     )
     st.button(
         "The paper's prior",
-        on_click=lambda: use(shape="decreasing", prior=PAPER_PRIOR),
+        on_click=lambda: _use(shape="decreasing", prior=PAPER_PRIOR, **rest),
         help="A decreasing hazard under a gamma prior with β = 1 and η uniform on (0, 6). "
         "It suits only times on that scale, such as the simulated ones.",
     )
 
 
+def offer_values_from_data() -> None:
+    """A button that keeps the prior's family and its α, and leaves its other parameters to the data."""
+    prior = measure_prior(workspace().settings.prior)
+    left_out: dict[str, Any] = dict.fromkeys(prior.given().keys() - {"alpha"})
+    st.button("Set it from the data", on_click=lambda: _use(prior=replace(prior, **left_out)))
+
+
+def _use(**settings: Any) -> None:
+    workspace().change(**settings)
+    forget("prior-")
+
+
 def _choose_scale(current: object) -> float | None:
-    scale = optional_number(
+    return optional_number(
         "Scale β",
         "prior-scale",
         current if isinstance(current, float) and current < float("inf") else None,
         empty=_FROM_DATA,
-        help="In the hazard's units. Left out, the prior expects as many events as were seen.",
+        help=define("scale", "Left out, the prior expects as many events as were seen."),
     )
-    st.caption(define("scale"))
-    return scale
 
 
 def _choose_base(current: sp.Steps | None, span: tuple[float, float]) -> sp.Steps | None:

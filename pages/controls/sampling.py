@@ -11,6 +11,7 @@ from pages.shell.widgets import MAX_SEED, showing
 from spath_core.models.spaths.methods import METHODS
 from spath_core.models.table import is_automatic
 
+_TO_WATCH = "To watch chains at work, run the paper's AP sampler."
 _MAX_DRAWS = 100_000
 _MAX_BURN_IN = 1_000_000
 _MAX_CHAINS = 8
@@ -23,20 +24,20 @@ def choose_sampling(settings: sp.Settings) -> dict[str, Any]:
         current = getattr(settings, name)
         key = showing(f"sampler-{name}", current)
         return st.number_input(
-            label, min(low, current or low), max(high, current or 0), key=key, width=150, **options
+            label, min(low, current or low), max(high, current or 0), key=key, width=130, **options
         )
 
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, width="content"):
         method = st.selectbox(
             "Method",
             ["auto", *METHODS],
             format_func=lambda name: "Automatic" if name == "auto" else METHODS[name].label,
             key=showing("sampler-method", settings.method),
-            width=340,
+            width=240,
         )
         independent = needs_no_chain(settings) if method == "auto" else METHODS[method].independent
         draws_help = define("draw", "Each chain keeps this many.")
-        placeholder = "None needed" if independent else "Automatic"
+        placeholder = "None" if independent else "Auto"
         extra = {"value": None, "step": 500, "placeholder": placeholder, "disabled": independent}
         return {
             "method": method,
@@ -56,7 +57,10 @@ def explain_method(settings: sp.Settings) -> str:
     """Markdown for a line on how the draws will be made."""
     if needs_no_chain(settings):
         prior = "Automatic" if settings.prior is None else settings.prior.label
-        return f"**No chain is needed.** Under the {prior} prior the draws are direct and independent."
+        return (
+            f"**No chain is needed.** Under the {prior} prior the draws are direct and independent. "
+            + _TO_WATCH
+        )
     if settings.method == "auto":
         return "The exact method where the data allow it, and otherwise the sampler that scales best."
     return plain(METHODS[settings.method].summary)

@@ -70,24 +70,32 @@ def start_ap_when_ready(data: sp.LifetimeData, *, slowly: bool) -> bool:
     return False
 
 
-def show_switch() -> None:
-    """Say what this page changed in the model, for as long as that holds, and offer to undo it."""
-    space, switch = workspace(), st.session_state.get(_SWITCH)
-    if switch is None or not switch.notes:
-        return
-    if any(getattr(space.settings, name) != getattr(switch.after, name) for name in _MODEL):
-        del st.session_state[_SWITCH]
+def offer_way_back() -> None:
+    """A button that undoes what this page changed in the model."""
+    if (switch := _standing_switch()) is None:
         return
 
     def undo() -> None:
-        space.change(**{name: getattr(switch.before, name) for name in (*_MODEL, "method")})
+        workspace().change(**{name: getattr(switch.before, name) for name in (*_MODEL, "method")})
         del st.session_state[_SWITCH]
         forget("sampler-")
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f":material/info: {plain(' '.join(switch.notes))}", width="stretch")
-        label = "Back to Automatic" if switch.before.prior is None else "Back to my settings"
-        st.button(label, icon=":material/undo:", on_click=undo)
+    label = "Back to Automatic" if switch.before.prior is None else "Back to my settings"
+    st.button(label, icon=":material/undo:", on_click=undo)
+
+
+def explain_switch() -> str:
+    """Markdown that says what this page changed in the model, or nothing."""
+    switch = _standing_switch()
+    return "" if switch is None else f"**{plain(' '.join(switch.notes))}**"
+
+
+def _standing_switch() -> _Switch | None:
+    """The latest switch, if it changed the model and the user has not changed that since."""
+    settings, switch = workspace().settings, st.session_state.get(_SWITCH)
+    if switch and any(getattr(settings, name) != getattr(switch.after, name) for name in _MODEL):
+        switch = st.session_state[_SWITCH] = None
+    return switch if switch and switch.notes else None
 
 
 def _switch(switch: _Switch) -> None:

@@ -11,6 +11,7 @@ from spath_core.errors import ModelError
 from spath_core.likelihood.prepare import check_data, prepare
 from spath_core.models.protocol import Prior
 from spath_core.models.settings import Settings
+from spath_core.models.spaths.priors import measure_prior
 from spath_core.models.table import model_for
 from spath_core.notes import Note
 from spath_core.posterior import curves
@@ -125,4 +126,7 @@ def draw_prior(
     timeline, start = prepare(data.without_covariates(), "auto").timeline, float(data.entry.min())
     drawn, notes, unbounded = draw(timeline, settings)
     times = curves.default_times(timeline, start, float(data.time.max()), without_ends=unbounded)
+    if (base := measure_prior(prior).base) is not None and start < base.edges[-1] < times[len(times) // 4]:
+        # The base is so short that the usual times would miss its steps.
+        times = np.union1d(times, start + (base.edges[-1] - start) * np.arange(1, 100) / 80)
     return PriorCurves(times, drawn.hazard(times), np.exp(-drawn.cumulative_hazard(times, start)), notes)

@@ -14,13 +14,13 @@ from spath_core.experiments.chain import TimedChain
 from spath_core.experiments.replications import compare_samplers
 from spath_core.experiments.target import PAPER_SAMPLERS, short_name, target_posterior
 from spath_core.models.settings import Settings
-from spath_core.models.spaths.means import mean_hazard
 from spath_core.models.spaths.priors import Gamma
 from spath_core.models.steps import Uniform
 from spath_core.paths import ASSETS
 from spath_core.work import Monitor
 
 PRIOR = Gamma(scale=1, mass=1, base=Uniform(0, 6))
+SETTINGS = Settings(shape="decreasing", prior=PRIOR, resolution=0)
 END = 3.0
 DRAWS = 1_000
 SIZES = (100, 500, 1_000)
@@ -59,14 +59,13 @@ def figure_1(seed: int, monitor: Monitor) -> pd.DataFrame:
     (equation (19)).
     """
     times = np.union1d(np.linspace(0, 2 * END, 241), TIMES)
-    settings = Settings(shape="decreasing", prior=PRIOR, resolution=0)
     quiet, parts = Monitor(monitor.stop), []
     for done, units in enumerate(SIZES):
         monitor.report(f"Sampling with {units:,} units", done, len(SIZES))
-        target = target_posterior(simulate(PAPER_HAZARD, units, end=END, seed=seed), settings, quiet)
+        target = target_posterior(simulate(PAPER_HAZARD, units, end=END, seed=seed), SETTINGS, quiet)
         chain = TimedChain(target, "ap", DRAWS, seed, quiet)
         chain.burn(FIGURE_BURN_IN)
-        estimate = mean_hazard(target.model, chain.take(DRAWS), times, np.ones(DRAWS))
+        estimate = target.mean_hazard(chain.take(DRAWS), times)
         columns = {"units": units, "time": times, "estimate": estimate, "exact": target.exact(times, quiet)}
         parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True)

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from spath_core.arrays import Floats, Ints
 from spath_core.data.hazards import PAPER_HAZARD
 from spath_core.experiments.race import SamplerTrace, Snapshot
+from spath_core.experiments.replay import Replay
 from spath_core.experiments.standings import autocorrelation, errors
 from spath_core.experiments.target import SAMPLERS, short_name
 from spath_core.plots.curves import CURVES
@@ -33,6 +35,11 @@ def _style(method: str) -> dict[str, Any]:
     return series_style(SAMPLERS.index(method))
 
 
+def sampler_colour(method: str) -> str:
+    """The colour that a sampler has in every picture."""
+    return _style(method)["colour"]
+
+
 def _add_sampler(figure: go.Figure, x: Any, y: Any, trace: SamplerTrace, **options: Any) -> None:
     style: dict[str, Any] = {"width": 2, **_style(trace.method), **options}
     add_line(figure, x, y, short_name(trace.method), **style)
@@ -43,6 +50,44 @@ def _add_exact(figure: go.Figure, race: Snapshot, column: int, axis: str | None 
         add_line(
             figure, [0, race.cycles], [race.exact[column]] * 2, "Exact", colour=INK, width=1.2, yaxis=axis
         )
+
+
+class ReplayAxes:
+    """The axes that all the lanes of a replay share.
+
+    Attributes:
+        log: whether the hazard's axis is logarithmic, as it is when the mean spans over a factor of 8.
+        hazard_ticks: a height and a label for each tick.
+        time_labels: a label for each of the replay's times.
+    """
+
+    TOP = 500
+    """The height of the axis's upper end. Its lower end is at 0."""
+
+    def __init__(self, replay: Replay) -> None:
+        pooled = np.concatenate([own.hazards for own in replay.samplers])
+        curves = np.quantile(pooled, [0.5, 0.01, 0.99], axis=0) if replay.exact is None else replay.exact
+        mean, lower, upper = curves[:, np.isfinite(curves).all(axis=0)]
+        self.log = bool(0 < 8 * mean.min() < mean.max())
+        if self.log:
+            self._low, self._high = max(lower.min(), mean.min() / 3), 1.1 * upper.max()
+            decades = 10.0 ** np.arange(np.floor(np.log10(self._low)), np.log10(self._high))
+            ticks = np.outer(decades, [1, 3] if len(decades) < 4 else [1]).ravel()[:: len(decades) // 6 + 1]
+        else:
+            self._low, self._high = 0.0, 1.05 * min(upper.max(), 2 * mean.max())
+            steps = 10 ** np.floor(np.log10(self._high / 4)) * np.array([1, 2, 5, 10])
+            ticks = np.arange(4) * steps[steps > self._high / 4][0]
+        ticks = ticks[(self._low <= ticks) & (ticks <= self._high)]
+        self.hazard_ticks = list(zip(self.heights(ticks).tolist(), (f"{t:.3g}" for t in ticks), strict=True))
+        self.time_labels = [f"{float(f'{time:.3g}'):,g}" for time in replay.times]
+
+    def heights(self, hazards: Floats) -> Ints:
+        """Where `hazards` lie on the axis, in whole numbers. Those far outside are kept just outside."""
+        if self.log:
+            shares = np.log(np.maximum(hazards / self._low, 1e-9)) / np.log(self._high / self._low)
+        else:
+            shares = hazards / self._high
+        return np.round(self.TOP * np.clip(shares, -0.2, 1.2)).astype(np.int64)
 
 
 def race_trace_plot(race: Snapshot, column: int) -> go.Figure:
@@ -98,24 +143,17 @@ def error_plot(race: Snapshot, along: str) -> go.Figure:
 
 
 def speed_plot(table: pd.DataFrame) -> go.Figure:
-    """Effective draws a second, from `standings`. A chain that did not mix is pale."""
+    """Effective draws a second with 95% intervals, from `standings`. A chain that did not mix is pale."""
     figure = new_figure("Effective draws a second", "", height=70 + 36 * len(table))
-    rows = table.to_dict("records")
+    rows, mixed = table.to_dict("records"), table[table["mixed"]]
     labels, speeds = [short_name(row["method"]) for row in rows], table["ess_per_second"]
-    colours = [faint(_style(row["method"])["colour"], 1 if row["mixed"] else 0.25) for row in rows]
-    texts = [f"{row['ess_per_second']:,.0f}" if row["mixed"] else "did not mix" for row in rows]
+    colours = [faint(sampler_colour(row["method"]), 1 if row["mixed"] else 0.25) for row in rows]
+    texts = ["" if row["mixed"] else "did not mix" for row in rows]
     add_bars(figure, labels, speeds, "Effective draws a second", colours, texts)
-    return figure.update_xaxes(range=[0, 1.25 * speeds.max()])
-
-
-def cell_plot(race: Snapshot, trace: SamplerTrace, *, whole: bool) -> go.Figure:
-    """A dot for each cell in each cycle, sized by the number of events in the cell."""
-    cells = race.plotted_cells(trace, whole=whole)
-    figure = new_figure("Cycle", "The cell's last event", height=300)
-    sizes = 1.5 + 9 * np.sqrt(cells["size"].to_numpy() / race.n_events)
-    marker = {"color": _style(trace.method)["colour"], "size": sizes, "line": {"width": 0}}
-    add_markers(figure, cells["cycle"], cells["event"], short_name(trace.method), marker, hoverinfo="skip")
-    return figure.update_yaxes(range=[0, 1.04 * race.n_events])
+    for method, lower, upper in mixed[["method", "lower", "upper"]].itertuples(index=False):
+        add_line(figure, [lower, upper], [short_name(method)] * 2, "95% interval", colour=INK, width=2)
+    figure.update_xaxes(range=[0, max([1.25 * speeds.max(), *1.02 * mixed["upper"]])])
+    return figure.update_layout(showlegend=False, hovermode="closest")
 
 
 def figure_1_plot(table: pd.DataFrame, end: float) -> go.Figure:

@@ -4,20 +4,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from spath_core.arrays import Floats, Ints
+from spath_core.arrays import Floats
 from spath_core.errors import ModelError
 from spath_core.experiments.chain import MAX_CYCLES_AT_ONCE, TimedChain
 from spath_core.experiments.target import MAX_SECONDS, SAMPLERS, TargetPosterior, check_methods, short_name
+from spath_core.models.spaths.cells import Cells, by_arm
 from spath_core.models.spaths.draws import Draws
-from spath_core.models.spaths.means import mean_hazard, state_means
+from spath_core.models.spaths.means import state_means
 from spath_core.models.spaths.methods import METHODS
 from spath_core.posterior.curves import default_times, trace_times
 from spath_core.work import Monitor
 
-PLOTTED_CYCLES = 150
-_PLOTTED_POSITIONS = 100
+KEPT_STATES = 6_000
+_EXACT_DRAWS = 2_000
+_TIMED_CHUNKS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +29,17 @@ class SamplerTrace:
         method: the sampler's name in `METHODS`.
         terms: the hazard's mean given the chain's state, by cycle and traced time.
         curve: the average (16) of those means over the cycles, at the race's `grid` of times.
-        cells: the cells of some cycles, for plotting. See `Snapshot.plotted_cells`.
+        states: for each arm, the cells of the first `KEPT_STATES` cycles, from which the race is replayed.
         cycle_seconds: the mean processor time of a cycle.
+        timing_error: the relative standard error of `cycle_seconds`.
     """
 
     method: str
     terms: Floats
     curve: Floats
-    cells: pd.DataFrame
-    cycle_seconds: float
+    states: tuple[Cells, ...] = ()
+    cycle_seconds: float = 0.0
+    timing_error: float = 0.0
 
     @property
     def running_means(self) -> Floats:
@@ -48,32 +51,18 @@ class Snapshot:
     """The state of a race after `done` of its `cycles`.
 
     `exact` and `exact_curve` are the exact posterior mean of the hazard at the traced `times` and on the
-    `grid`. They are None if the data are too large for the exact method.
+    `grid`. They and `exact_draws` are None if the data are too large for the exact method.
     """
 
+    target: TargetPosterior
     cycles: int
     done: int
-    n_events: int
     times: Floats
     grid: Floats
     exact: Floats | None
     exact_curve: Floats | None
+    exact_draws: Draws | None
     traces: tuple[SamplerTrace, ...]
-    notes: tuple[str, ...]
-
-    def plotted_cells(self, trace: SamplerTrace, *, whole: bool) -> pd.DataFrame:
-        """The cells of the first `PLOTTED_CYCLES` cycles or, if `whole`, of as many spread over the race.
-
-        The columns are cycle, event and size, with events numbered in order of time. A path's cell is placed
-        at its event j and has the size mⱼ. A cell of the jump sampler is placed at the last event that it
-        could hold. On large data, neighbouring events are pooled.
-        """
-        cycle = trace.cells["cycle"]
-        return trace.cells[cycle % _stride(self.cycles) == 0 if whole else cycle <= PLOTTED_CYCLES]
-
-
-def _stride(cycles: int) -> int:
-    return max(cycles // PLOTTED_CYCLES, 1)
 
 
 def check_race(methods: Iterable[str], n_events: int, cycles: int, burn_in: int | None) -> tuple[str, ...]:
@@ -111,24 +100,19 @@ class Race:
         times: Floats | None = None,
     ) -> None:
         names, model = check_race(methods, target.n_events, cycles, burn_in), target.model
-        self._model, self._event_axis = model, _EventAxis(target)
         times = trace_times(model.timeline) if times is None else times
         grid = default_times(model.timeline, *model.timeline.knots[[0, -1]], without_ends=model.unbounded)
-        exact = exact_curve = None
+        exact = exact_curve = draws = None
         if target.has_exact:
-            exact, exact_curve = np.split(target.exact(np.append(times, grid), monitor), [len(times)])
+            draws = target.exact_draws(_EXACT_DRAWS, monitor)
+            exact, exact_curve = np.split(target.mean_hazard(draws, np.append(times, grid)), [len(times)])
         self._chains = []
         for done, name in enumerate(names):
             monitor.report(f"Burning in {short_name(name)}", done, len(names))
-            self._chains.append(TimedChain(target, name, cycles, seed, monitor))
+            self._chains.append(TimedChain(target, name, cycles, seed, monitor, min_chunks=_TIMED_CHUNKS))
             self._chains[-1].burn(METHODS[name].burn_in(burn_in))
-        no_cells = pd.DataFrame(np.empty((0, 3), np.int64), columns=["cycle", "event", "size"])
-        traces = tuple(
-            SamplerTrace(name, np.empty((0, len(times))), 0 * grid, no_cells, 0.0) for name in names
-        )
-        self.snapshot = Snapshot(
-            cycles, 0, target.n_events, times, grid, exact, exact_curve, traces, target.notes
-        )
+        traces = tuple(SamplerTrace(name, np.empty((0, len(times))), 0 * grid) for name in names)
+        self.snapshot = Snapshot(target, cycles, 0, times, grid, exact, exact_curve, draws, traces)
 
     @property
     def finished(self) -> bool:
@@ -145,32 +129,10 @@ class Race:
 
     def _extend(self, trace: SamplerTrace, chain: TimedChain, count: int) -> SamplerTrace:
         now, states = self.snapshot, chain.take(count)
-        terms = np.vstack([trace.terms, state_means(self._model, states, now.times)])
-        added = count * mean_hazard(self._model, states, now.grid, np.ones(count))
-        cycle = now.done + 1 + np.arange(count)
-        rows = np.flatnonzero((cycle <= PLOTTED_CYCLES) | (cycle % _stride(now.cycles) == 0))
-        cells = pd.concat([trace.cells, self._event_axis.table(states, rows, cycle)], ignore_index=True)
-        curve = (now.done * trace.curve + added) / len(terms)
-        return SamplerTrace(trace.method, terms, curve, cells, chain.cycle_seconds)
-
-
-class _EventAxis:
-    """Places the cells of every arm on one axis, on which the events are numbered in order of time."""
-
-    def __init__(self, target: TargetPosterior) -> None:
-        self._arms = target.model.arms
-        exposures = [arm.exposure(target.model.timeline) for arm in self._arms]
-        self._events = [np.repeat(data.x, data.events) for data in exposures]
-        self._width = -(-target.n_events // _PLOTTED_POSITIONS)
-        self._n_events = target.n_events
-
-    def table(self, states: Draws, rows: Ints, cycle: Ints) -> pd.DataFrame:
-        parts = []
-        for cells in (part.rows(rows) for part in states.cells):
-            events, legs = self._events[cells.arm], self._arms[cells.arm].segments
-            j = np.searchsorted(events, cells.location) - 1 if cells.event is None else cells.event
-            j = len(events) - 1 - j if legs[-1].sign < 0 else j
-            j = j + sum(map(len, self._events[: cells.arm]))
-            place = np.minimum((j // self._width + 1) * self._width, self._n_events)
-            parts.append(pd.DataFrame({"cycle": cycle[rows][cells.row], "event": place, "size": cells.size}))
-        return pd.concat(parts).groupby(["cycle", "event"], as_index=False).sum()
+        terms = np.vstack([trace.terms, state_means(now.target.model, states, now.times)])
+        curve = (now.done * trace.curve + count * now.target.mean_hazard(states, now.grid)) / len(terms)
+        kept = trace.states
+        if now.done < KEPT_STATES:
+            rows, numbers = np.arange(min(count, KEPT_STATES - now.done)), now.done + np.arange(count)
+            kept = tuple(by_arm([*kept, *(part.rows(rows).renumbered(numbers) for part in states.cells)]))
+        return SamplerTrace(trace.method, terms, curve, kept, chain.cycle_seconds, chain.timing_error)

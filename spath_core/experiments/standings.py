@@ -1,5 +1,7 @@
 """The results of a race: effective sample sizes, errors against the exact answer, and the winner."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from scipy.signal import correlate
@@ -14,7 +16,9 @@ MIN_ESS = 20
 """Below this, one chain's effective sample size cannot be estimated reliably."""
 MAX_MCSE_MULTIPLE = 5
 """A chain whose mean is more Monte Carlo standard errors than this from the exact value has not mixed."""
-_TIE_RATIO = 1.25  # estimates of effective draws differ this much by chance
+_VARIANCE_TIMES_ESS = 14
+"""The variance of a log effective sample size, times that size. Madras and Sokal's formula gives 12 for a
+window of three autocorrelation times, and repeated races of AP and gWCR gave 12 to 15."""
 _ROUNDING = 1e-6
 
 
@@ -24,6 +28,9 @@ def standings(race: Snapshot) -> pd.DataFrame:
     The columns are method, cycle_seconds, ess, ess_per_cycle, ess_per_second, mcse, error and mixed. `mcse`
     and `error` are relative to the hazard, and `error` is left out without an exact answer. If a chain has
     not `mixed`, its effective sample size is probably overestimated.
+
+    The columns `lower` and `upper` are a 95% interval for `ess_per_second`. They come from `log_error`, the
+    standard error of its logarithm, which allows for the estimate of `ess` and for the timing.
     """
     return pd.DataFrame([_standing(race, trace) for trace in race.traces])
 
@@ -41,46 +48,71 @@ def _standing(race: Snapshot, trace: SamplerTrace) -> dict[str, object]:
         errors = {"error": (error / scale).max()}
     # A constant trace counts as one draw, unless it equals the exact value.
     worst = np.where((mcse == 0) & ~on_target, 1.0, ess).min()
+    per_second = worst / (race.done * trace.cycle_seconds)
+    log_error = math.hypot(log_ess_error(worst), trace.timing_error)
     return {
         "method": trace.method,
         "cycle_seconds": trace.cycle_seconds,
         "ess": worst,
         "ess_per_cycle": worst / race.done,
-        "ess_per_second": worst / (race.done * trace.cycle_seconds),
+        "ess_per_second": per_second,
+        "log_error": log_error,
+        **dict(zip(("lower", "upper"), _interval(per_second, log_error), strict=True)),
         "mcse": (mcse / scale).max(),
         **errors,
         "mixed": bool(worst >= MIN_ESS and on_target.all()),
     }
 
 
+def log_ess_error(ess: float) -> float:
+    """The standard error of the logarithm of an estimated effective sample size."""
+    return math.sqrt(_VARIANCE_TIMES_ESS / ess)
+
+
+def _interval(value: float, log_error: float) -> tuple[float, float]:
+    factor = math.exp(1.96 * log_error)
+    return value / factor, value * factor
+
+
 def _scale(hazards: Floats) -> Floats:
     return np.where(hazards > 0, hazards, 1.0)
 
 
-def verdict(table: pd.DataFrame) -> str:
-    """One sentence on who won the `standings`, per cycle and per second. Only a chain that mixed can win."""
-    mixed = table[table["mixed"]]
+def verdict(table: pd.DataFrame) -> tuple[str, str]:
+    """Who won the `standings` in effective draws a second: a headline, and the details in a few sentences.
+
+    Only a chain that mixed can win, and only if the 95% interval of its lead over the next leaves out 1.
+    """
+    mixed = table[table["mixed"]].sort_values("ess_per_second", ascending=False).to_dict("records")
     stuck = [short_name(name) for name in table.loc[~table["mixed"], "method"]]
-    if mixed.empty:
-        return f"Nobody won: {joined(stuck)} did not mix in so few cycles."
-    aside = f"; {joined(stuck)} did not mix" if stuck else ""
-    if len(mixed) == 1:
-        only = mixed.iloc[0]
-        name = short_name(only["method"])
-        rates = f"{only['ess_per_cycle']:.2g} effective draws a cycle and {only['ess_per_second']:,.0f}"
-        return f"{name} {'won both ways' if stuck else 'ran alone'}, with {rates} a second{aside}."
-    per_cycle, per_second = _winner(mixed, "ess_per_cycle"), _winner(mixed, "ess_per_second")
-    return f"Per cycle {per_cycle}, and per second {per_second}{aside}."
+    if not mixed:
+        return f"Nobody wins: {joined(stuck)} did not mix in so few cycles.", "Ask for more cycles."
+    best, name = mixed[0], short_name(mixed[0]["method"])
+    speed = (
+        f"{two_digits(best['ess_per_second'])} effective draws a second "
+        f"(95% interval {two_digits(best['lower'])} to {two_digits(best['upper'])})"
+    )
+    headline, details = f"{name} {'wins' if len(table) > 1 else 'ran alone'}, with {speed}.", []
+    if len(mixed) > 1:
+        second, rival = mixed[1], short_name(mixed[1]["method"])
+        ratio = best["ess_per_second"] / second["ess_per_second"]
+        low, high = _interval(ratio, math.hypot(best["log_error"], second["log_error"]))
+        lead = f"{two_digits(ratio)} times as many as {rival} ({two_digits(low)} to {two_digits(high)})"
+        details = [f"{name} makes {lead}."]
+        if low <= 1:
+            headline = f"{name} leads with {speed}, but {rival} is too close to call."
+            details.append("More cycles would narrow the intervals.")
+        per_cycle = max(mixed, key=lambda row: row["ess_per_cycle"])
+        details.append(f"Per cycle, {short_name(per_cycle['method'])} leads.")
+    if stuck:
+        details.append(f"{joined(stuck)} did not mix.")
+    return headline, " ".join(details)
 
 
-def _winner(table: pd.DataFrame, column: str) -> str:
-    ranked = table.sort_values(column, ascending=False)
-    names, rates = [short_name(name) for name in ranked["method"]], ranked[column].to_numpy()
-    level = int((rates * _TIE_RATIO > rates[0]).sum())
-    if level > 1:
-        return f"{joined(names[:level])} tied"
-    ratio = rates[0] / rates[1]
-    return f"{names[0]} won ({ratio:,.{int(ratio < 10)}f} times the effective draws of {names[1]})"
+def two_digits(value: float) -> str:
+    """A positive number to two significant digits, such as "18,000" or "1.0"."""
+    value = float(f"{value:.2g}")
+    return f"{value:,.{max(1 - math.floor(math.log10(value)), 0)}f}"
 
 
 def autocorrelation(trace: Floats, lags: int) -> Floats:

@@ -15,6 +15,7 @@ from spath_core.models.settings import Settings
 from spath_core.models.shapes import CANDIDATES, SHAPES
 from spath_core.models.spaths.best_fits import penalized_fits
 from spath_core.models.spaths.comparison import compare, compare_binned, prepare_for
+from spath_core.models.spaths.draws import Draws
 from spath_core.models.spaths.evidence import compute_evidence, seconds_for_evidence
 from spath_core.models.spaths.exact import ExactEngine
 from spath_core.models.spaths.fitting import check_request
@@ -55,14 +56,22 @@ class TargetPosterior:
 
     def exact(self, times: Floats, monitor: Monitor) -> Floats:
         """The posterior mean of the hazard, equation (11)."""
+        return self.mean_hazard(self.exact_draws(1, monitor), times)
+
+    def exact_draws(self, count: int, monitor: Monitor) -> Draws:
+        """`count` independent draws, with the exact probabilities of the cells."""
         evidence = compute_evidence(self.model, monitor, "Working out the exact answer")
         if reason := evidence.failure_of(self.shape):
             raise ModelError(reason)
         engine = ExactEngine(evidence, [self.shape], chains=1, seed=0)
-        engine.sample(1, Monitor(monitor.stop))
+        engine.sample(count, Monitor(monitor.stop))
         draws = engine.result()
         assert draws is not None
-        return mean_hazard(self.model, draws, times, np.ones(1))
+        return draws
+
+    def mean_hazard(self, draws: Draws, times: Floats) -> Floats:
+        """Equation (11) for `exact_draws`, and equation (16) for the states of a chain."""
+        return mean_hazard(self.model, draws, times, np.ones(len(draws.hypothesis)))
 
 
 def short_name(method: str) -> str:

@@ -10,7 +10,7 @@ ONE_CONTROL = {
     "prior": lambda tab: tab.click("Hump").sees("Turning point").plot("prior"),
     "sampler": lambda tab: tab.click("Start").plot("traces"),
     "results": lambda tab: tab.click("Fit now").plot("hazard"),
-    "compare": lambda tab: tab.click("Slow motion").click("Start").sees("Per cycle").plot("path-gibbs"),
+    "compare": lambda tab: tab.click("Start").sees("Equal time").plot("speed"),
     "learn": lambda tab: tab.click("Make it constant").sees("Of 40 units"),
 }
 

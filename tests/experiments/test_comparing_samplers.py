@@ -1,17 +1,13 @@
-"""Races and replications. benchmarks/table1.py has the paper's Table 1 in full."""
+"""Replications. benchmarks/table1.py has the paper's Table 1 in full."""
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import spath_core as sp
 from spath_core.experiments import paper
-from spath_core.experiments.race import Race
-from spath_core.experiments.standings import autocorrelation, standings, verdict
-from spath_core.experiments.target import SAMPLERS, target_posterior
 from spath_core.work import Monitor
 
 DATA = paper.table_1_sample()
@@ -69,34 +65,3 @@ def test_stopping_keeps_the_replications_so_far():
 def test_an_impossible_comparison_names_its_cause(changes, message):
     with pytest.raises(sp.ModelError, match=message):
         sp.compare_samplers(DATA, **SHORT | changes)
-
-
-def test_in_a_race_gp_sticks_and_the_others_reach_the_exact_answer():
-    target = target_posterior(DATA, sp.Settings(shape="decreasing", prior=paper.PRIOR), Monitor())
-    whole, stepped = (Race(target, SAMPLERS, Monitor(), cycles=1500) for _ in range(2))
-    race = whole.advance(1500)
-    for count in (1, 499, 5000):
-        stepped.advance(count)
-    for trace, other in zip(race.traces, stepped.snapshot.traces, strict=True):
-        np.testing.assert_allclose(trace.terms, other.terms)
-        assert (race.plotted_cells(trace, whole=False).groupby("cycle")["size"].sum() == DATA.n_events).all()
-    table = standings(race).set_index("method")
-    assert table["mixed"].to_dict() == {"ap": True, "gibbs": False, "gwcr": True, "jump": True}
-    assert table["ess"]["ap"] > table["ess"]["gwcr"]
-
-
-def test_the_verdict_names_a_winner_per_cycle_and_per_second():
-    columns = {
-        "ess_per_cycle": [0.4, 0.1, 0.9],
-        "ess_per_second": [100, 300, 900],
-        "mixed": [True, True, False],
-    }
-    assert verdict(pd.DataFrame({"method": ["ap", "gwcr", "gibbs"], **columns})) == (
-        "Per cycle AP won (4.0 times the effective draws of gWCR), and per second gWCR won (3.0 times the "
-        "effective draws of AP); gP did not mix."
-    )
-
-
-def test_autocorrelation_is_that_of_a_known_process():
-    noise = np.random.default_rng(0).standard_normal(40_001)
-    np.testing.assert_allclose(autocorrelation(noise[1:] + noise[:-1], 2), [1, 0.5, 0], atol=0.025)

@@ -74,6 +74,7 @@ def test_a_method_without_a_prior_shows_as_gamma(app):
     assert app.space.settings == sp.Settings(shape="decreasing", method="ap")
 
 
+@pytest.mark.slow
 def test_the_papers_prior_and_the_defaults_are_one_click_each(app):
     app.open("data").set("Source", "Simulate").open("prior").click("The paper's prior")
     assert app.space.settings.prior == sp.Gamma(scale=1, mass=1, base=sp.Uniform(0, 6))
@@ -81,11 +82,28 @@ def test_the_papers_prior_and_the_defaults_are_one_click_each(app):
     assert app.click("Defaults").space.settings == sp.Settings()
 
 
+@pytest.mark.slow
+def test_the_papers_prior_on_other_data_is_drawn_where_it_lives_with_a_warning_and_a_remedy(app):
+    assert "scale is far from the data" in app.click("The paper's prior").says("warning")
+    time, median = app.numbers("prior").query("series == 'Prior median'").iloc[:, 1:].to_numpy().T
+    assert time.max() < 8 and (median > 0).mean() > 0.5
+    assert not app.click("Set it from the data").says("warning")
+    assert app.space.settings.prior == sp.Gamma() and "Mass:** 1, 2.5, 3 and 10" in app.says("caption")
+
+
+def test_the_three_families_share_one_scale(app):
+    names = ["prior-gamma", "prior-inverse-gaussian", "prior-stable"]
+    assert len({str(app.charts[name]["figure"]["layout"]["yaxis"]["range"]) for name in names}) == 1
+    assert len({app.charts[name]["csv"] for name in names}) == 3
+
+
+@pytest.mark.slow
 def test_a_turning_point_applies_only_while_the_shape_turns(app):
     assert app.set("Shape", "hump").set("Turning point", 30.0).space.settings.turning_point == 30
     assert app.set("Shape", "increasing").space.settings.turning_point is None
 
 
+@pytest.mark.slow
 def test_each_way_of_recording_times_sets_the_resolution(app):
     label = "How were the times recorded?"
     assert app.set(label, "exact").space.settings.resolution == 0

@@ -22,7 +22,7 @@ AP = "Run the paper's AP sampler"
 def test_one_click_runs_ap_whatever_the_shape_and_one_more_goes_back(app, settings, said):
     app.set("Example", "aarset_devices").space.change(draws=20, chains=2, **settings)
     before = app.space.settings
-    app.open("sampler").click(AP).wait().wait()
+    app.open("sampler").set("Run on until chains agree", False).click(AP).wait().wait()
     assert app.space.fit.posterior.method == "ap" and app.widget("Method").value == "ap"
     assert all(np.ptp(trace) > 0 for trace in app.space.fit.posterior.traces().values())
     assert said in app.says() and "The prior is set to Gamma" in app.says()
@@ -33,7 +33,7 @@ def test_one_click_runs_ap_whatever_the_shape_and_one_more_goes_back(app, settin
 @pytest.mark.slow
 def test_the_jump_sampler_runs_where_ap_cannot(app):
     app.set("Source", "Simulate").set("Units", 8_000).space.change(draws=20, chains=2, burn_in=20)
-    app.open("sampler").click(AP).wait().wait()
+    app.open("sampler").set("Run on until chains agree", False).click(AP).wait().wait()
     assert app.space.fit.posterior.method == "jump"
     assert "at most 5,000 events" in app.says() and "jump sampler runs in its place" in app.says()
 
