@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -15,19 +14,18 @@ from pages.shell.fitting import Fit
 from pages.shell.jobs import Job
 from pages.shell.summaries import describe_model, show_diagnostics
 from pages.shell.text import plain, show_error, show_notes, show_warnings
-from pages.shell.waiting import show_progress, start_job
+from pages.shell.waiting import REFRESH_SECONDS, show_progress, start_job
 from pages.shell.widgets import KEPT
 from pages.shell.workspace import Dataset, workspace
 from spath_core.experiments.playback import Recording, burn_in_of, repeat_burn_in
 from spath_core.export.answers import describe_draws, has_independent_draws
-from spath_core.plots.chains import add_latest_draws, trace_plot
+from spath_core.plots.chains import add_latest_draws, awaited_trace_plot, trace_plot
 from spath_core.plots.curves import CURVES, band_name, curve_plot
 from spath_core.plots.lifetimes import add_truth
 
 _LEVEL = 0.95
 _PANELS = 3
 _HEIGHT = 310
-_REFRESH_SECONDS = 0.33
 _NOTES_SHOWN = ("one-shape", "method-chosen", "cannot-be-wavy")
 _INDEPENDENT = "The draws are independent, so R-hat does not apply and nothing needs to converge."
 
@@ -103,12 +101,14 @@ def show_run(*, running: bool, remark: str) -> None:
     space = workspace()
     fit, dataset = space.fit, space.fitted
     if fit is None or dataset is None:
+        # The browser loads the chart library now, so that it does not miss the start of the run.
+        chart(awaited_trace_plot(_HEIGHT), "awaited-traces", live=True)
         return
     view = fit.last_view = fit.last_view or _View(fit)
     view.refresh()
     playing = view.playing
 
-    @st.fragment(run_every=_REFRESH_SECONDS if playing or running else None)
+    @st.fragment(run_every=REFRESH_SECONDS if playing or running else None)
     def refresh() -> None:
         try:
             view.refresh()
@@ -165,15 +165,14 @@ def _draw(view: _View, dataset: Dataset, remark: str) -> None:
 
 
 def _hazard_plot(view: _View, frame: _Frame, dataset: Dataset) -> go.Figure:
-    recording, draws = frame.recording, view.shown - view.burn_in if frame is view.kept else view.shown
-    plot = partial(curve_plot, curve=CURVES["hazard"], unit=dataset.data.time_unit, height=_HEIGHT)
-    figure = plot({band_name(_LEVEL): frame.hazard})
-    if view.playing or frame is not view.kept:
-        if frame is view.kept:
-            so_far = plot({band_name(_LEVEL): recording.hazard_until(draws, _LEVEL)})
-            figure = so_far.update_yaxes(range=figure.layout.yaxis.range)
-        else:
-            figure.data = []
+    recording, burning = frame.recording, frame is not view.kept
+    draws = view.shown if burning else view.shown - view.burn_in
+    table = recording.hazard_until(draws, _LEVEL) if view.playing and not burning else frame.hazard
+    bands, unit = {band_name(_LEVEL): table}, dataset.data.time_unit
+    figure = curve_plot(bands, CURVES["hazard"], unit=unit, height=_HEIGHT)
+    if burning:
+        figure.data = []  # nothing is estimated yet, so only the axes stay
+    if view.playing or burning:
         add_latest_draws(figure, recording.times, recording.curves_until(draws)[:, -1])
     if dataset.truth is not None:
         add_truth(figure, recording.times, dataset.truth.hazard(recording.times))

@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 SECONDS_TO_SHOW = 10.0
 """A run that is faster than this is shown slowed down to it."""
-_MAX_STRIDE_SECONDS = 1.0
+_MAX_STRIDE_SECONDS = 0.7  # so that a busy server shows as many frames, only later
 _REST_PER_SECOND_OF_WORK = 3
 """Keeps the view of a large run from taking more than a quarter of a core from the sampler."""
 

@@ -60,6 +60,13 @@ def trace_plot(
     return figure.update_layout(hovermode="closest", legend={"tracegroupgap": 0, "itemsizing": "constant"})
 
 
+def awaited_trace_plot(height: int) -> go.Figure:
+    """A blank panel that says what will take its place."""
+    figure = new_figure("", "", height=height).update_xaxes(visible=False).update_yaxes(visible=False)
+    words = "Start a run, and its traces<br>and its hazard curve appear here."
+    return figure.add_annotation(text=words, showarrow=False, font={"color": MUTED, "size": 16})
+
+
 def add_latest_draws(figure: go.Figure, times: Floats, hazards: Floats) -> go.Figure:
     """Add each chain's latest hazard curve, a row of `hazards`, in the colour of its trace."""
     for chain, curve in enumerate(hazards):

@@ -64,10 +64,10 @@ def test_in_the_race_gp_leaves_a_line_and_ap_a_broad_trail(server, open_tab):
     expect(race).not_to_have_attribute("data-frame", "0")
     expect(ap).to_be_in_viewport(ratio=0.98)
 
-    page.get_by_role("slider", name="Frame").fill("99")
+    page.get_by_role("slider", name="Frame").fill("159")
     before = ap.locator(".staircase").evaluate("canvas => canvas.toDataURL()")
-    tab.click("Step").sees("Cycle 101")
-    expect(race).to_have_attribute("data-frame", "100")
+    tab.click("Step").sees("Cycle 161")
+    expect(race).to_have_attribute("data-frame", "160")
     assert ap.locator(".staircase").evaluate("canvas => canvas.toDataURL()") != before
     assert ap.locator(".hazard").evaluate(COLOURED) > 2 * gibbs.locator(".hazard").evaluate(COLOURED)
 
