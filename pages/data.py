@@ -5,12 +5,15 @@ import streamlit as st
 import spath_core as sp
 from pages.shell.chart import chart
 from pages.shell.navigation import go_to, link_to, open_page
-from pages.shell.text import plain, show_error, show_notes
-from pages.shell.widgets import KEPT
+from pages.shell.text import plain, show_error, show_notes, show_warnings
+from pages.shell.widgets import KEPT, show_grid
 from pages.shell.workspace import workspace
 from pages.sources import SOURCES
+from pages.sources.previews import previews_of
+from spath_core.data.reading import rows_as_read
+from spath_core.data.reading.handbook import UNITS
 from spath_core.likelihood.design import design_of
-from spath_core.plots.lifetimes import kaplan_meier_plot, time_on_test_plot
+from spath_core.notes import with_severity
 
 open_page("Data", "How long did each unit last? spath estimates how the risk changes over time.")
 space = workspace()
@@ -50,20 +53,19 @@ with view:
             if st.button("Fit now", type="primary", icon=":material/play_arrow:"):
                 space.start_fit()
                 go_to("results")
+        show_warnings(with_severity(data.notes, "warning"))
         # The form for a table already shows how the events were coded.
-        show_notes(note for note in data.notes if not (dataset.reading and note.code == "event-coding"))
+        notes = with_severity(data.notes, "info")
+        show_notes(note for note in notes if not (dataset.reading and note.code == "event-coding"))
 
-    survival, time_on_test = space.remember(
-        "data plots",
-        (data.fingerprint, truth),
-        lambda: (kaplan_meier_plot(data, truth=truth), time_on_test_plot(data)),
-    )
-    left, right = st.columns(2)
-    with left:
-        chart(survival, "kaplan-meier", title="Kaplan–Meier survival", view=data.fingerprint)
-        st.caption("The share of units still without an event, from the data alone.")
-    with right:
-        chart(time_on_test, "time-on-test", title="Total time on test", view=data.fingerprint)
-        st.caption(
-            "A first hint at the shape. A curve that crosses the diagonal suggests a bathtub or a hump."
-        )
+    previews = space.remember("data plots", (data.fingerprint, truth), lambda: previews_of(data, truth))
+    for place, preview in zip(st.columns(len(previews)), previews, strict=True):
+        with place:
+            chart(preview.figure, preview.name, title=preview.title, view=data.fingerprint)
+            st.caption(preview.caption)
+    is_table = dataset.origin.keywords.get("table") not in (None, UNITS)
+    with st.expander("How the rows were read", expanded=is_table):
+        rows = space.remember("rows as read", data.fingerprint, lambda: rows_as_read(data))
+        show_grid(rows, hide_index=True)
+        if len(rows) < len(data.time):
+            st.caption(f"The first {len(rows)} of {len(data.time):,} rows.")

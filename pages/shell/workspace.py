@@ -116,7 +116,7 @@ def workspace() -> Workspace:
 
 
 def example_dataset(name: str, covariates: Sequence[str] = ()) -> Dataset:
-    keywords = {"covariates": list(covariates)} if covariates else {}
+    keywords: dict[str, Any] = {"covariates": list(covariates)} if covariates else {}
     return Dataset(
         sp.example(name, **keywords), EXAMPLES[name].title, Origin(example=name, keywords=keywords)
     )

@@ -12,6 +12,7 @@ from spath_core.data.covariates import is_categorical
 from spath_core.data.limits import MAX_LEVELS
 
 COVARIATES_HELP = define("covariate", "Choose a column here to compare its groups, too.")
+STRATA_HELP = "Groups that each have a baseline hazard of their own, while the covariates act alike in all."
 
 
 def choose_references(dataset: Dataset, key: str) -> Dataset:

@@ -3,10 +3,11 @@
 import streamlit as st
 
 from pages.shell.text import plain
-from pages.shell.widgets import KEPT
+from pages.shell.widgets import KEPT, show_grid
 from pages.shell.workspace import Dataset, example_dataset, workspace
 from pages.sources.covariates import COVARIATES_HELP, choose_references
 from spath_core.data.examples import DEFAULT_EXAMPLE, EXAMPLES
+from spath_core.data.reading import read_table
 
 
 def choose() -> Dataset:
@@ -21,6 +22,8 @@ def choose() -> Dataset:
     example = EXAMPLES[name]
     st.markdown(plain(example.story))
     st.caption(plain(example.credit))
+    if example.columns.table is not None:
+        show_grid(workspace().remember("example table", name, lambda: read_table(example.path).preview()))
     covariates: list[str] = []
     if example.covariates:
         covariates = st.multiselect(

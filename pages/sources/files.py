@@ -20,11 +20,11 @@ def upload() -> Dataset | None:
     """Read an uploaded file, with controls for its sheet, its encoding and its columns."""
     state = st.session_state
     st.file_uploader(
-        "A table with a row for each unit",
+        "A table of lifetimes",
         FILE_TYPES,
         key="uploader",
         on_change=_keep_upload,
-        help="It needs a column of times or two of dates, and may have one that tells events from censoring.",
+        help="A row may be a unit, one period of a unit, or a line of a life table or a warranty chart.",
     )
     if "upload" not in state:
         st.caption("The file is read by the computer that runs spath, and is sent nowhere else.")

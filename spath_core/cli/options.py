@@ -12,6 +12,8 @@ from typer import Argument, Option
 from spath_core.data.examples import EXAMPLES, example
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.reading import Columns, Table, event_values, read_columns, read_table
+from spath_core.data.reading.columns import SEVERAL_COLUMNS
+from spath_core.data.reading.handbook import TABLES
 from spath_core.data.wording import quoted
 from spath_core.errors import DataError, ModelError
 from spath_core.export.archive import SUFFIX, load
@@ -28,6 +30,14 @@ FAMILIES = prior_families()
 
 def flag(help: str, metavar: str | None = None) -> Any:
     return Option(help=help, metavar=metavar)
+
+
+def design_flag(help: str, metavar: str) -> Any:
+    return Option(help=help, metavar=metavar, rich_help_panel="Intervals, causes, periods and strata")
+
+
+def table_flag(help: str, metavar: str) -> Any:
+    return Option(help=help, metavar=metavar, rich_help_panel="Tables whose rows are not units")
 
 
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the summary.")]
@@ -85,13 +95,54 @@ class DataFlags:
     decimal: Annotated[str | None, flag("The decimal mark: a point or a comma.", "MARK")] = None
     sheet: Annotated[str | None, flag("A workbook's sheet.", "NAME")] = None
     encoding: Annotated[str | None, flag("A text file's encoding, such as cp1252.", "NAME")] = None
+    rounded_down: Annotated[float | None, flag("The step that times were rounded down to.", "STEP")] = None
+    lower: Annotated[str | None, design_flag("When each unit was last known to be running.", "COLUMN")] = None
+    upper: Annotated[str | None, design_flag("When its event was found. A blank is censored.", "COLUMN")] = (
+        None
+    )
+    left_value: Annotated[list[str] | None, design_flag("A value of --event for left censored.", "VALUE")] = (
+        None
+    )
+    censored_at: Annotated[
+        str | None, design_flag("The bound of censored units: lower or upper.", "BOUND")
+    ] = None
+    cause: Annotated[str | None, design_flag("The cause of each event, for competing risks.", "COLUMN")] = (
+        None
+    )
+    censored_value: Annotated[list[str] | None, design_flag("A value of --cause for no event.", "VALUE")] = (
+        None
+    )
+    blank_cause: Annotated[str | None, design_flag("The cause of events that have none.", "LABEL")] = None
+    id: Annotated[str | None, design_flag("Each row's unit, if units have several rows.", "COLUMN")] = None
+    repeated: Annotated[
+        str | None, design_flag("Which events of a unit count: last, first or all.", "WHICH")
+    ] = None
+    strata: Annotated[str | None, design_flag("Groups with a baseline each.", "COLUMN")] = None
+    table: Annotated[str | None, table_flag(f"{', '.join(TABLES)}, or units if rows are units.", "KIND")] = (
+        None
+    )
+    at_risk: Annotated[str | None, table_flag("The number at risk, or inspected.", "COLUMN")] = None
+    event_count: Annotated[list[str] | None, table_flag("The number of events or returns.", "LIST")] = None
+    censored_count: Annotated[list[str] | None, table_flag("The number withdrawn or censored.", "LIST")] = (
+        None
+    )
+    units: Annotated[int | None, table_flag("The number of units at the start.", "N")] = None
+    time_marks: Annotated[str | None, table_flag("A time is its interval's start or end.", "END")] = None
+    withdrawals: Annotated[str | None, table_flag("When the withdrawn leave: end or actuarial.", "RULE")] = (
+        None
+    )
+    event_times: Annotated[list[str] | None, table_flag("Event times, beside --censored-times.", "LIST")] = (
+        None
+    )
+    censored_times: Annotated[str | None, table_flag("The times of censored units.", "COLUMN")] = None
+    returns_by: Annotated[str | None, table_flag("Returns are listed by calendar or age.", "WHAT")] = None
 
     def read(self, *more_covariates: str) -> tuple[LifetimeData, Origin]:
         if (self.file is None) == (self.example is None):
             raise DataError("Give either a file or --example, as in: spath fit lifetimes.csv --time days.")
         if self.file is not None and self.file.suffix != SUFFIX:
             return self._read_table(self.file, more_covariates)
-        allowed = ("file",) if self.example is None else ("example", "covariates", "reference")
+        allowed = ("file",) if self.example is None else ("example", "covariates", "reference", "strata")
         for f in fields(self):
             if f.name not in allowed and getattr(self, f.name) != f.default:
                 raise DataError(f"These data are read already, so leave out --{f.name.replace('_', '-')}.")
@@ -100,8 +151,11 @@ class DataFlags:
         assert self.example is not None
         covariates = list(dict.fromkeys([*words(self.covariates), *more_covariates]))
         reference = pairs(self.reference, "--reference", covariates)
-        data = example(self.example, covariates=covariates).with_reference(reference)
-        return data, Origin(example=self.example, keywords={"covariates": covariates, "reference": reference})
+        keywords: dict[str, Any] = {"covariates": covariates} | (
+            {"strata": self.strata} if self.strata else {}
+        )
+        data = example(self.example, **keywords).with_reference(reference)
+        return data, Origin(example=self.example, keywords=keywords | {"reference": reference})
 
     def _read_table(self, file: Path, more_covariates: Iterable[str]) -> tuple[LifetimeData, Origin]:
         opening = {name: value for name in ("sheet", "encoding") if (value := getattr(self, name))}
@@ -117,17 +171,21 @@ class DataFlags:
             "covariates": covariates,
             "categorical": list(dict.fromkeys([*names(self.categorical), *groups])),
             "reference": reference,
-            "event_value": self._event_values(table),
+            "event_value": _values(table, self.event, self.event_value),
+            "left_value": _values(table, self.event, self.left_value),
+            "censored_value": _values(table, self.cause, self.censored_value),
+            **{role: names(getattr(self, role)) for role in SEVERAL_COLUMNS},
         }
         columns = Columns(**chosen)
         return read_columns(table, columns), Origin(file=file.name, keywords=columns.keywords() | opening)
 
-    def _event_values(self, table: Table) -> list[str] | None:
-        """A comma separates values, unless it is part of one."""
-        if not self.event_value or self.event is None:
-            return self.event_value or None
-        whole = any("," in label for label in event_values(table, self.event).labels)
-        return [value for value in self.event_value if value] if whole else words(self.event_value)
+
+def _values(table: Table, column: str | None, given: list[str] | None) -> list[str] | None:
+    """The values of `column` that a flag names. A comma separates them, unless it is part of one."""
+    if not given or column is None:
+        return given or None
+    whole = any("," in label for label in event_values(table, column).labels)
+    return [value for value in given if value] if whole else words(given)
 
 
 @dataclass(frozen=True)

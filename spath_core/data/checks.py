@@ -23,8 +23,9 @@ _ROUNDING = 4 * np.finfo(np.float64).eps
 """The relative error that a few additions or a change of unit can leave in a time."""
 ROUNDED_DOWN = warning(
     "Events at time 0 suggest that times were not rounded up, as spath assumes. That crowds the first step, "
-    "and can fake an early fall or a hump. If times were rounded down, add one step to each. If they "
-    "were rounded to the nearest, or are differences of dates, add half a step.",
+    "and can fake an early fall or a hump. If times were rounded down, give their step as "
+    "rounded_down, which adds it to each. If they were rounded to the nearest, or are differences of dates, "
+    "add half a step.",
     "rounded-down",
 )
 
@@ -303,12 +304,12 @@ def _as_events(values: Any, rows: Rows, length: int) -> Bools:
     return codes == 1
 
 
-def as_counts(values: Any, rows: Rows, length: int) -> Ints:
+def as_counts(values: Any, rows: Rows, length: int, role: str = "count") -> Ints:
     """Convert `values` to whole numbers of units, whose total must be within the limit."""
-    counts = as_numbers(values, "count", rows, length)
+    counts = as_numbers(values, role, rows, length)
     if (bad := (counts < 0) | (counts != np.floor(counts))).any():
         raise DataError(
-            f"The count must be a whole number of units, 0 or more, but is {number_label(counts[bad][0])} "
+            f"The {role} must be a whole number of units, 0 or more, but is {number_label(counts[bad][0])} "
             f"in {rows.name(bad)}. Fractional weights are not supported."
         )
     if counts.max() > limits.MAX_UNITS or counts.sum() > limits.MAX_UNITS:

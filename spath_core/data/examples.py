@@ -21,17 +21,18 @@ class Example:
     story: str
     credit: str
     columns: Columns
+    file: str | None = None
 
     @property
     def path(self) -> Path:
         """The path of the example's CSV file."""
-        return ASSETS / "examples" / f"{self.name}.csv"
+        return ASSETS / "examples" / f"{self.file or self.name}.csv"
 
     @property
     def covariates(self) -> tuple[str, ...]:
         """The file's columns other than those of the lifetimes."""
         header = self.path.read_text(encoding="utf-8").partition("\n")[0].split(",")
-        return tuple(name for name in header if name not in self.columns.keywords().values())
+        return tuple(name for name in header if name not in self.columns.used)
 
 
 _ALL = (
@@ -95,18 +96,63 @@ _ALL = (
         "survival package, with labels for its codes.",
         Columns(time="survival_days", event="died", time_unit="days"),
     ),
+    Example(
+        "breast_cosmesis",
+        "Intervals: breast retraction after therapy",
+        "Retraction was looked for at visits some months apart, so each onset lies between two visits.",
+        "Beadle and others (1984), Cancer 54; from bcdeter in R's KMsurv package.",
+        Columns(lower="last_clear_months", upper="found_months", time_unit="months"),
+    ),
+    Example(
+        "mgus_progression",
+        "Causes: progression or death with MGUS",
+        "Patients with a benign gammopathy may progress to a cancer, but most die of something else first.",
+        "Kyle and others (2002), New England Journal of Medicine 346; from mgus2 in R's survival package.",
+        Columns(time="months", cause="outcome", censored_value="censored", time_unit="months"),
+    ),
+    Example(
+        "heart_waiting_list",
+        "Several rows a unit: waiting for a heart",
+        "A patient has one row while waiting and another after a transplant, so that covariate changes over "
+        "time.",
+        "Crowley and Hu (1977), Journal of the American Statistical Association 72; from heart in R's "
+        "survival package, with labels for its codes.",
+        Columns(time="stop_days", event="died", entry="start_days", id="patient", time_unit="days"),
+    ),
+    Example(
+        "veterans_by_cell_type",
+        "Strata: lung cancer by cell type",
+        "The veterans' trial, with a baseline for each type of tumour. Covariates act alike in all four.",
+        "Kalbfleisch and Prentice (1980), The Statistical Analysis of Failure Time Data; from veteran in R's "
+        "survival package, with labels for its codes.",
+        Columns(time="survival_days", event="died", strata="cell_type", time_unit="days"),
+        file="veterans_lung_cancer",
+    ),
+    Example(
+        "turbine_part_cracks",
+        "Inspection table: cracks in turbine parts",
+        "167 parts were inspected together eight times. The table counts the new cracks at each inspection.",
+        "Meeker and Escobar (1998), Statistical Methods for Reliability Data; from cracks in R's survival "
+        "package.",
+        Columns(table="inspection", time="days", event_count=("cracked",), units=167, time_unit="days"),
+    ),
 )
 EXAMPLES = {entry.name: entry for entry in _ALL}
 DEFAULT_EXAMPLE = "stanford_heart_transplant"
 
 
-def example(name: str = DEFAULT_EXAMPLE, *, covariates: bool | Iterable[str] = False) -> LifetimeData:
+def example(
+    name: str = DEFAULT_EXAMPLE, *, covariates: bool | Iterable[str] = False, strata: str | None = None
+) -> LifetimeData:
     """Load one of the published data sets that come with spath.
 
     Args:
         name: "stanford_heart_transplant", "aarset_devices", "air_conditioners", "channing_house",
-            "german_breast_cancer", "glass_capacitors", "strikes" or "veterans_lung_cancer".
+            "german_breast_cancer", "glass_capacitors", "strikes" or "veterans_lung_cancer". The other study
+            designs have "breast_cosmesis" (intervals), "mgus_progression" (causes), "heart_waiting_list"
+            (several rows a unit), "veterans_by_cell_type" (strata) and "turbine_part_cracks" (a table).
         covariates: False for no covariates, True for all that the data set has, or a list of their names.
+        strata: a column whose values each get a baseline, in place of any strata that the data set has.
 
     Returns:
         The lifetimes, with their unit of time where it is known.
@@ -123,5 +169,7 @@ def example(name: str = DEFAULT_EXAMPLE, *, covariates: bool | Iterable[str] = F
     if name not in EXAMPLES:
         raise DataError(f"There is no example {quoted(name)}. Choose {listed(EXAMPLES, last='or')}.")
     chosen = EXAMPLES[name]
-    wanted = chosen.covariates if covariates is True else as_tuple(covariates or None)
-    return read_columns(read_table(chosen.path), replace(chosen.columns, covariates=wanted))
+    every = tuple(name for name in chosen.covariates if name != strata)
+    wanted = every if covariates is True else as_tuple(covariates or None)
+    columns = replace(chosen.columns, covariates=wanted, strata=strata or chosen.columns.strata)
+    return read_columns(read_table(chosen.path), columns)

@@ -63,16 +63,16 @@ class Rows:
 
     def name(self, mask: Bools) -> str:
         """Name the rows where `mask` is true: "row 7", or "rows 2, 3, 5, 8, 9 and 120 more"."""
-        where = np.flatnonzero(mask)
-        shown = where[:5] + 1 if self.numbers is None else self.numbers[where[:5]]
-        words = [str(number) for number in shown]
-        if len(where) > len(shown):
-            words.append(f"{len(where) - len(shown):,} more")
+        where = np.flatnonzero(mask) + 1 if self.numbers is None else np.unique(self.numbers[mask])
+        words = [str(number) for number in where[:5]]
+        if len(where) > 5:
+            words.append(f"{len(where) - 5:,} more")
         return f"{'row' if len(where) == 1 else 'rows'} {joined(words)}"
 
-    def among(self, mask: Bools) -> "Rows":
-        """The numbers of the rows where `mask` is true, for messages about that part of the table."""
-        return Rows(np.flatnonzero(mask) + 1 if self.numbers is None else self.numbers[mask])
+    def among(self, which: Bools | Ints) -> "Rows":
+        """The numbers of some rows, given by a mask or by position, for messages about those alone."""
+        positions = np.flatnonzero(which) if which.dtype == bool else which.astype(np.int64)
+        return Rows(positions + 1 if self.numbers is None else self.numbers[positions])
 
 
 class NoteList(list[Note]):

@@ -89,7 +89,11 @@ def _call(function: str, *written: str, **keywords: Any) -> str:
 def _flags(name: str, value: Any) -> list[str]:
     if isinstance(value, bool):
         return [f"--{name}" if value else f"--no-{name}"]
-    if name == "event-value" and isinstance(value, list | tuple) and not value:
+    if (
+        name in ("event-value", "left-value", "censored-value")
+        and isinstance(value, list | tuple)
+        and not value
+    ):
         value = ""
     elif isinstance(value, Steps):
         parts = (

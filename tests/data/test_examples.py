@@ -45,6 +45,23 @@ def test_an_example_loads_by_name_with_nothing_to_note(path, r):
     assert list(EXAMPLES[path.stem].covariates) == r["covariate_columns"]
 
 
+@pytest.mark.parametrize(
+    ("name", "described", "at_risk"),
+    [
+        ("breast_cosmesis", "95 units, 58 events (56 in intervals), 37 censored", None),
+        ("mgus_progression", "1,384 units, 975 events of 2 causes, 409 censored", 129465),
+        ("heart_waiting_list", "103 units in 172 rows, 75 events, 28 censored", 31954),
+        ("veterans_by_cell_type", "137 units, 128 events, 9 censored, 4 strata", 16663),
+        ("turbine_part_cracks", "167 units, 94 events (94 in intervals), 73 censored", None),
+    ],
+)
+def test_each_design_has_an_example_with_rs_totals(name, described, at_risk):
+    data = sp.example(name)
+    assert data.describe() == described
+    assert at_risk in (None, data.time_at_risk)
+    assert all(note.severity == "info" for note in data.notes)
+
+
 def test_an_example_gives_all_or_some_of_its_covariates():
     assert sp.example("veterans_lung_cancer", covariates=True).covariates.shape == (137, 6)
     assert list(sp.example("veterans_lung_cancer", covariates=["treatment"]).covariates) == ["treatment"]

@@ -8,7 +8,8 @@ from spath_core.data.reading.assembly import read_columns, read_data
 from spath_core.data.reading.columns import Columns
 from spath_core.data.reading.durations import TIME_UNITS
 from spath_core.data.reading.events import event_values
-from spath_core.data.reading.proposal import explain_columns, propose_columns
+from spath_core.data.reading.explanation import explain_columns, rows_as_read
+from spath_core.data.reading.proposal import propose_columns
 from spath_core.data.reading.sources import FILE_TYPES, read_table
 from spath_core.data.reading.table import Table
 
@@ -23,4 +24,5 @@ __all__ = [
     "read_columns",
     "read_data",
     "read_table",
+    "rows_as_read",
 ]

@@ -1,7 +1,6 @@
 """Build lifetimes from a table and a choice of its columns."""
 
 import datetime
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any
@@ -12,21 +11,23 @@ import pandas as pd
 from spath_core.arrays import Bools, Floats
 from spath_core.data import names
 from spath_core.data.checks import validate
-from spath_core.data.covariates import as_levels, is_categorical
+from spath_core.data.intervals import from_bounds
+from spath_core.data.labels import NO_CAUSES_WITH_INTERVALS
 from spath_core.data.lifetimes import LifetimeData, from_fields
+from spath_core.data.reading import handbook, periods
+from spath_core.data.reading.bounds import read_intervals
+from spath_core.data.reading.causes import read_causes
+from spath_core.data.reading.choice import check_no_status, note_unused_columns, resolve_columns
 from spath_core.data.reading.columns import Columns
-from spath_core.data.reading.events import INTERVALS_UNSUPPORTED, event_values, read_events, status_score
-from spath_core.data.reading.numerals import Numbers, numbers_in
-from spath_core.data.reading.proposal import propose_columns
 from spath_core.data.reading.sources import Source, read_table
 from spath_core.data.reading.spans import read_spans
+from spath_core.data.reading.status import read_status
 from spath_core.data.reading.table import Table
 from spath_core.data.reading.totals import check_no_totals
-from spath_core.data.wording import NoteList, counted, listed, quoted
-from spath_core.errors import DataError, Question
-
-_ROLES = ("time", "event", "entry", "count", "start", "end")
-_INTERVAL_CELL = re.compile(r"[(\[].+[,;].+[)\]]|[\d.,]+ ?(-|–|to|\.\.) ?[\d.,]+|(<=?|≤) ?[\d.,]+|[\d.,]+-")
+from spath_core.data.reading.values import Lifetimes, read_covariate, read_numbers
+from spath_core.data.units import successive_rows
+from spath_core.data.wording import NoteList, counted, number_label, quoted
+from spath_core.errors import DataError
 
 
 def read_data(
@@ -51,6 +52,27 @@ def read_data(
     decimal: str | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
+    lower: str | None = None,
+    upper: str | None = None,
+    left_value: Any = None,
+    censored_at: str | None = None,
+    rounded_down: float | None = None,
+    cause: str | None = None,
+    censored_value: Any = None,
+    blank_cause: str | None = None,
+    id: str | None = None,
+    repeated: str | None = None,
+    strata: str | None = None,
+    table: str | None = None,
+    at_risk: str | None = None,
+    event_count: str | Iterable[str] | None = None,
+    censored_count: str | Iterable[str] | None = None,
+    units: int | None = None,
+    time_marks: str | None = None,
+    withdrawals: str | None = None,
+    event_times: str | Iterable[str] | None = None,
+    censored_times: str | None = None,
+    returns_by: str | None = None,
 ) -> LifetimeData:
     """Read lifetimes from a file or a DataFrame. The result's `notes` say what was dropped or guessed.
 
@@ -77,9 +99,36 @@ def read_data(
         decimal: the decimal mark, "." or ",". Needed where 1,234 could be either of two numbers.
         sheet: a workbook's sheet, by name or by position from 0. By default, the first that holds data.
         encoding: a text file's encoding, such as "cp1252". By default it is detected.
+        lower: in place of `time`, the last time at which each unit was known to be running. The event lies in
+            (lower, upper]. A blank, 0 or * is left censored.
+        upper: the time by which it had its event. A blank, * or infinity is right censored. For cells such as
+            "3-6", give that column as both bounds.
+        left_value: the value of the event column, or list of values, that means left censored.
+        censored_at: "lower" or "upper": when a censored unit with two different bounds was last seen.
+        rounded_down: the step that times were rounded down to, such as 1. It is added to each.
+        cause: the column with the cause of each event, for competing risks. Blanks are censored units.
+        censored_value: its value, or list of values, that means no event.
+        blank_cause: the label for units that had an event and have no cause, such as "unknown".
+        id: the column that says which unit a row belongs to, where a unit has several rows. Without `entry`,
+            each row starts where the one before ended.
+        repeated: which of a unit's rows that show an event count: "last", "first" or "all".
+        strata: the column whose values each have a baseline of their own.
+        table: the layout, if rows are not units: "life", "survfit", "inspection", "current-status",
+            "intervals", "two-columns", "time-per-outcome" or "warranty". Columns that are not named are found
+            by their names. "units" says that each row is a unit, whatever the table looks like.
+        at_risk: in a table of counts, the column of units at risk, or inspected.
+        event_count: its column or columns of events. In a warranty chart, the columns of returns.
+        censored_count: its column or columns of withdrawn or censored units.
+        units: the number of units at the start, where a table leaves out those that never failed.
+        time_marks: whether a life table's time is the "start" or the "end" of its interval.
+        withdrawals: whether its withdrawn units leave at the "end" of their interval, which is the default,
+            or all through it, by the "actuarial" rule.
+        event_times: the column of event times, where censored times have another. Several are causes.
+        censored_times: that other column.
+        returns_by: whether a warranty chart lists returns by "calendar" period or by "age".
 
     Returns:
-        The lifetimes, with a row for each usable row of the table.
+        The lifetimes, with a row for each usable row of the table, or for each group of units that it counts.
 
     Raises:
         DataError: if the source cannot be read, a column is absent, or a cell is invalid. Also if the data
@@ -93,82 +142,84 @@ def read_data(
     """
     arguments = locals()
     columns = Columns(**{field.name: arguments[field.name] for field in fields(Columns)})
+    if isinstance(source, pd.DataFrame) and id in source and pd.api.types.is_integer_dtype(source[id]):
+        source = source.astype({id: "string"})  # as floats, long ids would lose their last digits
     return read_columns(read_table(source, sheet=sheet, encoding=encoding), columns)
 
 
 def read_columns(table: Table, columns: Columns) -> LifetimeData:
     """Build lifetimes from the `columns` of `table`. Raises `Question` if a further keyword is needed."""
-    columns, notes = _resolve_columns(table, columns), NoteList(table.notes)
-    event = None if columns.event is None else read_events(table, columns, notes)
-    if columns.uses_dates:
-        time, event, entry = read_spans(table, columns, event, notes)
-        unit: str | None = columns.time_unit or "days"
+    columns, notes = resolve_columns(table, columns), NoteList(table.notes)
+    ids = None if columns.id is None else periods.read_ids(table, columns.id)
+    if (kind := handbook.kind_of(columns)) is not None:
+        read = kind.read(table, columns, notes)
+    elif columns.lower is not None:
+        read = read_intervals(table, columns, notes)
     else:
-        time, event, entry, unit = _read_times(table, columns, event, notes)
-    if columns.event is None and not columns.all_events:
-        _check_no_status(table, columns, event)
-    count = None if columns.count is None else _numbers(table, columns.count, "count", columns, notes).values
-    covariates = {str(name): _covariate(table, name, columns, notes) for name in columns.covariates}
-    _note_unused_columns(table, columns, notes)
-    data = from_fields(
-        validate(
-            table.rows,
-            time,
-            event,
-            entry=entry,
-            count=count,
-            covariates=covariates,
-            time_unit=unit,
-            notes=notes,
-        )
+        read = read_rows(table, columns, ids, notes)
+    if columns.count is not None and read.count is None:
+        read = replace(read, count=read_numbers(table, columns.count, "count", columns, notes).values)
+    if columns.table is None and ids is None:
+        periods.check_one_row_a_unit(table, columns, read, notes)
+    if columns.rounded_down is not None:
+        read = _rounded_up(read, columns.rounded_down, ids, notes)
+    if ids is not None:
+        read = periods.without_repeats(table, columns, ids, read, notes)
+    covariates = {str(name): read_covariate(table, name, columns, notes) for name in columns.covariates}
+    strata = None if columns.strata is None else table.levels(columns.strata, notes).rename(columns.strata)
+    if kind is None:
+        note_unused_columns(table, columns, notes)
+
+    def by_source(values: Any) -> Any:
+        return values if values is None or read.source is None else values.take(read.source)
+
+    state = validate(
+        read.rows or (table.rows if read.source is None else table.rows.among(read.source)),
+        read.time,
+        read.event,
+        entry=read.entry,
+        count=read.count,
+        covariates=by_source(pd.DataFrame(covariates)) if covariates else None,
+        time_unit=read.unit,
+        notes=dict.fromkeys(notes),
+        lower=read.lower,
+        cause=None if read.cause is None else pd.Series(read.cause).where(read.event),
+        id=by_source(ids),
+        strata=by_source(strata),
     )
+    if columns.rounded_down is not None:
+        state["notes"] = tuple(note for note in state["notes"] if note.code != "rounded-down")
     requested = {table.find(name): name for name in covariates}
-    return data.with_reference({requested.get(table.find(name), name): x for name, x in columns.reference})
+    return from_fields(state).with_reference(
+        {requested.get(table.find(name), name): x for name, x in columns.reference}
+    )
 
 
-def _resolve_columns(table: Table, columns: Columns) -> Columns:
-    """Check that the choice is complete and consistent, and spell its names as the table does."""
-    if columns.time is None and not columns.uses_dates:
-        if len(table.names) > 1:
-            likely = propose_columns(table).time
-            raise Question(
-                "Choose the column of times (time), or of start and end dates, among "
-                f"{listed(table.names, limit=40)}." + (f" It may be {quoted(likely)}." if likely else ""),
-                "time",
-                "Which column holds the times?",
-                {name: name for name in table.names},
-            )
-        columns = replace(columns, time=table.names[0])
-    if columns.uses_dates and (columns.time is not None or None in (columns.start, columns.end)):
-        raise DataError("Give either a column of times (time), or both columns of dates (start and end).")
-    if columns.study_end is not None and not columns.uses_dates:
-        raise DataError("A study end (study_end) applies to dates. Give start and end, or leave it out.")
-    if columns.event is None and columns.event_value is not None:
-        raise DataError("event_value needs the column that holds it. Give event too.")
-    if columns.event is not None and columns.all_events:
-        raise DataError("all_events means that there is no event column. Leave out one of the two.")
-
-    found: dict[str, Any] = {
-        x: table.find(getattr(columns, x)) for x in _ROLES if getattr(columns, x) is not None
-    }
-    for name in found.values():
-        table.check_readable(name)
-    covariates = [table.find(name) for name in columns.covariates]
-    uses = [*found.items(), *(("covariate", name) for name in covariates)]
-    roles: dict[str, str] = {}
-    for role, name in uses:
-        # Age at entry is a valid covariate. Any other column that is used twice is a mistake.
-        if name in roles and (roles[name], role) != ("entry", "covariate"):
-            raise DataError(
-                f"{quoted(name)} is chosen twice, as {roles[name]} and as {role}. Choose it once."
-            )
-        roles[name] = role
-    categorical = tuple(table.find(name) for name in columns.categorical)
-    if unlisted := [name for name in categorical if name not in covariates]:
-        raise DataError(
-            f"{listed(unlisted)} is given as categorical but not as a covariate. Add it to covariates."
-        )
-    return replace(columns, **found, categorical=categorical)
+def read_rows(table: Table, columns: Columns, ids: pd.Categorical | None, notes: NoteList) -> Lifetimes:
+    """Lifetimes from rows that each have a time, or two dates, and perhaps a status and a cause."""
+    coding = None if columns.event is None else read_status(table, columns, notes)
+    event = None if coding is None else coding.rows((*coding.events, *coding.left))
+    cause = None
+    if columns.cause is not None:
+        event, cause = read_causes(table, columns, event, notes)
+    unit: str | None = columns.time_unit or "days"
+    if not columns.uses_dates:
+        time, event, entry, unit = _read_times(table, columns, event, notes)
+    elif ids is None:
+        time, event, entry = read_spans(table, columns, event, notes)
+    else:
+        time, event, entry = periods.read_dated_periods(table, columns, ids, event, notes)
+    if columns.event is None and not columns.all_events:
+        check_no_status(table, columns, event)
+    event = np.ones(table.n_rows, dtype=bool) if event is None else event
+    if coding is None or not (left := coding.rows(coding.left) & event).any():
+        return Lifetimes(time, event, entry, unit, cause=cause)
+    if cause is not None:
+        raise DataError(NO_CAUSES_WITH_INTERVALS)
+    time, event, lower = from_bounds(
+        table.rows, np.where(left, np.nan, time), np.where(event, time, np.inf), entry
+    )
+    return Lifetimes(time, event, entry, unit, lower=lower)
 
 
 def _read_times(
@@ -176,8 +227,7 @@ def _read_times(
 ) -> tuple[Floats, Bools | None, Floats | None, str | None]:
     """Time, event, entry and their unit, from columns of numbers or durations."""
     name = table.find(columns.time)
-    _check_not_intervals(table, name, columns)
-    time = _numbers(table, name, "time", columns, notes)
+    time = read_numbers(table, name, "time", columns, notes)
     if time.plus.any():
         if event is not None and (both := event & time.plus).any():
             raise DataError(
@@ -191,7 +241,7 @@ def _read_times(
                 f"Read {counted(int(time.plus.sum()), 'time')} written with + or > as censored.",
             )
     unit = columns.time_unit or time.unit or names.unit_in(name)
-    entry = None if columns.entry is None else _numbers(table, columns.entry, "entry", columns, notes)
+    entry = None if columns.entry is None else read_numbers(table, columns.entry, "entry", columns, notes)
     if entry is not None and entry.is_duration != time.is_duration:
         raise DataError(
             f"{quoted(columns.entry)} and {quoted(name)} must both be numbers, or both durations."
@@ -202,102 +252,14 @@ def _read_times(
     return time.in_unit(unit), event, None if entry is None else entry.in_unit(unit), unit
 
 
-def _check_not_intervals(table: Table, name: str, columns: Columns) -> None:
-    """Refuse a time that is one of a pair such as "lower" and "upper" that bound an interval."""
-    other = names.other_bound(name, table.names)
-    if other is None or other in (columns.entry, *columns.covariates) or table.kind(other) != "number":
-        return
-    own, others = (numbers_in(table, x, columns.decimal).values for x in (name, other))
-    if not np.array_equal(own, others) and not ((own < others).any() and (own > others).any()):
+def _rounded_up(read: Lifetimes, step: float, ids: pd.Categorical | None, notes: NoteList) -> Lifetimes:
+    """Add a step to each time, and to the start of each period after a unit's first."""
+    if read.lower is not None:
         raise DataError(
-            f"{quoted(name)} and {quoted(other)} look like the ends of intervals. {INTERVALS_UNSUPPORTED}"
+            "rounded_down cannot be combined with left-censored rows. Give both bounds (lower and upper)."
         )
-
-
-def _numbers(table: Table, name: str, role: str, columns: Columns, notes: NoteList) -> Numbers:
-    """Read a column that must hold numbers. Missing values are left for LifetimeData to refuse or drop."""
-    if table.kind(name) == "date":
-        is_time = role in ("time", "entry")
-        advice = "Give start and end in place of time." if is_time else "Turn them into numbers."
-        raise DataError(f"The {role} {quoted(name)} holds dates. {advice}")
-    numbers = numbers_in(table, name, columns.decimal)
-    if (bad := numbers.invalid | (numbers.plus & (role != "time"))).any():
-        cell = str(table.frame[name][bad].iloc[0])
-        advice = "Correct or remove those rows."
-        if role == "time" and _INTERVAL_CELL.fullmatch(cell[:60]):
-            advice = INTERVALS_UNSUPPORTED
-        elif role == "covariate":
-            advice = "Correct them, leave them blank to drop those rows, or make the column categorical."
-        raise DataError(
-            f"The {role} {quoted(name)} is not a number in {table.rows.name(bad)}: {quoted(cell)}. {advice}"
-        )
-    notes += numbers.notes
-    return numbers
-
-
-def _covariate(table: Table, wanted: str, columns: Columns, notes: NoteList) -> pd.Series:
-    """Read a covariate as numbers if most of its cells are numbers, and otherwise as levels."""
-    name = table.find(wanted)
-    cells, as_codes = table.frame[name], name in columns.categorical
-    kind = table.kind(name)
-    mostly_words = kind == "text" and table.sample(name).astype(str).str.contains("[0-9]").mean() < 0.4
-    if is_categorical(cells) or mostly_words or (as_codes and kind == "date") or table.holds_months(name):
-        return table.levels(name, notes)
-    if kind != "date":
-        numbers = numbers_in(table, name, columns.decimal)
-        words = (numbers.invalid | numbers.plus).sum()
-        if (
-            words > np.isfinite(numbers.values).sum() - numbers.plus.sum()
-            or (as_codes and words)
-            or numbers.in_words
-        ):
-            return table.levels(name, notes)
-    numbers = _numbers(table, name, "covariate", columns, notes)
-    if numbers.is_duration:
-        notes.add("durations-converted", f"The durations in {quoted(name)} were turned into seconds.")
-    if not as_codes:
-        return pd.Series(numbers.values)
-    values_by_text = pd.Series(numbers.values, index=cells)[~cells.duplicated().to_numpy()].dropna()
-    if len(merged := values_by_text[values_by_text.duplicated(keep=False)].sort_values()):
-        notes.add(
-            "codes-merged",
-            f"In {quoted(name)}, codes that are the same number were merged: "
-            f"{listed(merged.index, limit=6)}. To keep them apart, put a letter before each.",
-        )
-    return as_levels(pd.Series(numbers.values))
-
-
-def _check_no_status(table: Table, columns: Columns, event: Bools | None) -> None:
-    """Ask before taking rows as events, if an unused column looks like a status that says otherwise."""
-    used = {getattr(columns, role) for role in _ROLES}
-    covariates = {table.find(name) for name in columns.covariates}
-    censoring_known = event is not None and not event.all()
-    scores = {name: status_score(table, name) for name in table.names if name not in used}
-    for name in sorted(scores, key=scores.__getitem__, reverse=True):
-        if scores[name] <= (censoring_known or name in covariates):
-            continue
-        values = event_values(table, name)
-        marked = np.array([*(label in values.guess for label in values.labels), False])[values.codes]
-        if not (values.certain and (marked == (True if event is None else event)).all()):
-            raise Question(
-                f"{quoted(name)} looks like a status: it holds {listed(values.labels)}. Choose it as the "
-                "event column (event), or say that no column marks censored units (all_events=True).",
-                "all_events",
-                "Is every row an event?",
-                {"No column marks censored units": True},
-            )
-
-
-def _note_unused_columns(table: Table, columns: Columns, notes: NoteList) -> None:
-    """Add a note for a column that looks like counts or entry times and was not chosen."""
-    likely = propose_columns(table, time=columns.time)
-    used = {*(getattr(columns, role) for role in _ROLES), *map(table.find, columns.covariates)}
-    if columns.count is None and likely.count not in used:
-        notes.add(
-            "unused-count", f"{quoted(likely.count)} was not used as the count, so each row is one unit."
-        )
-    if columns.entry is None and likely.entry not in used and not columns.uses_dates:
-        notes.add(
-            "unused-entry",
-            f"{quoted(likely.entry)} was not used as the entry, so each unit is at risk from time 0.",
-        )
+    entry = None if read.entry is None else read.entry.copy()
+    if ids is not None and entry is not None:
+        entry[successive_rows(ids.codes, read.time, entry)[1]] += step
+    notes.add("rounded-up", f"Times were rounded down, so {number_label(step)} was added to each.")
+    return replace(read, time=np.where(read.time < 0, read.time, read.time + step), entry=entry)

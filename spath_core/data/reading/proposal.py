@@ -1,145 +1,92 @@
-"""Propose what a table's columns mean, and describe a choice of columns in words."""
+"""Propose what a table's rows are, and what its columns mean."""
 
-import numpy as np
+from dataclasses import replace
 
 from spath_core.data import names
+from spath_core.data.reading import handbook
+from spath_core.data.reading.assembly import read_rows
+from spath_core.data.reading.bounds import r_coding_that_fits, read_bounds
+from spath_core.data.reading.causes import cause_score, censored_labels
 from spath_core.data.reading.columns import Columns
-from spath_core.data.reading.dates import parse_dates
-from spath_core.data.reading.events import describe_event_coding, event_values, status_score
-from spath_core.data.reading.numerals import numbers_in
+from spath_core.data.reading.events import event_values, status_score
+from spath_core.data.reading.guesses import propose_units
+from spath_core.data.reading.handbook.count_columns import group_column
+from spath_core.data.reading.periods import id_of_periods
+from spath_core.data.reading.status import coding_of
 from spath_core.data.reading.table import Table
-from spath_core.data.wording import listed, quoted
+from spath_core.data.wording import NoteList
 from spath_core.errors import DataError
 
 
-def propose_columns(table: Table, *, time: str | None = None) -> Columns:
-    """Guess what the columns mean, for the user to check. Given `time`, guess the other columns.
+def propose_columns(table: Table, *, design: str | None = None) -> Columns:
+    """Guess what the rows and columns mean, for the user to check.
 
-    If the event codes are ambiguous, `event_value` is the likelier one, and `event_values(...).certain` is
-    False.
+    Given a `design`, which is one of the values of `Columns.design`, guess only the columns. If the event
+    codes are ambiguous, `event_value` is the likelier one, and `event_values(...).certain` is False.
     """
-    scores = {name: status_score(table, name) for name in table.names if name != time}
-    event = max(scores, key=scores.__getitem__, default=None)
-    if event is not None and (not scores[event] or (scores[event] == 1 and sum(scores.values()) > 1)):
-        event = None
-    numeric = [
-        x for x in table.names if table.kind(x) == "number" and x != event and not _is_row_number(table, x)
-    ]
-    count = next((name for name in numeric if names.is_count_name(name) and name != time), None)
-    numeric = [name for name in numeric if name != count]
-
-    start = end = None
-    if time is None:
-        time = max(numeric, key=_time_score, default=None)
-        if time is None or _time_score(time) < 2:
-            start, end = _date_pair(table)
-    if start is not None:
-        time, event = None, event if event is not None and scores[event] > 1 else None
-    value = None
-    if event is not None and not (values := event_values(table, event)).certain and values.guess:
-        value = values.guess[0] if len(values.guess) == 1 else values.guess
-    return Columns(
-        time=time,
-        event=event,
-        event_value=value,
-        entry=None if time is None else next((x for x in numeric if _is_entry(table, x, time)), None),
-        count=count,
-        start=start,
-        end=end,
-        time_unit="days" if start else None if time is None else names.unit_in(time),
-    )
-
-
-def _time_score(name: str) -> float:
-    """How much a name sounds like the time to an event. "age_years" has a unit, but is mostly a covariate."""
-    exits = names.has_word(name, names.EXIT)
-    is_time = names.has_word(name, names.TIME) or name.lower().endswith("time") or name.lower() == "t"
-    is_age = names.has_word(name, frozenset(["age", "since", "year"]))
-    return (
-        3 * is_time
-        + 2 * (names.unit_in(name) is not None)
-        + 2.5 * exits
-        + 1.5 * names.has_word(name, names.OUTCOME_WORDS)
-        - 1.5 * (is_age and not exits)
-        + 0.1 * (name.lower() == "time2")
-        - 4 * names.has_word(name, names.ENTRY)
-        - 4 * names.is_identifier_name(name)
-    )
-
-
-def _is_row_number(table: Table, name: str) -> bool:
-    """Whether a column with a default name only numbers the rows, as in exports from R and pandas."""
-    if len(table.names) == 1 or name not in ("column 1", "row names", "X", "Unnamed: 0"):
-        return False
-    cells = table.frame[name].head(20).astype(str).str.removesuffix(".0").tolist()
-    headed = table.names[1] != "column 2"
-    return (headed and name != "X") or cells in ([str(i + k) for i in range(len(cells))] for k in (0, 1))
-
-
-def _is_entry(table: Table, name: str, time: str) -> bool:
-    """Whether a column is named like an entry, has the unit of `time`, and is nearly always before it."""
-    if name == time or not (names.has_word(name, names.ENTRY) or (name, time) == ("time1", "time2")):
-        return False
-    units = {names.unit_in(name), names.unit_in(time)} - {None}
-    ages = {names.has_word(x, frozenset(["age"])) for x in (name, time) if not names.has_word(x, names.EXIT)}
-    if len(units) > 1 or len(ages) > 1:
-        return False
+    if design is None and (found := handbook.recognised(table)) is not None:
+        design = found.table
+    if design in handbook.TABLES:
+        return _propose_table(table, design)
+    units = table.cached("columns of units", lambda: propose_units(table))
+    if design == "units":
+        return units
+    competing = _with_causes(table, units, asked=design == "causes")
+    if design == "causes":
+        return competing
     try:
-        entries, exits = (numbers_in(table, x, None).values for x in (name, time))
+        unit = id_of_periods(table, competing, read_rows(table, _readable(competing), None, NoteList()))
     except DataError:
-        return True
-    return bool(np.mean(entries <= exits) > 0.95)
+        unit = None
+    if design == "periods":
+        unit = unit or next(filter(names.is_unit_id_name, table.names), None)
+    return replace(competing, id=unit)
 
 
-def _date_pair(table: Table) -> tuple[str, str] | tuple[None, None]:
-    """The likeliest start and end among the date columns: by name, and otherwise by which is earlier."""
-    dated = [name for name in table.names if table.kind(name) == "date"]
-    if len(dated) < 2:
-        return None, None
+def _readable(columns: Columns) -> Columns:
+    """The guess, with an answer to the questions that have no bearing on what a row is."""
+    return replace(columns, all_events=columns.event is None)
 
-    def median_date(name: str) -> float:
-        seconds = parse_dates(table.sample(name).head(1000), name).seconds
-        known = np.fmin(seconds["dmy"], seconds["mdy"])
-        return float(np.median(known[np.isfinite(known)])) if np.isfinite(known).any() else np.inf
 
-    def end_score(name: str) -> float:
-        birth = names.has_word(name, frozenset(["birth", "born", "dob"]))
-        return names.has_word(name, names.END) - (0.5 if birth else names.has_word(name, names.START))
+def _with_causes(table: Table, units: Columns, *, asked: bool) -> Columns:
+    """The guess with a column of causes, if the status has several outcomes or causes were `asked` for."""
+    status = units.event
+    if status is not None and ((coding := coding_of(table, Columns(event=status))).left or coding.interval):
+        return units
+    scores = {x: cause_score(table, x) for x in table.names if x not in replace(units, event=None).used}
+    cause = max(scores, key=lambda x: (scores[x], x == status), default=None)
+    several = status is not None and len(event_values(table, status).keys) > 2
+    if several and scores.get(str(status)):
+        cause = status
+    elif cause is None or not scores[cause] or not (asked or (status is None and scores[cause] > 1)):
+        return replace(units, event=None, event_value=None, cause=status) if asked else units
+    if cause != status and status is not None and status_score(table, status) > 1:
+        return replace(units, cause=cause)
+    columns = replace(units, event=None, event_value=None, cause=cause)
+    censored = censored_labels(table, columns)
+    return replace(columns, censored_value=censored[0] if len(censored) == 1 else censored or None)
 
+
+def _propose_table(table: Table, design: str) -> Columns:
+    columns = handbook.completed(table, Columns(table=design))
+    timed = columns.time or columns.upper or next(iter(columns.event_times), None)
+    columns = replace(columns, time_unit=timed and names.unit_in(timed))
+    if design != "intervals":
+        return replace(columns, covariates=group_column(table, columns))
+    units = propose_units(table, columns.upper)
+    columns = replace(columns, table=None, entry=None if units.entry == columns.lower else units.entry)
+    if columns.lower is not None:
+        others = (x for x in table.names if x not in columns.used and table.kind(x) == "number")
+        columns = replace(
+            columns,
+            entry=columns.entry or next((x for x in others if names.words_of(x)[:1] == ["entry"]), None),
+        )
+    if units.event is None or status_score(table, units.event) < 2 or units.event in columns.used:
+        return columns
+    columns = replace(columns, event=units.event)
     try:
-        dated.sort(key=lambda name: (end_score(name), median_date(name)))
+        if r_coding_that_fits(table, columns, *read_bounds(table, columns, NoteList())[:2]):
+            return columns
     except DataError:
-        dated.sort(key=end_score)
-    return dated[0], dated[-1]
-
-
-def explain_columns(table: Table, columns: Columns) -> tuple[str, ...]:
-    """Describe the choice of columns in sentences. They quote the user's text, which is not escaped."""
-    sentences = []
-    if columns.uses_dates:
-        span = f"from {quoted(columns.start)} to {quoted(columns.end)}"
-        sentences.append(f"Times run {span}, in {columns.time_unit or 'days'}.")
-    elif columns.time is not None:
-        unit = f" ({columns.time_unit})" if columns.time_unit else ""
-        sentences.append(f"Times are in {quoted(columns.time)}{unit}.")
-    try:
-        sentences.append(_censoring(table, columns))
-    except DataError as error:
-        sentences.append(str(error))
-    if columns.entry is not None:
-        sentences.append(f"A unit is at risk only after its entry in {quoted(columns.entry)}.")
-    if columns.count is not None:
-        sentences.append(f"Each row stands for the number of units in {quoted(columns.count)}.")
-    if columns.covariates:
-        sentences.append(f"Covariates: {listed(columns.covariates)}.")
-    return tuple(sentences)
-
-
-def _censoring(table: Table, columns: Columns) -> str:
-    if columns.event is not None:
-        return describe_event_coding(table, columns)
-    if columns.uses_dates:
-        return "A row with an end date is an event, and a row without one is censored at the study end."
-    if columns.time is not None and numbers_in(table, table.find(columns.time), columns.decimal).plus.any():
-        return "A time written with + or > is censored, and every other is an event."
-    return "There is no event column, so every row is an event."
+        pass
+    return replace(columns, event_value=units.event_value)

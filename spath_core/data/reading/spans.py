@@ -25,7 +25,7 @@ def read_spans(
 ) -> tuple[Floats, Bools, Floats | None]:
     """Time, event and entry, counted from each row's start. Without `event`, an end date is an event."""
     unit, rows = seconds_in(columns.time_unit or "days"), table.rows
-    start, end, entry, last_seen, cutoff = _read_dates(table, columns, notes)
+    start, end, entry, last_seen, cutoff = read_dates(table, columns, notes)
     for name, dates in ((columns.start, start), (columns.entry, entry)):
         if dates is not None and (blank := np.isnan(dates)).any():
             raise DataError(
@@ -97,7 +97,7 @@ def _in_months(seconds: Floats) -> Floats:
     return months.astype(np.int64) + (seconds - first) / (after - first)
 
 
-def _read_dates(
+def read_dates(
     table: Table, columns: Columns, notes: NoteList
 ) -> tuple[Floats, Floats, Floats | None, Floats | float, float | None]:
     """Read the start, end, entry and last-seen dates, and the study's end date if one was given."""

@@ -92,9 +92,9 @@ def test_follow_up_beside_an_entry_age_is_recognised():
 
 
 @pytest.mark.parametrize("time", ["left", "right"])
-def test_columns_that_bound_intervals_are_not_supported(time):
-    with pytest.raises(sp.DataError, match="not supported"):
-        sp.read_data(b"left,right\n1,3\n2,\n4,8\n", time)
+def test_columns_that_bound_intervals_are_not_taken_as_times(time):
+    with pytest.raises(sp.DataError, match='table="intervals"'):
+        sp.read_data(b"left,right,time_in_study\n1,3,9\n2,,9\n4,8,9\n", time)
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,10 @@ def test_columns_that_bound_intervals_are_not_supported(time):
             {"time": "time", "event": "status", "event_value": "2"},
         ),
         ("id,age,futime,fustat\n1,72,59,1\n2,74,115,0", {"time": "futime", "event": "fustat"}),
-        ("id,tstart,tstop,event\n1,0,5,0\n1,5,9,1", {"time": "tstop", "event": "event", "entry": "tstart"}),
+        (
+            "id,tstart,tstop,event\n1,0,5,0\n1,5,9,1",
+            {"time": "tstop", "event": "event", "entry": "tstart", "id": "id"},
+        ),
         (",x,d\n0,5.5,1\n1,7,0\n2,8,0", {"time": "x", "event": "d"}),
         (
             "Number in State,State F or S,State End Time\n2,F,50\n9,S,80",

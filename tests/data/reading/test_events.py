@@ -79,9 +79,8 @@ def test_ambiguous_codes_are_asked_about(name, codes, value, expected):
         ("Failed,Failed", "Faild", "No row"),
         ("0,1", 2, "No row"),
         ("1,,0", 1, "missing in row 3"),
-        ("exact,right,interval", "exact", "not supported"),
-        ("failed,left,right", "failed", "not supported"),
-        ("0,1,3", None, "not supported"),
+        ("exact,right,interval", "exact", "lower and upper"),
+        ("0,1,3", None, "lower and upper"),
         (",".join(map(str, range(40))), 1, "not an event column"),
     ],
 )

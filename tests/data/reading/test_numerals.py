@@ -51,9 +51,9 @@ def test_a_mark_that_could_be_either_is_asked_about(text, point, comma):
         ("t,x\n12 days,a\n3 miles,b", "not a number"),
         ("t,x\n10²,a\n3,b\n4,c", "not a number in row 2"),
         ("t,x\n−3,a\n3,b", "negative in row 2"),
-        ('t,x\n"(3,5]",a\n7,b', "not supported"),
-        ("t,x\n3-5,a\n7,b", "not supported"),
-        ("t,x\n<5,a\n7,b", "not supported"),
+        ('t,x\n"(3,5]",a\n7,b', 'table="intervals"'),
+        ("t,x\n3-5,a\n7,b", 'table="intervals"'),
+        ("t,x\n<5,a\n7,b", 'table="intervals"'),
         ("t,x\n2020-01-01,a\n2020-02-01,b", "start and end"),
     ],
 )
