@@ -21,6 +21,7 @@ from spath_core.export.recipe import Origin
 
 _SETTLED_BY_THE_DESIGN = ("table", "id", "cause")
 """The questions about what a row is. Once the user has answered that, they are not asked again."""
+_ASKED_IN_THE_FORM = ("units", "time_marks", "returns_by")
 
 
 def read_chosen_columns(
@@ -71,7 +72,7 @@ def read_chosen_columns(
         if question.keyword in _SETTLED_BY_THE_DESIGN:
             alert.button("Keep this reading", on_click=questions.confirmed.update, args=[{"overruled": True}])
             raise
-        if question.keyword in chosen and question.keyword != "censored_value":  # the form has its control
+        if question.keyword in _ASKED_IN_THE_FORM:
             alert.warning(f"{question.prompt} Please answer below.", icon=":material/help:")
             return None
         questions.offer(question)

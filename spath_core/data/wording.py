@@ -63,7 +63,8 @@ class Rows:
 
     def name(self, mask: Bools) -> str:
         """Name the rows where `mask` is true: "row 7", or "rows 2, 3, 5, 8, 9 and 120 more"."""
-        where = np.flatnonzero(mask) + 1 if self.numbers is None else np.unique(self.numbers[mask])
+        where = np.flatnonzero(mask) + 1 if self.numbers is None else np.sort(self.numbers[mask])
+        where = where[np.diff(where, prepend=-1) > 0]  # several groups of units may come from one row
         words = [str(number) for number in where[:5]]
         if len(where) > 5:
             words.append(f"{len(where) - 5:,} more")

@@ -99,7 +99,11 @@ def _split_ranges(table: Table, name: str) -> Table:
 def holds_ranges(table: Table, name: str) -> bool:
     """Whether a column writes intervals such as "3-6" or "<3" in its cells, and nothing else but times."""
     cells = table.sample(name)
-    if not is_text(cells) or cells.empty or table.kind(name) == "date":
+    if (
+        not is_text(cells)
+        or not cells.str.contains(r"(?i)[-–<≤(\[]|\.\.|to|under|before").any()
+        or table.kind(name) == "date"
+    ):
         return False
     matches = [cells.str.lower().str.fullmatch(pattern).to_numpy(dtype=bool) for pattern in _RANGES]
     return bool(np.any(matches[:3]) and np.any(matches, axis=0).all())

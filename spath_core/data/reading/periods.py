@@ -1,5 +1,6 @@
 """Tables with several rows a unit: their ids, their repeated statuses, and how to recognise them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -129,14 +130,7 @@ def check_one_row_a_unit(table: Table, columns: Columns, read: Lifetimes, notes:
 
 def id_of_periods(table: Table, columns: Columns, read: Lifetimes) -> str | None:
     """The column, if any, whose rows with one value look like the successive periods of one unit."""
-    used = columns.used
-    named = [x for x in table.names if x not in used and names.is_unit_id_name(x)]
-    others = [
-        x for x in table.names if x not in (*used, *named) and columns.count is None and _may_be_id(table, x)
-    ]
-    for name in (*named, *others):
-        if (units := _repeating_ids(table, name)) is None:
-            continue
+    for name, units in possible_ids(table, columns):
         time, entry, slack = read.time, read.entry, 0.0
         if columns.uses_dates and entry is None:
             start, end, *_ = read_dates(table, columns, NoteList())
@@ -145,14 +139,24 @@ def id_of_periods(table: Table, columns: Columns, read: Lifetimes) -> str | None
                 and (np.subtract(*start[list(successive_rows(units, start))]) != 0).any()
             ):
                 time, entry, slack = np.nan_to_num(end, nan=np.inf), start, 4 * DAY
-        if _are_periods(units, time, read.event, entry, slack, named=name in named):
+        if _are_periods(units, time, read.event, entry, slack, named=names.is_unit_id_name(name)):
             return name
     return None
 
 
+def possible_ids(table: Table, columns: Columns) -> Iterator[tuple[str, Ints]]:
+    """The unused columns that could be ids and whose values repeat, with a number for each row's value."""
+    unused = [x for x in table.names if x not in columns.used]
+    for name in sorted(unused, key=names.is_unit_id_name, reverse=True):
+        possible = names.is_unit_id_name(name) or (columns.count is None and _may_be_id(table, name))
+        if possible and (units := _repeating_ids(table, name)) is not None:
+            yield name, units
+
+
 def _may_be_id(table: Table, name: str) -> bool:
     """Whether a column of text has too many values to be a covariate's levels."""
-    return table.kind(name) == "text" and table.sample(name).nunique() >= 10
+    many = table.n_rows > 20 and table.sample(name).nunique() >= np.clip(table.n_rows / 200, 10, 100)
+    return bool(many) and table.kind(name) == "text"
 
 
 def _repeating_ids(table: Table, name: str) -> Ints | None:

@@ -11,7 +11,7 @@ from spath_core.data.reading.columns import Columns
 from spath_core.data.reading.events import event_values, status_score
 from spath_core.data.reading.guesses import propose_units
 from spath_core.data.reading.handbook.count_columns import group_column
-from spath_core.data.reading.periods import id_of_periods
+from spath_core.data.reading.periods import id_of_periods, possible_ids
 from spath_core.data.reading.status import coding_of
 from spath_core.data.reading.table import Table
 from spath_core.data.wording import NoteList
@@ -34,18 +34,24 @@ def propose_columns(table: Table, *, design: str | None = None) -> Columns:
     competing = _with_causes(table, units, asked=design == "causes")
     if design == "causes":
         return competing
-    try:
-        unit = id_of_periods(table, competing, read_rows(table, _readable(competing), None, NoteList()))
-    except DataError:
-        unit = None
+    unit = _id_of(table, competing)
     if design == "periods":
         unit = unit or next(filter(names.is_unit_id_name, table.names), None)
     return replace(competing, id=unit)
 
 
-def _readable(columns: Columns) -> Columns:
-    """The guess, with an answer to the questions that have no bearing on what a row is."""
-    return replace(columns, all_events=columns.event is None)
+def _id_of(table: Table, columns: Columns) -> str | None:
+    """The column of ids, if under the guess the rows look like periods."""
+    if (columns.time is None and not columns.uses_dates) or not any(possible_ids(table, columns)):
+        return None
+    # The study end has no bearing on what a row is, so any late one will do.
+    readable = replace(
+        columns, all_events=columns.event is None, study_end="2200-01-01" if columns.uses_dates else None
+    )
+    try:
+        return id_of_periods(table, readable, read_rows(table, readable, None, NoteList()))
+    except DataError:
+        return None
 
 
 def _with_causes(table: Table, units: Columns, *, asked: bool) -> Columns:

@@ -102,6 +102,7 @@ def test_intervals_are_read_by_keywords_and_proposed_alike(name, keywords, time,
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_misreading_is_refused_with_its_remedy(name, keywords, message):
     with pytest.raises(sp.DataError, match=message):
         read(name, **keywords)
@@ -123,6 +124,7 @@ def test_a_misreading_is_refused_with_its_remedy(name, keywords, message):
         (b"l\n0-3\n2 to 5\n4\n>6\n", {"upper": "l"}),
     ],
 )
+@pytest.mark.slow
 def test_every_way_to_write_the_same_bounds_gives_the_same_data(text, keywords):
     data = sp.read_data(text, **{"lower": "l", "upper": "u"} | keywords)
     assert bounds(data) == [(0, 3), (2, 5), (4, 4), (6, np.inf)]
@@ -143,6 +145,7 @@ def test_a_status_beside_the_bounds_is_never_ignored():
         ("2,1,0", {"left_value": 2}),
     ],
 )
+@pytest.mark.slow
 def test_a_status_can_mark_left_censored_rows(status, keywords):
     data = sp.read_data(
         pd.DataFrame({"t": [3, 4, 6], "status": status.split(",")}), "t", "status", **keywords
@@ -150,11 +153,13 @@ def test_a_status_can_mark_left_censored_rows(status, keywords):
     assert bounds(data) == [(0, 3), (4, 4), (6, np.inf)]
 
 
+@pytest.mark.slow
 def test_a_column_named_c_is_not_taken_for_events_unasked():
     assert question(b"x,c\n2,0\n9,1\n", "x", "c").keyword == "event_value"
     assert proposed(b"AVAL,CNSR\n2,0\n9,1\n5,0\n").n_events == 2
 
 
+@pytest.mark.slow
 def test_times_that_were_rounded_down_get_a_step_added():
     text = b"t,e,n\n0,1,3\n0,0,2\n1,1,4\n2,0,2\n"
     assert "rounded_down" in sp.read_data(text, "t", "e", count="n").notes[-1]
@@ -164,6 +169,7 @@ def test_times_that_were_rounded_down_get_a_step_added():
     assert (periods.entry.tolist(), periods.time.tolist()) == ([0, 3], [3, 6])
 
 
+@pytest.mark.slow
 def test_tied_causes_give_the_same_incidence_in_any_order():
     frame = pd.read_csv(FILES / "tied_causes.csv")
     expected = {"relapse": 0.3616, "death": 0.359, "transplant": 0.0349}
@@ -177,6 +183,7 @@ def test_blank_causes_are_survivors_and_labels_are_text():
         assert (data.n_units, incidence(data, 800)) == (60, {"1": 0.4472, "2": 0.2484})
 
 
+@pytest.mark.slow
 def test_one_of_several_outcomes_as_the_event_gets_a_warning_that_leads_to_causes():
     assert "competing-outcomes" in codes(read("competing", "years", "status", event_value="relapse"))
     assert "competing-outcomes" not in codes(
@@ -186,6 +193,7 @@ def test_one_of_several_outcomes_as_the_event_gets_a_warning_that_leads_to_cause
     assert (round(row["incidence"], 3), round(row["se"], 3)) == (0.32, 0.027)
 
 
+@pytest.mark.slow
 def test_a_failure_with_no_cause_is_asked_about():
     text, keywords = b"t,failed,mode\n1,1,wear\n2,1,\n3,0,\n", {"event": "failed", "cause": "mode"}
     asked = question(text, "t", **keywords)
@@ -199,6 +207,7 @@ def test_a_failure_with_no_cause_is_asked_about():
 
 
 @pytest.mark.parametrize(("value", "noted"), [(None, True), ("alive", False), ([], False)])
+@pytest.mark.slow
 def test_a_file_may_have_no_censored_unit(value, noted):
     data = sp.read_data(b"t,mode\n1,wear\n2,shock\n", "t", cause="mode", censored_value=value)
     assert (data.n_events, "no-censored-value" in codes(data)) == (2, noted)
@@ -222,6 +231,7 @@ def test_a_row_a_month_counts_each_customer_once():
         ("ids_leading_zeros", {}),
     ],
 )
+@pytest.mark.slow
 def test_one_study_in_four_layouts_gives_the_same_units(name, keywords):
     data = read(name, **PERIODS, **keywords)
     assert summary(data, 12) == (80, 50, 0.5625)
@@ -233,6 +243,7 @@ def test_one_study_in_four_layouts_gives_the_same_units(name, keywords):
     assert propose_columns(read_table(FILES / f"{name}.csv")).id == "id"
 
 
+@pytest.mark.slow
 def test_a_status_on_several_rows_is_asked_about_and_each_answer_reads_it_its_own_way():
     assert question(FILES / "event_on_every_row.csv", **PERIODS, entry="start").keyword == "repeated"
     text = b"id,t,e\n1,2,0\n1,4,1\n1,6,1\n2,5,0\n"
@@ -258,6 +269,7 @@ def test_truly_repeated_events_are_read_with_a_warning():
     )
 
 
+@pytest.mark.slow
 def test_ids_that_merely_repeat_get_a_warning():
     text = b"patient_id,site_id,t,e\n1,1,8,1\n1,1,16,1\n2,1,23,1\n2,1,13,0\n3,2,22,1\n3,2,28,1\n4,2,9,0\n"
     assert codes(sp.read_data(text, "t", "e")) == ["repeated-ids"]
@@ -265,11 +277,13 @@ def test_ids_that_merely_repeat_get_a_warning():
     assert codes(sp.read_data(text.replace(b"patient_id", b"index"), "t", "e")) == []
 
 
+@pytest.mark.slow
 def test_periods_are_recognised_under_any_name_for_their_unit():
     frame = pd.read_csv(FILES / "row_per_month.csv").rename(columns={"customer_id": "Kunde"})
     assert 'id="Kunde"' in str(question(frame, "tenure_months", "churned"))
 
 
+@pytest.mark.slow
 def test_periods_with_dates_run_on_the_clock_of_the_units_first_start():
     days = [(1, 1, 11, 0), (1, 11, 21, 0), (1, 21, 26, 1), (2, 5, 15, 0), (2, 15, 17, 0)]
     text = "id,from,to,failed\n" + "".join(f"{i},2021-03-{a:02},2021-03-{b:02},{e}\n" for i, a, b, e in days)
@@ -279,6 +293,7 @@ def test_periods_with_dates_run_on_the_clock_of_the_units_first_start():
     assert (data.entry.tolist(), data.time.tolist()) == ([0, 10, 20, 0, 10], [10, 20, 25, 10, 12])
 
 
+@pytest.mark.slow
 def test_long_ids_are_never_merged():
     frame = pd.DataFrame({"id": [2**60, 2**60 + 1], "t": [1, 2]})
     assert sp.read_data(frame, "t", id="id").n_units == 2
@@ -286,6 +301,7 @@ def test_long_ids_are_never_merged():
     assert "as text" in str(question(frame.astype(float), "t", id="id"))
 
 
+@pytest.mark.slow
 def test_overlaps_and_empty_strata_are_named_by_the_files_rows():
     assert "rows 2 and 4" in str(
         question(b"id,a,t\n1,0,5\n2,0,3\n1,4,9\n", "t", entry="a", id="id", repeated="all")

@@ -33,6 +33,7 @@ PRINTED = [
 
 
 @pytest.mark.parametrize(("name", "kind", "naive", "time", "expected"), PRINTED)
+@pytest.mark.slow
 def test_a_table_is_named_when_misread_and_read_by_its_keyword(name, kind, naive, time, expected):
     for keywords in (naive, {}):
         asked = question(FILES / f"{name}.csv", **keywords)
@@ -77,10 +78,12 @@ def rows(data):
         "months,at risk,cumulative failures\n6,100,10\n12,85,18",
     ],
 )
+@pytest.mark.slow
 def test_every_way_to_print_one_life_table_gives_the_same_units(text):
     assert rows(proposed(text.encode())) == [(0, 6, 10), (6, 12, 8), (6, np.inf, 5), (12, np.inf, 77)]
 
 
+@pytest.mark.slow
 def test_a_life_table_that_starts_late_is_asked_about_and_may_end_open():
     text = b"age,at_risk,deaths\n60,100,10\n65,90,20\n70+,70,70\n"
     assert question(text, table="life").keyword == "time_marks"
@@ -88,6 +91,7 @@ def test_a_life_table_that_starts_late_is_asked_about_and_may_end_open():
     assert (rows(data), set(data.entry)) == ([(60, 65, 10), (65, 70, 20), (70, np.inf, 70)], {60})
 
 
+@pytest.mark.slow
 def test_a_table_of_several_groups_is_read_group_by_group():
     text = b"arm,year,at_risk,deaths\na,1,50,5\na,2,45,9\nb,1,30,3\nb,2,20,4\n"
     assert "as a covariate" in str(question(text, table="life"))
@@ -95,6 +99,7 @@ def test_a_table_of_several_groups_is_read_group_by_group():
     assert sp.read_data(text, table="life", strata="arm").for_stratum("b").n_events == 7
 
 
+@pytest.mark.slow
 def test_columns_with_other_names_can_be_named():
     keywords = {"time": "a", "at_risk": "b", "event_count": "c", "censored_count": "z"}
     assert (
@@ -149,12 +154,14 @@ def test_columns_with_other_names_can_be_named():
         ("a,b\n1,2", {"table": "life", "withdrawals": "middle"}, '"end" or "actuarial"'),
     ],
 )
+@pytest.mark.slow
 def test_a_faulty_table_is_refused_by_row(text, keywords, message):
     with pytest.raises(sp.DataError, match=message):
         sp.read_data(text.encode(), **keywords)
 
 
 @pytest.mark.parametrize("form", ["full", "event times", "event times with totals"])
+@pytest.mark.slow
 def test_a_survfit_table_gives_back_its_kaplan_meier_curve(form):
     rng = np.random.default_rng(3)
     data = sp.LifetimeData(rng.integers(1, 40, 60), rng.random(60) < 0.6)
@@ -181,15 +188,18 @@ def test_a_survfit_table_gives_back_its_kaplan_meier_curve(form):
         "returned in,Jan,Feb,Mar\nshipped,200,260,310\nFeb,2,,\nMar,4,3,\nApr,5,4,3",
     ],
 )
+@pytest.mark.slow
 def test_every_way_to_print_one_warranty_chart_gives_the_same_units(text):
     assert rows(proposed(text.encode())) == rows(read("nevada_chart", table="warranty"))
 
 
+@pytest.mark.slow
 def test_a_warranty_chart_may_skip_a_lot_or_leave_zeros_blank():
     data = proposed(b"lot,shipped,Feb,Mar,Apr\nJan,200,2,,5\nMar,310,,,3\n")
     assert rows(data) == [(0, 1, 2), (0, 1, 3), (1, np.inf, 307), (2, 3, 5), (3, np.inf, 193)]
 
 
+@pytest.mark.slow
 def test_a_time_column_for_each_of_several_outcomes_gives_causes():
     data = proposed(b"days_to_relapse,days_to_death,days_to_last_follow_up\n3,9,9\n,4,4\n,,8\n")
     assert (data.time.tolist(), data.cause.codes.tolist(), data.time_unit) == ([3, 4, 8], [0, 1, -1], "days")
@@ -248,6 +258,7 @@ def test_every_keyword_is_an_argument_and_a_flag():
         ("cracks", {"lower": "lower", "upper": "upper", "count": "count"}),
     ],
 )
+@pytest.mark.slow
 def test_the_reproducing_code_and_command_read_the_same_data(name, keywords):
     origin = Origin(file=str(FILES / f"{name}.csv"), keywords=Columns(**keywords).keywords())
     found, command = {}, typer.Typer()

@@ -69,7 +69,7 @@ def test_the_manual_lists_every_code():
     added = set(re.findall(r'notes\.add\(\s*"([^"]+)"', source))
     section = (package.parent / "docs/data.md").read_text(encoding="utf-8").split("\n## Notes")[1]
     listed = set(re.findall(r"(?:\| |, |and )`([a-z-]+)`", section))
-    warned = set(re.findall(r'(?<!\w)warning\((?:\s*f?".*"\n?)+?,\s*"([a-z-]+)"', source))
+    warned = set(re.findall(r"""\bwarning\((?:\s*f?["'].*["'])+?,\s*"([a-z-]+)["]""", source))
     assert listed == added | warned | {"simulated", "other"}
 
 

@@ -48,7 +48,7 @@ def recognised(table: Table) -> Columns | None:
     """The reading of a table that looks like one of `TABLES`."""
 
     def recognise() -> Columns | None:
-        for kind in TABLES.values():
+        for kind in (x for x in TABLES.values() if x.could_be(table)):
             try:
                 columns = kind.complete(table, Columns(table=kind.name))
                 if kind.looks_like(table, columns):

@@ -22,8 +22,19 @@ from spath_core.data.reading.values import read_numbers
 from spath_core.data.wording import NoteList, joined, listed, quoted
 from spath_core.errors import DataError, Question
 
+_MAX_ROWS = 10_000
+"""A longer table is taken for one of counts only if it names the numbers at risk."""
 _STATUS_CODES = [0, 1, 2, 3, 4, 9]
 KEYWORDS = ("time", "at_risk", "event_count", "censored_count", "units")
+
+
+def could_be(table: Table) -> bool:
+    """Whether a column named for events exceeds 1, or has the numbers at risk beside it."""
+    events = [x for x in table.names if names.counts_events(x)]
+    if events and any(map(names.counts_at_risk, table.names)):
+        return True
+    is_flag = (table.kind(x) != "number" or table.sample(x).isin([0, 1, "0", "1"]).all() for x in events)
+    return table.n_rows <= _MAX_ROWS and not all(is_flag)
 
 
 def complete(table: Table, columns: Columns) -> Columns:

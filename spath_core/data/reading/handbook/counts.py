@@ -179,6 +179,7 @@ def counts_kind(name: str, title: str, **parts: object) -> TableKind:
     return TableKind(
         name=name,
         title=title,
+        could_be=count_columns.could_be,
         complete=count_columns.complete,
         looks_like=lambda table, columns: likely_kind(table, columns) == name,
         contradicts=count_columns.contradicts,

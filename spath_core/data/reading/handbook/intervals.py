@@ -151,6 +151,7 @@ INTERVALS = TableKind(
         "count",
         "id",
     ),
+    could_be=lambda table: find_bounds(table)[0] is not None,
     complete=_complete,
     looks_like=_looks_like,
     contradicts=_contradicts,

@@ -28,6 +28,7 @@ class TableKind:
         name: the value of `table` that asks for it.
         title: what it is called in a sentence, with its article.
         keywords: the keywords of `read_data` that apply to it, besides those for any data.
+        could_be: a quick test on names and a few cells, which spares most tables the full one.
         complete: fills in the columns that were not named, as far as their names allow.
         looks_like: whether the completed columns hold what such a table would.
         contradicts: whether a user's choice, the last argument, misreads a table that looks like this.
@@ -38,6 +39,7 @@ class TableKind:
     name: str
     title: str
     keywords: tuple[str, ...]
+    could_be: Callable[[Table], bool]
     complete: Callable[[Table, Columns], Columns]
     looks_like: Callable[[Table, Columns], bool]
     explain: Callable[[Columns], str]

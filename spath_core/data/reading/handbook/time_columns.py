@@ -18,6 +18,12 @@ from spath_core.data.wording import NoteList, listed, quoted
 from spath_core.errors import DataError
 
 
+def _could_be(table: Table) -> bool:
+    return any(map(names.holds_censored_times, table.names)) and any(
+        map(names.holds_event_times, table.names)
+    )
+
+
 def _complete(table: Table, columns: Columns) -> Columns:
     taken = {table.find(x) for x in (*replace(columns, time=None).used, *columns.covariates)}
     free = [
@@ -176,6 +182,7 @@ TWO_COLUMNS = TableKind(
     name="two-columns",
     title="a list of failures beside a list of suspensions",
     keywords=("event_times", "censored_times"),
+    could_be=_could_be,
     complete=_complete,
     looks_like=_looks_like_lists,
     contradicts=_contradicts,
@@ -186,6 +193,7 @@ TIME_PER_OUTCOME = TableKind(
     name="time-per-outcome",
     title="a table with a time column for each outcome",
     keywords=("event_times", "censored_times", "event", "event_value", "all_events", "entry", "count"),
+    could_be=_could_be,
     complete=_complete,
     looks_like=_looks_like_outcomes,
     contradicts=_contradicts,

@@ -164,15 +164,21 @@ def _first_by_labels(chart: Table, periods: tuple[str, ...], filled: np.ndarray)
     return shipped_in + (not same_period)
 
 
+def _names_a_period(name: str) -> bool:
+    return bool(_MONTH.fullmatch(name) or re.search(r"\d", name))
+
+
+def _could_be(table: Table) -> bool:
+    return 2 <= table.n_rows <= _MAX_PERIODS and sum(map(_names_a_period, _lots_as_rows(table).names)) >= 2
+
+
 def _looks_like(table: Table, columns: Columns) -> bool:
-    if not 2 <= table.n_rows <= _MAX_PERIODS:
-        return False
     chart, columns = _chart(table, columns)
     returns, shipped = np.nan_to_num(chart.returns), numbers_in(chart.table, str(columns.count), None).values
     counts = (
         (returns >= 0).all() and (returns % 1 == 0).all() and np.mean(returns.sum(axis=1) <= shipped) > 0.7
     )
-    periods = all(is_value(x) or _MONTH.fullmatch(x) or re.search(r"\d", x) for x in chart.periods)
+    periods = all(map(_names_a_period, chart.periods))
     if not counts or not periods or min(returns.shape) < 2:
         return False
     if names.has_word(str(columns.count), _SHIPPED):
@@ -259,6 +265,7 @@ WARRANTY = TableKind(
     name="warranty",
     title="a warranty (Nevada) chart",
     keywords=("count", "event_count", "returns_by"),
+    could_be=_could_be,
     complete=_complete,
     looks_like=_looks_like,
     explain=_explain,
