@@ -9,7 +9,7 @@ from spath_core.arrays import Bools
 from spath_core.data import names
 from spath_core.data.reading.cells import is_number
 from spath_core.data.reading.columns import Columns, as_tuple
-from spath_core.data.reading.events import code_key, event_values
+from spath_core.data.reading.events import code_key, codes_censoring, event_values
 from spath_core.data.reading.status import check_no_intervals, labels_named, means_censored
 from spath_core.data.reading.table import Table
 from spath_core.data.wording import NoteList, counted, joined, listed, quoted
@@ -140,6 +140,10 @@ def cause_score(table: Table, name: str) -> int:
     except DataError:
         return 0
     causes = [key for key in values.keys if not means_censored(key)]
-    if len(causes) < 2 or not all(key.isdecimal() for key in causes if is_number(key)):
+    if (
+        len(causes) < 2
+        or codes_censoring(name, values.keys)
+        or not all(key.isdecimal() for key in causes if is_number(key))
+    ):
         return 0
     return 2 if len(causes) < len(values.keys) or (named and (values.codes < 0).any()) else 1

@@ -102,7 +102,7 @@ def guess_events(keys: list[str], name: str) -> tuple[set[str], bool]:
     if keys == ["1", "2"]:
         return {"2"}, False
     if all(map(is_number, keys)):
-        return {"1"} & set(keys), False
+        return {"0"} if codes_censoring(name, keys) else {"1"} & set(keys), False
     meanings = {key: meaning_of(key) for key in keys}
     events = {key for key, meaning in meanings.items() if meaning}
     if not events and False in meanings.values():
@@ -163,6 +163,11 @@ def event_question(name: str, values: EventValues) -> Question:
         reason = "such codes are used in more than one way"
     message = f"{quoted(name)} holds {listed(values.labels)}, and {reason}. {advice}"
     return Question(message, "event_value", "Which values mean an event?", choices)
+
+
+def codes_censoring(name: str, keys: list[str]) -> bool:
+    """Whether 0 is probably the event and other numbers are reasons for censoring, as in CDISC's CNSR."""
+    return "0" in keys and all(key.isdecimal() for key in keys) and not names.meaning_of_one(name)[0]
 
 
 def has_signed_codes(name: str, keys: list[str]) -> bool:

@@ -12,6 +12,7 @@ from spath_core.data.reading.events import (
     EventValues,
     chosen_labels,
     code_key,
+    codes_censoring,
     event_question,
     event_values,
     guess_events,
@@ -122,6 +123,8 @@ def read_status(table: Table, columns: Columns, notes: NoteList, coding: Coding 
     if coding.events != obvious or coding.left or not set(values.keys) <= {"0", "1", "false", "true"}:
         notes.add("event-coding", coding.describe())
     others = [label for label in coding.censored if not means_censored(code_key(label))]
+    if coding.events == ("0",) and codes_censoring(name, values.keys):
+        others = []
     if others and (len(coding.censored) > 1 or (meaning_of(code_key(others[0])) and _names_event(coding))):
         notes.append(
             warning(

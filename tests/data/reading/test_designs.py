@@ -156,7 +156,16 @@ def test_a_status_can_mark_left_censored_rows(status, keywords):
 @pytest.mark.slow
 def test_a_column_named_c_is_not_taken_for_events_unasked():
     assert question(b"x,c\n2,0\n9,1\n", "x", "c").keyword == "event_value"
-    assert proposed(b"AVAL,CNSR\n2,0\n9,1\n5,0\n").n_events == 2
+
+
+@pytest.mark.slow
+def test_in_cdiscs_cnsr_0_is_the_event_and_other_codes_are_reasons_for_censoring():
+    data = proposed(b"AVAL,CNSR\n2,0\n9,1\n5,0\n7,2\n")
+    assert (data.event.tolist(), data.causes, codes(data)) == (
+        [True, False, True, False],
+        None,
+        ["event-coding"],
+    )
 
 
 @pytest.mark.slow

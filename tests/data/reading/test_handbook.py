@@ -223,6 +223,7 @@ def test_a_time_column_for_each_of_several_outcomes_gives_causes():
         ("days,units,x1,x2\n100,20,1,5\n200,30,2,6", {"time": "days", "count": "units"}),
     ],
 )
+@pytest.mark.slow
 def test_a_row_for_each_unit_is_not_taken_for_a_table(text, keywords):
     assert len(sp.read_data(text.encode(), **keywords).time) == text.count("\n")
     assert propose_columns(read_table(text.encode())).design == "units"
