@@ -1,19 +1,14 @@
-"""The binned models under a given shape, and the probabilities of their shapes.
-
-A drawn curve has the simplest shape that the data could not tell it from: the one with the least sum of
-its loss on flattening and its cost below. Under a given shape, the draws that have it are kept, or failing
-that those that are nearest to it. They are then flattened, so that every curve has the shape exactly.
-"""
+"""The binned models as members of an average: their evidence and draws under a shape, and their weights."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from spath_core.arrays import Floats, Ints
+from spath_core.arrays import Floats
 from spath_core.errors import ModelError
 from spath_core.likelihood.binned import BinnedLikelihood
 from spath_core.likelihood.bins import Bins
@@ -21,11 +16,11 @@ from spath_core.likelihood.heaping import find_heaps
 from spath_core.models.binned_model import BinnedDraws, BinnedModel
 from spath_core.models.comparison import MIN_REPORTED, ShapeComparison
 from spath_core.models.curves import HazardCurves
-from spath_core.models.flattening import flatten, shape_losses
 from spath_core.models.free_steps.posterior import FreeStepsPosterior
 from spath_core.models.protocol import TurningPoints
 from spath_core.models.settings import Settings
-from spath_core.models.shapes import ALL_CANDIDATES, SHAPES
+from spath_core.models.shape_rule import TURNING, UNWAVY_NATS, Classified, ShapeRule, log_share_of
+from spath_core.models.shapes import ALL_CANDIDATES
 from spath_core.models.smooth.posterior import SmoothPosterior
 from spath_core.models.smooth.prior import Smooth
 from spath_core.notes import Note
@@ -33,15 +28,9 @@ from spath_core.work import Monitor, Purpose, stream
 
 # They look uneven because the S-path model's prior is fitted to the data, which inflates its evidence.
 PRIOR_ODDS = {"S-paths": 1.0, "smooth": 12.0, "free steps": 8.0}
-TURNING = ("bathtub", "hump")
 
-_COSTS = np.array([0.0, 0.5, 0.5, 1.5, 1.5, 3.0])  # in nats, in the order of ALL_CANDIDATES
-_SLACK = 1.0  # in nats: how much worse a curve may fit by turning at a given point than at its own
-_ROUNDING_NATS = 1e-6
-_UNWAVY_NATS = 1e3
-_MIN_SHARE_WAVY = 0.005
+_MIN_SHARE_WAVY = 0.005  # of a model's curves, for it to take part under that shape
 _SURVEY = 1_000  # draws, from which the shapes' probabilities are counted
-_MAX_TRIES_A_DRAW = 8
 _DRAWS_AT_ONCE = 4_000
 _MAX_SHARE_SMOOTHED = 0.1  # of the events, in bunches that are taken for heaping
 
@@ -82,100 +71,6 @@ class Member(Protocol):
         """Draw from the posterior."""
 
 
-class _Classified(NamedTuple):
-    """Curves with their shapes. `excess` is how far each is from having each shape, in nats."""
-
-    hazards: Floats
-    excess: Floats
-    splits: Ints
-
-
-class ShapeRule:
-    """The shapes that are allowed, and where they must turn."""
-
-    def __init__(self, bins: Bins, settings: Settings, allowed: list[str] | None = None) -> None:
-        self._bins, self._shape, self._point = bins, settings.shape, settings.turning_point
-        self._weights = np.pad(bins.exposure / bins.exposure.sum(), 1) + 1e-13
-        self._split = 0 if self._point is None else int(np.abs(bins.nodes - self._point).argmin())
-        if self._shape != "auto":  # a constant hazard counts as decreasing, and as increasing
-            allowed = [self._shape, *["constant"] * (len(SHAPES[self._shape].directions) == 1)]
-        self.allowed = np.isin(ALL_CANDIDATES, allowed or ALL_CANDIDATES)
-        self.constrains = self._shape != "auto" or self._point is not None
-
-    def classify(self, hazards: Floats) -> _Classified:
-        losses, splits = shape_losses(hazards, self._weights, self._split)
-        losses *= max(self._bins.events.sum(), 0.5)
-        scores = np.column_stack([losses[:, :5], np.zeros(len(losses))]) + _COSTS
-        least = scores.min(axis=1, keepdims=True)
-        if self._shape == "wavy":  # no curve can be flattened into this shape, so it must turn twice as it is
-            scores[losses[:, 3:5].min(axis=1) < _ROUNDING_NATS, 5] += _UNWAVY_NATS
-        if self._point is not None:
-            scores[:, 3:5] = np.maximum(scores[:, 3:5], losses[:, 5:] + _COSTS[3:5] - _SLACK)
-            splits[:] = self._split
-        return _Classified(hazards, np.where(self.allowed, scores - least, np.inf), splits)
-
-    def imposed(self, curves: _Classified) -> Floats:
-        """The hazards, flattened into the given shape. With only a turning point, those that turn are."""
-        if self._shape != "auto":
-            return self.flattened(curves, self._shape)
-        hazards, shapes = curves.hazards.copy(), curves.excess.argmin(axis=1)
-        for shape in TURNING:
-            own = shapes == ALL_CANDIDATES.index(shape)
-            hazards[own] = self.flattened(_rows(curves, own), shape)
-        return hazards
-
-    def flattened(self, curves: _Classified, shape: str) -> Floats:
-        directions, (n, size) = SHAPES[shape].directions, curves.hazards.shape
-        if len(directions) not in (1, 2):
-            return curves.hazards
-        splits = curves.splits[:, TURNING.index(shape)].copy() if shape in TURNING else np.full(n, size)
-        flat = flatten(curves.hazards, self._weights, float(directions[0]), splits)
-        if self._point is not None:
-            flat[:, self._split] = flat.max(axis=1) if shape == "hump" else flat.min(axis=1)
-        return flat
-
-    def turning_times(self, flat: Floats, shape: str, rng: np.random.Generator) -> Floats:
-        """For flattened curves, a time at random within the stretch where each is highest or lowest."""
-        inner = flat[:, 1:-1] * SHAPES[shape].directions[0]
-        first, after_last = inner.argmax(axis=1), inner.shape[1] - inner[:, ::-1].argmax(axis=1)
-        return rng.uniform(self._bins.edges[first], self._bins.edges[after_last])
-
-    def draw(self, source: "Source", count: int, share: float) -> tuple[_Classified, Floats]:
-        """The `count` curves nearest to an allowed shape, from a source in which `share` have one.
-
-        Also returns the other columns that the source gave for them.
-        """
-        kept: list[tuple[np.ndarray, ...]] = []
-        tries = min(1.15 / max(share, 1e-9), _MAX_TRIES_A_DRAW)
-        while (size := min(count - sum(len(own[0]) for own in kept), _DRAWS_AT_ONCE // 4)) > 0:
-            hazards, others = source(math.ceil(size * tries) + 50)
-            curves = self.classify(hazards)
-            excess = curves.excess.min(axis=1)
-            nearest = np.sort(np.argsort(excess, kind="stable")[:size])
-            if self._shape == "wavy":
-                nearest = nearest[excess[nearest] < _UNWAVY_NATS]
-            kept.append((*_rows(curves, nearest), others[nearest]))
-        *columns, others = map(np.concatenate, zip(*kept, strict=True))
-        return _Classified(*columns), others
-
-    def log_share(self, curves: _Classified) -> float:
-        """The log of the share of `curves` that have an allowed shape."""
-        return _log_share(curves.excess.min(axis=1))
-
-
-Source = Callable[[int], tuple[Floats, Floats]]
-
-
-def _rows(curves: _Classified, which: np.ndarray) -> _Classified:
-    return _Classified(*(column[which] for column in curves))
-
-
-def _log_share(excess: Floats) -> float:
-    """The log share with no excess. Where there is none, the nearest miss gives a rough figure."""
-    count = int(np.count_nonzero(excess <= 0))
-    return math.log(max(count, 1) / len(excess)) - max(float(excess.min()), 0.0)
-
-
 class ShapedModel:
     """A binned model as a member of the average."""
 
@@ -185,7 +80,7 @@ class ShapedModel:
         self._constrained = rule.constrains and self._shape != "constant"
 
     @cached_property
-    def _survey(self) -> _Classified:
+    def _survey(self) -> Classified:
         return self._rule.classify(self._model.draw(_SURVEY, self._rng).hazards)
 
     @cached_property
@@ -198,7 +93,7 @@ class ShapedModel:
     def log_evidence(self) -> float:
         if not self._constrained:
             return self._model.log_evidence
-        if self._shape == "wavy" and (self._survey.excess[:, -1] < _UNWAVY_NATS).mean() < _MIN_SHARE_WAVY:
+        if self._shape == "wavy" and (self._survey.excess[:, -1] < UNWAVY_NATS).mean() < _MIN_SHARE_WAVY:
             return -math.inf  # its wavy curves are too rare to find
         return self._model.log_evidence + self._rule.log_share(self._survey) - math.log(self._prior_share)
 
@@ -207,7 +102,7 @@ class ShapedModel:
         excess = self._survey.excess
         if not self._rule.constrains:  # a curve whose own shape is not allowed counts for the nearest one
             excess = excess - excess.min(axis=1, keepdims=True)
-        logs = np.array([_log_share(column) for column in excess.T])
+        logs = np.array([log_share_of(column) for column in excess.T])
         return logs - logsumexp(logs)
 
     @cached_property
@@ -215,7 +110,7 @@ class ShapedModel:
         turns, shapes = np.zeros((len(TURNING), len(self._bins.events))), self._survey.excess.argmin(axis=1)
         for row, shape in zip(turns, TURNING, strict=True):
             if (own := shapes == ALL_CANDIDATES.index(shape)).any():
-                flat = self._rule.flattened(_rows(self._survey, own), shape)
+                flat = self._rule.flattened(self._survey.rows(own), shape)
                 row += np.histogram(self._rule.turning_times(flat, shape, self._rng), self._bins.edges)[0]
         return turns / _SURVEY
 

@@ -27,7 +27,8 @@ from spath_core.models.saved import (
     to_node,
 )
 from spath_core.models.settings import DIRECT, Settings
-from spath_core.models.shaped import PRIOR_ODDS, TURNING
+from spath_core.models.shape_rule import TURNING
+from spath_core.models.shaped import PRIOR_ODDS
 from spath_core.models.shapes import SHAPES
 from spath_core.models.spaths.fitted import CITATION
 

@@ -11,9 +11,9 @@ from spath_core.models.average.spaths_member import SPathMember, why_left_out
 from spath_core.models.curves import MixedCurves
 from spath_core.models.protocol import TurningPoints
 from spath_core.models.settings import Settings
+from spath_core.models.shape_rule import TURNING
 from spath_core.models.shaped import (
     PRIOR_ODDS,
-    TURNING,
     Member,
     MemberDraws,
     binned_members,

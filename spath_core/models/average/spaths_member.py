@@ -6,7 +6,8 @@ from scipy.special import logsumexp, softmax
 from spath_core.likelihood.bins import Bins
 from spath_core.likelihood.prepare import Prepared
 from spath_core.models.settings import Settings
-from spath_core.models.shaped import TURNING, MemberDraws
+from spath_core.models.shape_rule import TURNING
+from spath_core.models.shaped import MemberDraws
 from spath_core.models.shapes import ALL_CANDIDATES, CANDIDATES
 from spath_core.models.spaths.evidence import compute_evidence
 from spath_core.models.spaths.exact import ExactEngine

@@ -62,7 +62,9 @@ class FreeStepsPosterior:
         self._sampler = None
         if len(likelihood.mode):
             spread = np.atleast_2d(np.cov(thetas.T)) + np.linalg.inv(likelihood.precision) * 1e-12
-            self._sampler = ImportanceSampler(self._target, thetas.mean(axis=0), np.linalg.inv(spread), rng)
+            self._sampler = ImportanceSampler(
+                self._target, thetas.mean(axis=0), np.linalg.inv(spread).astype(float), rng
+            )
             self._sampler.adapt(rng)
             self.log_evidence = self._sampler.log_evidence
         else:

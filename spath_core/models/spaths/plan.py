@@ -6,7 +6,7 @@ from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import ModelError
 from spath_core.likelihood.prepare import Prepared
 from spath_core.models.settings import Settings
-from spath_core.models.shaped import TURNING
+from spath_core.models.shape_rule import TURNING
 from spath_core.models.shapes import CANDIDATES, SHAPES
 from spath_core.models.spaths.comparison import (
     MAX_EVENTS,
