@@ -148,6 +148,7 @@ def _draw(view: _View, dataset: Dataset, remark: str) -> None:
             chart(figure, "traces", title=title, view=(id(fit), names), live=playing)
     with right:
         title = "Hazard" if fit.data.covariates is None else "Baseline hazard"
+        title += "" if fit.data.strata is None else " of the strata together"
         if draws and not playing:
             title += f": {describe_draws(frame.posterior)}"
         else:

@@ -179,6 +179,6 @@ def _show_outcome(outcome: _Outcome, setup: _RaceSetup, *, stale: bool) -> None:
         if race.done < race.cycles:
             st.info(f"Stopped after {race.done:,} of {race.cycles:,} cycles.", icon=":material/stop:")
     show_lanes(outcome.lanes)
-    show_standings(race, outcome.standings, setup.unit)
     st.caption(setup.model)
     show_notes(race.target.notes)
+    show_standings(race, outcome.standings, setup.unit)

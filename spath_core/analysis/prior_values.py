@@ -1,6 +1,6 @@
 """A prior beside the data: the values that it takes from them, and whether those given to it suit them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,6 +44,15 @@ def review_prior(data: LifetimeData, settings: Settings, curves: PriorCurves) ->
     With covariates, the values are those of the baseline hazard. Each shape and turning point has values of
     its own, so an open shape is represented by a decreasing one, and an unknown turning point by the middle.
     """
+    review = _review_pooled(data, settings, curves)
+    if data.strata is None or not review.values:
+        return review
+    return replace(
+        review, values=review.values | {"Strata": "pooled here, though each has values of its own"}
+    )
+
+
+def _review_pooled(data: LifetimeData, settings: Settings, curves: PriorCurves) -> PriorReview:
     timeline, prior = prepare_for(data, settings).timeline, measure_prior(settings.prior)
     crude_rate = timeline.n_events / float(timeline.exposure[-1])
     per_time = f"per {data.time_unit.removesuffix('s')}" if data.time_unit else "per unit of time"

@@ -179,6 +179,8 @@ def sampler_settings(
         reason = str(error).partition(". ")[0].removesuffix(".")
         notes.append(f"{reason}. So the jump sampler runs in its place.")
         with_ap = replace(with_ap, method="jump")
+    if data.n_events < 2:
+        fixed.append(f"With {counted(data.n_events, 'event')} there is only one path, so it cannot move.")
     return with_ap, (*notes, *fixed)
 
 

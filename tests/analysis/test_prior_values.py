@@ -36,6 +36,10 @@ def test_the_default_masses_are_listed_for_the_shape_that_they_belong_to():
     assert values["These are for"].startswith("a decreasing hazard")
 
 
+def test_values_for_strata_are_marked_as_pooled():
+    assert "pooled" in review(None, sp.LifetimeData(TIMES, strata=np.arange(40) % 2)).values["Strata"]
+
+
 @pytest.mark.parametrize(
     ("prior", "code", "words"),
     [

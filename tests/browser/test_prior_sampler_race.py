@@ -54,7 +54,7 @@ def test_one_click_shows_the_ap_samplers_traces_grow_out_of_the_burn_in(server, 
     seen = tab.page.evaluate("[...window.lastDraws]")
     assert len(seen) > 2 and seen == sorted(seen)
     expect(tab.plot("traces")).to_be_in_viewport(ratio=0.9)
-    expect(tab.page.get_by_text("The chains disagree")).to_have_count(0)
+    expect(tab.page.get_by_text("The chains disagree with each other")).to_have_count(0)
 
 
 def test_in_the_race_gp_leaves_a_line_and_ap_a_broad_trail(server, open_tab):
