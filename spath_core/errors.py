@@ -15,7 +15,7 @@ class DataError(ValueError):
         ...     sp.LifetimeData([3, -1])
         ... except sp.DataError as error:
         ...     print(error)
-        The time is negative in row 2: -1. Times count up from 0. Correct or remove those rows.
+        The time is negative in row 2: -1. Times count up from 0. Correct those rows.
     """
 
 

@@ -7,7 +7,9 @@ import pandas as pd
 
 from spath_core.arrays import Bools, Floats, Ints
 from spath_core.data import limits, units
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.covariates import as_covariates, take_rows
+from spath_core.data.dropping import rows_to_keep
 from spath_core.data.labels import (
     NO_CAUSES_WITH_INTERVALS,
     as_labels,
@@ -15,12 +17,13 @@ from spath_core.data.labels import (
     causes_of_events,
     check_strata,
 )
-from spath_core.data.wording import NoteList, Rows, counted, joined, listed, number_label, quoted
+from spath_core.data.wording import NoteList, Rows, counted, listed, number_label, quoted
 from spath_core.errors import DataError
 from spath_core.notes import as_notes, warning
 
 _ROUNDING = 4 * np.finfo(np.float64).eps
 """The relative error that a few additions or a change of unit can leave in a time."""
+LAST_SEEN = "For a unit that has not failed, give the time when it was last seen and mark it as censored."
 ROUNDED_DOWN = warning(
     "Events at time 0 suggest that times were not rounded up, as spath assumes. That crowds the first step, "
     "and can fake an early fall or a hump. If times were rounded down, give their step as "
@@ -75,7 +78,7 @@ def validate(
     if ids is not None:
         emptied = units.settle_instant_events(ids, entry, time, event, cause, rows, notes)
     never_at_risk = (time == entry) & ~event & ~emptied
-    keep, dropped = _rows_to_keep(rows, never_at_risk, count, _with_strata(covariates, strata))
+    keep, dropped = rows_to_keep(rows, never_at_risk, event, count, _with_strata(covariates, strata))
     keep &= ~emptied
     if not keep.any():
         raise DataError(" ".join(["No row is left.", *dropped, "Check the choice of columns."]))
@@ -139,7 +142,9 @@ def _as_lower(
     """Check the lower bounds, and that the rest of the design can go with intervals."""
     lower = as_times(values, "lower bound", rows, len(time))
     if (bad := (lower > time) | ((lower < time) & ~event)).any():
-        raise DataError(f"The lower bound does not fit the time in {rows.name(bad)}. Correct those rows.")
+        raise BadRows(
+            f"The lower bound does not fit the time in {rows.name(bad)}. Correct those rows.", rows, bad
+        )
     if causes and (lower < time).any():
         raise DataError(NO_CAUSES_WITH_INTERVALS)
     if several_rows and (lower < time).any():
@@ -190,40 +195,6 @@ def _place_events_at_entry(
     notes += [ROUNDED_DOWN] if rounded_down else []
 
 
-def _rows_to_keep(
-    rows: Rows, never_at_risk: Bools, count: Ints, covariates: pd.DataFrame | None
-) -> tuple[Bools, NoteList]:
-    """The rows that carry information, and a note for each reason why others are dropped."""
-
-    def amount(mask: Bools, noun: str) -> str:
-        n, units = int(mask.sum()), int(count[mask].sum())
-        return counted(n, noun) + ("" if units in (0, n) else f" of {counted(units, 'unit')}")
-
-    keep, notes = count > 0, NoteList()
-    if not keep.all():
-        notes.add(
-            "dropped-zero-count", f"Dropped {amount(~keep, 'row')} with a count of 0 ({rows.name(~keep)})."
-        )
-    if (unobserved := keep & never_at_risk).any():
-        notes.add(
-            "dropped-no-time-at-risk",
-            f"Dropped {amount(unobserved, 'censored row')} with no time at risk ({rows.name(unobserved)}).",
-        )
-        keep &= ~unobserved
-    if covariates is not None:
-        missing = covariates.isna().to_numpy() & keep[:, None]
-        if (incomplete := missing.any(axis=1)).any():
-            totals = zip(covariates.columns, missing.sum(axis=0), strict=True)
-            by_column = joined((f"{n:,} in {quoted(x)}" for x, n in totals if n), limit=limits.MAX_TERMS)
-            notes.add(
-                "dropped-missing-covariate",
-                f"Dropped {amount(incomplete, 'row')} with a missing covariate ({rows.name(incomplete)}): "
-                f"{by_column}.",
-            )
-            keep &= ~incomplete
-    return keep, notes
-
-
 def _half_step(time: Floats, entry: Floats) -> float:
     """How long after its entry an event with no time at risk is placed.
 
@@ -260,12 +231,15 @@ def as_numbers(
         numbers = np.array([_number_or_nan(cell) for cell in cells], dtype=np.float64)
         if (words := np.isnan(numbers) & cells.notna().to_numpy()).any():
             advice = "Use 1 for an event and 0 for a censored unit." if role == "event" else "Correct it."
-            raise DataError(
-                f"The {role} is not a number in {rows.name(words)}: {quoted(array[words][0])}. {advice}"
+            raise BadRows(
+                f"The {role} is not a number in {rows.name(words)}: {quoted(array[words][0])}. {advice}",
+                rows,
+                words,
             )
     numbers[np.ma.getmask(values)] = np.nan
     if not allow_missing and (missing := np.isnan(numbers)).any():
-        raise DataError(f"The {role} is missing in {rows.name(missing)}. Fill it in or remove those rows.")
+        advice = f" {LAST_SEEN}" if role == "time" else ""
+        raise BadRows(f"The {role} is missing in {rows.name(missing)}. Fill it in.{advice}", rows, missing)
     return numbers
 
 
@@ -280,14 +254,17 @@ def as_times(values: Any, role: str, rows: Rows, length: int | None = None) -> F
     """Convert `values` to times, which must be finite and not negative."""
     times = as_numbers(values, role, rows, length)
     if (negative := times < 0).any():
-        raise DataError(
+        raise BadRows(
             f"The {role} is negative in {rows.name(negative)}: {number_label(times[negative][0])}. "
-            "Times count up from 0. Correct or remove those rows."
+            "Times count up from 0. Correct those rows.",
+            rows,
+            negative,
         )
     if (huge := times > limits.MAX_MAGNITUDE).any():
-        raise DataError(
-            f"The {role} is infinite or above {limits.MAX_MAGNITUDE:g} in {rows.name(huge)}. "
-            "For a unit that has not failed, give the time when it was last seen and mark it as censored."
+        raise BadRows(
+            f"The {role} is infinite or above {limits.MAX_MAGNITUDE:g} in {rows.name(huge)}. {LAST_SEEN}",
+            rows,
+            huge,
         )
     return times + 0.0  # turns -0.0 into 0.0
 
@@ -297,9 +274,11 @@ def _as_events(values: Any, rows: Rows, length: int) -> Bools:
     codes = as_numbers(values, "event", rows, length)
     if (other := (codes != 0) & (codes != 1)).any():
         found = listed(map(number_label, np.unique(codes[other])[:5]))
-        raise DataError(
+        raise BadRows(
             f"The event must be 1 (an event) or 0 (censored), but is {found} in {rows.name(other)}. "
-            "Pass a comparison such as status == 2, or use read_data with event_value."
+            "Pass a comparison such as status == 2, or use read_data with event_value.",
+            rows,
+            other,
         )
     return codes == 1
 
@@ -308,9 +287,11 @@ def as_counts(values: Any, rows: Rows, length: int, role: str = "count") -> Ints
     """Convert `values` to whole numbers of units, whose total must be within the limit."""
     counts = as_numbers(values, role, rows, length)
     if (bad := (counts < 0) | (counts != np.floor(counts))).any():
-        raise DataError(
+        raise BadRows(
             f"The {role} must be a whole number of units, 0 or more, but is {number_label(counts[bad][0])} "
-            f"in {rows.name(bad)}. Fractional weights are not supported."
+            f"in {rows.name(bad)}. Fractional weights are not supported.",
+            rows,
+            bad,
         )
     if counts.max() > limits.MAX_UNITS or counts.sum() > limits.MAX_UNITS:
         raise DataError(
@@ -326,13 +307,15 @@ def _check_order(entry: Floats, time: Floats, rows: Rows) -> None:
     late = entry > time
     if not late.any():
         return
-    advice = "Correct or remove those rows."
+    advice = "Correct those rows."
     if late.mean() > 0.5:
         advice = (
             "That is most rows, so the time column may be the length of follow-up. "
             "It must be the age at exit, on the same clock as the entry: add the entry to it."
         )
-    raise DataError(
+    raise BadRows(
         f"The entry is after the exit time in {rows.name(late)}: enters at {number_label(entry[late][0])}, "
-        f"exits at {number_label(time[late][0])}. {advice}"
+        f"exits at {number_label(time[late][0])}. {advice}",
+        rows,
+        late,
     )

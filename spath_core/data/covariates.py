@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spath_core.data import limits
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.wording import Rows, listed, number_label, quoted
 from spath_core.errors import DataError
 
@@ -49,9 +50,11 @@ def _column(column: pd.Series, name: str, rows: Rows) -> pd.Series:
         return as_levels(column)
     numbers = column.to_numpy(dtype=np.float64, na_value=np.nan) + 0.0
     if (huge := np.abs(numbers) > limits.MAX_MAGNITUDE).any():
-        raise DataError(
+        raise BadRows(
             f"The covariate {quoted(name)} is infinite or beyond {limits.MAX_MAGNITUDE:g} in "
-            f"{rows.name(huge)}. Correct it, or leave it blank to drop those rows."
+            f"{rows.name(huge)}. Correct it, or leave it blank to drop those rows.",
+            rows,
+            huge,
         )
     return pd.Series(numbers)
 

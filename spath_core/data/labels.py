@@ -7,6 +7,7 @@ import pandas as pd
 
 from spath_core.arrays import Bools
 from spath_core.data import limits
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.covariates import as_levels, is_categorical, level_label
 from spath_core.data.wording import Rows, listed, quoted
 from spath_core.errors import DataError
@@ -53,14 +54,18 @@ def as_strata(values: Any, length: int) -> pd.Series:
 def causes_of_events(cause: pd.Categorical, event: Bools, rows: Rows) -> pd.Categorical:
     """The causes, missing for censored rows. Each event must have one, and no censored row may share it."""
     if (unknown := event & (cause.codes < 0)).any():
-        raise DataError(
+        raise BadRows(
             f"An event has no cause in {rows.name(unknown)}. Fill it in, with a label such as "
-            '"unknown" if need be, or mark those rows as censored.'
+            '"unknown" if need be, or mark those rows as censored.',
+            rows,
+            unknown,
         )
     if (both := ~event & np.isin(cause.codes, np.unique(cause.codes[event]))).any():
-        raise DataError(
+        raise BadRows(
             f"A censored unit has the cause {quoted(cause[both][0])} in {rows.name(both)}. "
-            "Leave the cause blank there, or mark those rows as events."
+            "Leave the cause blank there, or mark those rows as events.",
+            rows,
+            both,
         )
     return pd.Categorical.from_codes(np.where(event, cause.codes, -1), dtype=cause.dtype)
 
@@ -83,7 +88,7 @@ def check_strata(strata: pd.Series, event: Bools, covariates: pd.DataFrame | Non
     if sentence := strata_without_events(strata, event, rows):
         raise DataError(
             f"{sentence} A stratum needs events to show its baseline. "
-            "Merge it with another, or remove those rows."
+            "Merge it with another, or do without the strata."
         )
     codes = strata.cat.codes.to_numpy()
     for name, column in () if covariates is None else covariates.items():

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from spath_core.arrays import Bools, Floats, Ints
 from spath_core.data import limits, units
-from spath_core.data.checks import take_fields, validate
+from spath_core.data.checks import take_fields
 from spath_core.data.covariates import as_levels, find_level, is_categorical
-from spath_core.data.intervals import from_bounds
+from spath_core.data.inputs import fields_from_bounds, fields_from_times
 from spath_core.data.labels import as_strata, check_strata, strata_without_events
 from spath_core.data.wording import Rows, counted, listed, quoted
 from spath_core.errors import DataError
@@ -33,7 +33,8 @@ class LifetimeData:
     right-censored rows. `lower`, `cause`, `id` and `strata` are None where the design has no use for them.
 
     Args:
-        time: when each unit had its event or was last seen.
+        time: when each unit had its event or was last seen. Or, without `event`, scikit-survival's
+            structured array of both.
         event: 1 or True for an event, 0 or False for a censored unit. Left out, every row is an event.
         entry: when each unit came under observation, on the clock of `time`. Left out, 0.
         count: the number of units in each row. Left out, 1.
@@ -52,7 +53,8 @@ class LifetimeData:
     Raises:
         DataError: if a value is missing or invalid, the lengths differ, a unit enters after its time, no row
             has any time at risk, a unit's rows overlap, a stratum has no events, or a covariate is constant
-            within every stratum. The message names the rows.
+            within every stratum. The message names the rows. Also if two Series, or a Series and the
+            covariates, have the same labels in different orders.
 
     Example:
         >>> sp.LifetimeData([5, 8, 12], [1, 0, 1], count=[1, 10, 2], time_unit="days")
@@ -85,20 +87,9 @@ class LifetimeData:
         id: ArrayLike | None = None,
         strata: ArrayLike | None = None,
     ) -> None:
+        columns = {"entry": entry, "count": count, "cause": cause, "id": id, "strata": strata}
         self.__setstate__(
-            validate(
-                Rows(),
-                time,
-                event,
-                entry=entry,
-                count=count,
-                covariates=covariates,
-                time_unit=time_unit,
-                notes=notes,
-                cause=cause,
-                id=id,
-                strata=strata,
-            )
+            fields_from_times(time, event, covariates=covariates, time_unit=time_unit, notes=notes, **columns)
         )
 
     @classmethod
@@ -143,21 +134,10 @@ class LifetimeData:
             >>> sp.LifetimeData.from_intervals([0, 4, 6, 8], [4, 8, 6, None], count=[2, 5, 1, 12])
             <LifetimeData: 20 units, 8 events (7 in intervals), 12 censored>
         """
-        time, event, bound = from_bounds(Rows(), lower, upper, entry)
+        columns = {"entry": entry, "count": count, "cause": cause, "id": id, "strata": strata}
         return from_fields(
-            validate(
-                Rows(),
-                time,
-                event,
-                lower=bound,
-                entry=entry,
-                count=count,
-                covariates=covariates,
-                time_unit=time_unit,
-                notes=notes,
-                cause=cause,
-                id=id,
-                strata=strata,
+            fields_from_bounds(
+                lower, upper, covariates=covariates, time_unit=time_unit, notes=notes, **columns
             )
         )
 

@@ -53,6 +53,11 @@ STILL_WORKING = word_set(
     "subscribed employed renewed runout unfailed notfailed nonfailed susp"
 )
 _CENSORED = re.compile(r"censor|censur|(?<![a-z])cens(?!us)")
+_STILL_RUNNING = re.compile(
+    r"\b(?:in ?(?:force|service|use|operation)|is ?(?:active|alive|live|open|current)"
+    r"|still (?:here|there|open|live|enrolled|(?:a )?(?:customer|member))|aktiv|actif|activo|vivant)"
+    r"(?: (?:flag|ind|indicator|yn|status|at \w+))?$"
+)
 _OTHER_STATES = word_set(
     "marital smoking smoker employment performance menopausal socioeconomic hiv er pr her2 node nodal ecog "
     "insurance"
@@ -101,7 +106,14 @@ def unit_in(name: str) -> str | None:
 
 def is_status_name(name: str) -> bool:
     """Whether the name is one that event columns have: "status" is, and "marital status" is not."""
-    return has_word(name, STATUS | OUTCOME_WORDS) and not has_word(name, _OTHER_STATES)
+    named = has_word(name, STATUS | OUTCOME_WORDS) or _says_still_running(name)
+    return named and not has_word(name, _OTHER_STATES)
+
+
+def _says_still_running(name: str) -> bool:
+    """Whether the name is like "in_force" or "is_live", and unlike "years_in_force" or "failed in use"."""
+    other = unit_in(name) is not None or has_word(name, TIME | EVENT_WORDS | TRAITS | _OTHER_STATES)
+    return not other and _STILL_RUNNING.search(" ".join(words_of(name))) is not None
 
 
 def meaning_of_one(name: str) -> tuple[bool, bool]:
@@ -113,10 +125,8 @@ def meaning_of_one(name: str) -> tuple[bool, bool]:
         if word in OUTCOME_WORDS:
             return (code == "1") == (word in EVENT_WORDS), True
     words = words_of(name)
-    in_use = words[-2:] in (["in", "service"], ["in", "use"]) and not has_word(name, EVENT_WORDS)
-    ambiguous = (
-        in_use or words in (["survival"], ["open"], ["current"], ["c"]) or _CENSORED.search(name.casefold())
-    )
+    alone = words in (["survival"], ["open"], ["current"], ["live"], ["c"])
+    ambiguous = alone or _says_still_running(name) or _CENSORED.search(name.casefold())
     if ambiguous or has_word(name, CENSORED_WORDS | NEGATIONS | STILL_WORKING):
         return has_word(name, EVENT_WORDS) and not has_word(name, NEGATIONS), False
     return True, True

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Bools, Floats, Ints
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.covariates import level_label
 from spath_core.data.labels import as_column
 from spath_core.data.wording import NoteList, Rows, counted, number_label, quoted
-from spath_core.errors import DataError
 from spath_core.notes import Note, warning
 
 
@@ -20,7 +20,9 @@ def as_ids(values: Any, rows: Rows, length: int) -> pd.Categorical:
     merged, labels = pd.factorize(pd.Index(texts, dtype=str))
     codes = np.append(np.where(labels[merged] == "", -1, merged), -1)[codes]
     if (missing := codes < 0).any():
-        raise DataError(f"The id is missing in {rows.name(missing)}. Give each row the id of its unit.")
+        raise BadRows(
+            f"The id is missing in {rows.name(missing)}. Give each row the id of its unit.", rows, missing
+        )
     return pd.Categorical.from_codes(codes, labels)
 
 
@@ -48,9 +50,12 @@ def chained_entries(ids: pd.Categorical, time: Floats, event: Bools, rows: Rows)
     earlier, later = successive_rows(ids.codes, time, event)
     if (twice := (time[earlier] == time[later]) & ~event[later]).any():
         first = earlier[twice][0]
-        raise DataError(
-            f"A unit has two rows with the same time in {_pairs(rows, earlier, later, twice, len(time))}: "
-            f"unit {quoted(ids[first])} at {number_label(time[first])}. Keep one row for each period."
+        both = _pairs(earlier, later, twice, len(time))
+        raise BadRows(
+            f"A unit has two rows with the same time in {rows.name(both)}: "
+            f"unit {quoted(ids[first])} at {number_label(time[first])}. Keep one row for each period.",
+            rows,
+            both,
         )
     entry = np.zeros(len(time))
     entry[later] = time[earlier]
@@ -77,9 +82,12 @@ def settle_instant_events(
         what, remedy = "two events", "Keep one, or give each its own time."
         if cause is not None and cause[first] != cause[second]:
             what, remedy = "two causes", "Keep the one that came first, or give the pair a label of its own."
-        raise DataError(
-            f"A unit has {what} at once in {_pairs(rows, earlier, later, twice, len(time))}: "
-            f"unit {quoted(ids[first])} at {number_label(time[first])}. {remedy}"
+        both = _pairs(earlier, later, twice, len(time))
+        raise BadRows(
+            f"A unit has {what} at once in {rows.name(both)}: "
+            f"unit {quoted(ids[first])} at {number_label(time[first])}. {remedy}",
+            rows,
+            both,
         )
     emptied, instant = np.zeros(len(time), dtype=bool), entry == time
     if (instant & event).any():
@@ -107,15 +115,21 @@ def check_units(ids: pd.Categorical, entry: Floats, time: Floats, count: Ints, r
             f"{number_label(entry[i])} to {number_label(time[i])}"
             for i in (earlier[overlap][0], later[overlap][0])
         )
-        raise DataError(
-            f"A unit's rows overlap in {_pairs(rows, earlier, later, overlap, len(time))}: unit "
+        both = _pairs(earlier, later, overlap, len(time))
+        raise BadRows(
+            f"A unit's rows overlap in {rows.name(both)}: unit "
             f"{quoted(ids[earlier[overlap][0]])} runs from {one}, and from {other}. "
-            "Each row must start at or after the end of the one before, on one clock."
+            "Each row must start at or after the end of the one before, on one clock.",
+            rows,
+            both,
         )
     if (differs := count[earlier] != count[later]).any():
-        raise DataError(
-            f"The count changes within a unit in {_pairs(rows, earlier, later, differs, len(time))}. "
-            "With an id, the count is the number of units that share all of that id's rows."
+        both = _pairs(earlier, later, differs, len(time))
+        raise BadRows(
+            f"The count changes within a unit in {rows.name(both)}. "
+            "With an id, the count is the number of units that share all of that id's rows.",
+            rows,
+            both,
         )
 
 
@@ -134,8 +148,8 @@ def repeated_events(ids: pd.Categorical, time: Floats, event: Bools) -> Note | N
     )
 
 
-def _pairs(rows: Rows, earlier: Ints, later: Ints, which: Bools, length: int) -> str:
-    """Name both rows of some pairs."""
+def _pairs(earlier: Ints, later: Ints, which: Bools, length: int) -> Bools:
+    """Mark both rows of some pairs."""
     mask = np.zeros(length, dtype=bool)
     mask[earlier[which]] = mask[later[which]] = True
-    return rows.name(mask)
+    return mask

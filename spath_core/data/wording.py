@@ -61,9 +61,13 @@ class Rows:
 
     numbers: Ints | None = None
 
+    def numbers_of(self, mask: Bools) -> Ints:
+        """The numbers of the rows where `mask` is true."""
+        return np.flatnonzero(mask) + 1 if self.numbers is None else self.numbers[mask]
+
     def name(self, mask: Bools) -> str:
         """Name the rows where `mask` is true: "row 7", or "rows 2, 3, 5, 8, 9 and 120 more"."""
-        where = np.flatnonzero(mask) + 1 if self.numbers is None else np.sort(self.numbers[mask])
+        where = np.sort(self.numbers_of(mask))
         where = where[np.diff(where, prepend=-1) > 0]  # several groups of units may come from one row
         words = [str(number) for number in where[:5]]
         if len(where) > 5:

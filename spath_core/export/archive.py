@@ -6,7 +6,6 @@ import tokenize
 import zipfile
 import zlib
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from spath_core.errors import DataError
 from spath_core.export.document import Analysis, check_analysis, from_document, to_document
 from spath_core.export.files import File, writing
 from spath_core.export.migrations import MIGRATIONS
+from spath_core.paths import expanded
 
 FORMAT = "spath analysis"
 VERSION = len(MIGRATIONS) + 1
@@ -78,9 +78,7 @@ def load(file: File) -> Analysis:
         True
     """
     try:
-        with zipfile.ZipFile(
-            Path(file).expanduser() if isinstance(file, str | os.PathLike) else file
-        ) as zipped:
+        with zipfile.ZipFile(expanded(file) if isinstance(file, str | os.PathLike) else file) as zipped:
             document = _read_document(zipped)
         try:
             for migrate in MIGRATIONS[document["version"] - 1 :]:

@@ -13,6 +13,7 @@ from typing import IO
 
 from spath_core.data.wording import quoted
 from spath_core.errors import DataError, ModelError
+from spath_core.paths import expanded
 from spath_core.posterior.result import Posterior
 
 File = str | os.PathLike | IO[bytes]
@@ -28,7 +29,7 @@ def writing(file: File) -> Iterator[IO[bytes]]:
         if not isinstance(file, str | os.PathLike):
             yield file
             return
-        path = _expanded(file)
+        path = expanded(file)
         stream = path.exists() and not path.is_file()
         with path.open("wb") if stream else _replacing(_real(path)) as opened:
             yield opened
@@ -37,7 +38,7 @@ def writing(file: File) -> Iterator[IO[bytes]]:
 def check_writable(file: str | os.PathLike) -> None:
     """Raise a DataError where it is plain beforehand that `writing` would."""
     with _refusing(file):
-        path = _expanded(file)
+        path = expanded(file)
         if path.exists() and not path.is_file() and not path.is_dir():
             return
         path = _real(path)
@@ -52,7 +53,7 @@ def same_file(first: str | os.PathLike, second: str | os.PathLike) -> bool:
 
     New names in one folder that differ only in case count as one, since they are on many disks.
     """
-    one, other = _real(_expanded(first)), _real(_expanded(second))
+    one, other = _real(expanded(first)), _real(expanded(second))
     with suppress(OSError):
         if one.exists() or other.exists():
             return one.samefile(other)
@@ -117,10 +118,6 @@ def _require_access(path: Path) -> None:
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
 
 
-# pathlib's methods raise a RuntimeError for a name such as ~draft.html, and for a loop of links.
-def _expanded(file: str | os.PathLike) -> Path:
-    return Path(os.path.expanduser(file))  # noqa: PTH111
-
-
+# Path.resolve raises a RuntimeError for a loop of links.
 def _real(path: Path) -> Path:
     return Path(os.path.realpath(path))

@@ -10,14 +10,16 @@ import pandas as pd
 
 from spath_core.arrays import Bools, Floats
 from spath_core.data import names
+from spath_core.data.bad_rows import BadRows, reporting_all
 from spath_core.data.checks import validate
+from spath_core.data.inputs import is_structured, survival_fields
 from spath_core.data.intervals import from_bounds
 from spath_core.data.labels import NO_CAUSES_WITH_INTERVALS
 from spath_core.data.lifetimes import LifetimeData, from_fields
 from spath_core.data.reading import handbook, periods
 from spath_core.data.reading.bounds import read_intervals
 from spath_core.data.reading.causes import read_causes
-from spath_core.data.reading.choice import check_no_status, note_unused_columns, resolve_columns
+from spath_core.data.reading.choice import check_no_status, resolve_columns, unused_column_warnings
 from spath_core.data.reading.columns import Columns
 from spath_core.data.reading.sources import Source, read_table
 from spath_core.data.reading.spans import read_spans
@@ -28,10 +30,11 @@ from spath_core.data.reading.values import Lifetimes, read_covariate, read_numbe
 from spath_core.data.units import successive_rows
 from spath_core.data.wording import NoteList, counted, number_label, quoted
 from spath_core.errors import DataError
+from spath_core.notes import warning
 
 
 def read_data(
-    source: Source,
+    source: Source | np.ndarray,
     time: str | None = None,
     event: str | None = None,
     *,
@@ -78,7 +81,8 @@ def read_data(
 
     Args:
         source: a path, a file object or a DataFrame. CSV and other delimited text, Excel, OpenDocument and
-            Parquet are read, and SPSS, Stata and SAS with the statfiles extra.
+            Parquet are read, and SPSS, Stata and SAS with the statfiles extra. So is a structured array:
+            that of scikit-survival needs no names of columns.
         time: the column of times to the event or to censoring. A table of one column needs no name.
         event: the column that tells events from censored units.
         event_value: its value, or list of values, that means an event. Needed if the codes are ambiguous.
@@ -142,13 +146,37 @@ def read_data(
     """
     arguments = locals()
     columns = Columns(**{field.name: arguments[field.name] for field in fields(Columns)})
+    if isinstance(source, np.ndarray):
+        source, columns = _from_records(source, columns)
     if isinstance(source, pd.DataFrame) and id in source and pd.api.types.is_integer_dtype(source[id]):
         source = source.astype({id: "string"})  # as floats, long ids would lose their last digits
     return read_columns(read_table(source, sheet=sheet, encoding=encoding), columns)
 
 
+def _from_records(records: np.ndarray, columns: Columns) -> tuple[pd.DataFrame, Columns]:
+    """A structured array as a table. In that of scikit-survival, True is the event whatever its name."""
+    if not is_structured(records):
+        raise DataError("This array has no named fields. For lists or arrays of times, use LifetimeData.")
+    if (found := survival_fields(records)) is not None and not columns.all_events:
+        columns = replace(
+            columns,
+            time=columns.time or found[0],
+            event=columns.event or found[1],
+            event_value=True if columns.event_value is None else columns.event_value,
+        )
+    return pd.DataFrame({name: records[name].tolist() for name in records.dtype.names or ()}), columns
+
+
 def read_columns(table: Table, columns: Columns) -> LifetimeData:
     """Build lifetimes from the `columns` of `table`. Raises `Question` if a further keyword is needed."""
+    return reporting_all(
+        lambda which: _read(table if which is None else table.take(which), columns),
+        table.rows,
+        lambda: table.n_rows,
+    )
+
+
+def _read(table: Table, columns: Columns) -> LifetimeData:
     columns, notes = resolve_columns(table, columns), NoteList(table.notes)
     ids = None if columns.id is None else periods.read_ids(table, columns.id)
     if (kind := handbook.kind_of(columns)) is not None:
@@ -167,8 +195,16 @@ def read_columns(table: Table, columns: Columns) -> LifetimeData:
         read = periods.without_repeats(table, columns, ids, read, notes)
     covariates = {str(name): read_covariate(table, name, columns, notes) for name in columns.covariates}
     strata = None if columns.strata is None else table.levels(columns.strata, notes).rename(columns.strata)
-    if kind is None:
-        note_unused_columns(table, columns, notes)
+    if kind is None or "count" in kind.keywords:
+        notes += unused_column_warnings(table, columns, read, ids)
+    if not read.event.any():
+        notes.append(
+            warning(
+                "No row was read as an event. If some units had one, check the coding: which column marks "
+                "the events, and with which value.",
+                "no-event-read",
+            )
+        )
 
     def by_source(values: Any) -> Any:
         return values if values is None or read.source is None else values.take(read.source)
@@ -230,9 +266,11 @@ def _read_times(
     time = read_numbers(table, name, "time", columns, notes)
     if time.plus.any():
         if event is not None and (both := event & time.plus).any():
-            raise DataError(
+            raise BadRows(
                 f"{quoted(name)} marks {table.rows.name(both)} as censored, with + or >, but "
-                f"{quoted(columns.event)} shows an event. Correct one of them."
+                f"{quoted(columns.event)} shows an event. Correct one of them.",
+                table.rows,
+                both,
             )
         if event is None:
             event = ~time.plus

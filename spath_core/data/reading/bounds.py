@@ -5,6 +5,7 @@ import pandas as pd
 
 from spath_core.arrays import Bools, Floats, Ints
 from spath_core.data import names
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.intervals import from_bounds
 from spath_core.data.reading.cells import NO_NUMBER, as_text, is_one_of, is_text
 from spath_core.data.reading.columns import Columns
@@ -87,9 +88,11 @@ def _split_ranges(table: Table, name: str) -> Table:
             ends.loc[found] = cells[found].str.extract(f"^{pattern}$")[["lower", "upper"]].fillna("")
         unread &= ~found
     if unread.any():
-        raise DataError(
+        raise BadRows(
             f"{quoted(name)} holds no interval in {table.rows.name(unread)}: "
-            f'{quoted(cells[unread].iloc[0])}. Write each as "3-6", "<3" or "6+".'
+            f'{quoted(cells[unread].iloc[0])}. Write each as "3-6", "<3" or "6+".',
+            table.rows,
+            unread,
         )
     return Table(
         ends.set_axis([f"{name}, from", f"{name}, to"], axis=1), table.rows, separator=table.separator
@@ -127,10 +130,12 @@ def _with_status(
         exact = events & ~(has_lower & has_upper)
         lower, upper = np.where(exact, only, lower), np.where(exact, only, upper)
     if (unbounded := (events | coding.rows(coding.interval)) & ~np.isfinite(upper)).any():
-        raise DataError(
+        raise BadRows(
             f"{quoted(columns.event)} shows an event in {table.rows.name(unbounded)}, but "
             f"{quoted(columns.upper)} has no bound there. Give the time by which it had happened. For an "
-            "exact time, give both bounds the same value."
+            "exact time, give both bounds the same value.",
+            table.rows,
+            unbounded,
         )
     if (two_times := censored & has_lower & has_upper & (upper > lower)).any():
         only = np.where(two_times & _censored_at_upper(table, columns, two_times), upper, only)

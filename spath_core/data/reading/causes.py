@@ -7,6 +7,7 @@ import pandas as pd
 
 from spath_core.arrays import Bools
 from spath_core.data import names
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.reading.cells import is_number
 from spath_core.data.reading.columns import Columns, as_tuple
 from spath_core.data.reading.events import code_key, codes_censoring, event_values
@@ -51,9 +52,11 @@ def read_causes(
     if event is None and columns.censored_value is None and not (censored or blank.any()):
         _check_none_censored(name, values.labels, notes)
     if event is not None and (both := event & marked).any():
-        raise DataError(
+        raise BadRows(
             f"{quoted(columns.event)} shows an event in {table.rows.name(both)}, but {quoted(name)} holds "
-            f"{quoted(cells[both][0])}, which means censored. Correct one of them."
+            f"{quoted(cells[both][0])}, which means censored. Correct one of them.",
+            table.rows,
+            both,
         )
     # A blank is a survivor, unless something else marks the survivors.
     unknown = blank & (bool(censored) if event is None else event)

@@ -77,8 +77,8 @@ def is_one_of(cells: pd.Series, words: frozenset[str]) -> Bools:
 
 
 def tidy(text: str) -> str:
-    """Text with composed accents, single spaces and none of the invisible marks that editors leave."""
-    return " ".join(re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFC", text)).split())
+    """Text with composed accents, single spaces and none of the invisible marks that programs leave."""
+    return " ".join(re.sub("[\u200b\ufeff]|\x1b\\[[0-9;]*m", "", unicodedata.normalize("NFC", text)).split())
 
 
 def match_key(text: str) -> str:

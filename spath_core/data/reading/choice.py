@@ -1,20 +1,28 @@
 """Check a choice of columns: that it is complete and consistent, and overlooks no column that matters."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from spath_core.arrays import Bools
+from spath_core.arrays import Bools, Floats
+from spath_core.data import names
 from spath_core.data.labels import NO_CAUSES_WITH_INTERVALS
 from spath_core.data.reading import handbook
 from spath_core.data.reading.causes import cause_score
 from spath_core.data.reading.columns import ONE_COLUMN, SEVERAL_COLUMNS, Columns
 from spath_core.data.reading.events import event_values, status_score
-from spath_core.data.reading.guesses import propose_units
+from spath_core.data.reading.guesses import is_entry, propose_units
+from spath_core.data.reading.numerals import numbers_in
 from spath_core.data.reading.table import Table
-from spath_core.data.wording import NoteList, joined, listed, quoted
+from spath_core.data.reading.values import Lifetimes
+from spath_core.data.units import successive_rows
+from spath_core.data.wording import joined, listed, quoted
 from spath_core.errors import DataError, Question
+from spath_core.notes import Note, warning
 
 _FOR_ANY_TABLE = ("table", "covariates", "categorical", "reference", "strata", "time_unit", "decimal")
 _ONLY_FOR_TABLES = (
@@ -140,16 +148,40 @@ def check_no_status(table: Table, columns: Columns, event: Bools | None) -> None
             )
 
 
-def note_unused_columns(table: Table, columns: Columns, notes: NoteList) -> None:
-    """Add a note for a column that looks like counts or entry times and was not chosen."""
-    likely = propose_units(table, columns.time or columns.upper)
-    used = {None, *columns.used, *map(table.find, columns.covariates)}
-    if columns.count is None and likely.count not in used:
-        notes.add(
-            "unused-count", f"{quoted(likely.count)} was not used as the count, so each row is one unit."
-        )
-    if columns.entry is None and likely.entry not in used and not columns.uses_dates:
-        notes.add(
-            "unused-entry",
-            f"{quoted(likely.entry)} was not used as the entry, so each unit is at risk from time 0.",
-        )
+def unused_column_warnings(
+    table: Table, columns: Columns, read: Lifetimes, ids: pd.Categorical | None
+) -> Iterator[Note]:
+    """Warn of a column that looks like counts or entry times, was not chosen, and would change the data."""
+    used = {*columns.used, *map(table.find, columns.covariates)}
+    time = columns.time or columns.upper or columns.censored_times
+    for name in (x for x in table.names if x not in used):
+        if columns.count is None and names.is_count_name(name):
+            counts = _numbers(table, name)
+            counts = counts[np.isfinite(counts)]
+            if (counts != 1).any() and (counts == np.abs(np.floor(counts))).all():
+                yield warning(
+                    f"{quoted(name)} looks like numbers of units, but was not chosen, so each row is one "
+                    "unit. If a row stands for that many, choose it as the count (count).",
+                    "unused-count",
+                )
+        elif columns.entry is None and time is not None and is_entry(table, name, time):
+            entries = _numbers(table, name)
+            late = entries > 0
+            if ids is not None and read.source is None:
+                earlier, later = successive_rows(ids.codes, read.time)
+                late[later] &= ~np.isclose(entries[later], read.time[earlier])
+            if late.any():
+                yield warning(
+                    f"{quoted(name)} looks like entry times, but was not chosen, so each unit is at risk "
+                    "from time 0. If units came under observation only then, choose it as the entry (entry).",
+                    "unused-entry",
+                )
+
+
+def _numbers(table: Table, name: str) -> Floats:
+    """A column's numbers under either decimal mark, or NaN throughout if it holds something else."""
+    if table.kind(name) == "number":
+        for decimal in (None, ","):
+            with suppress(DataError):
+                return numbers_in(table, name, decimal).values
+    return np.full(table.n_rows, np.nan)

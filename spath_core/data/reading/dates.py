@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Bools, Floats, Ints
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.reading.cells import BLANKS, MONTH, as_text, is_one_of
 from spath_core.data.reading.durations import DAY
 from spath_core.data.wording import NoteList, Rows, quoted
@@ -191,10 +192,12 @@ def resolve_dates(
         if (bad := dates.invalid(order)[dates.codes]).any():
             code = dates.codes[bad][0]
             how = "" if all(dates.invalid(x)[code] for x in _ORDERS) else f" with {_ORDERS[order]}"
-            raise DataError(
+            raise BadRows(
                 f"{quoted(name)} is not a date{how} in {rows.name(bad)}: {quoted(dates.texts[code])}. "
                 "Write dates as year-month-day. "
-                "If the column holds ages or durations, give it as time or entry."
+                "If the column holds ages or durations, give it as time or entry.",
+                rows,
+                bad,
             )
         if dates.form == "months":
             text, day = dates.texts[~dates.blank].iloc[0], date_label(dates.seconds[order][~dates.blank][0])

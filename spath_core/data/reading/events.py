@@ -19,7 +19,17 @@ MAX_CODES = 30
 _YES = frozenset(["1", "true", "t", "yes", "y", "ja", "wahr", "oui", "vrai", "si", "sí", "sim"])
 _NO = frozenset(["0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "não"])
 _EVENT = names.EVENT_WORDS | names.word_set("f d e exact progressed progression ausfall")
-_CENSORED_CODES = {"right", "right censored", "ok", "in service", "operating", "runout", "run out"}
+_CENSORED_CODES = {
+    "right",
+    "right censored",
+    "ok",
+    "in service",
+    "in force",
+    "inforce",
+    "operating",
+    "runout",
+    "run out",
+}
 _CENSORED = names.CENSORED_WORDS | _CENSORED_CODES | {"c", "s", "a"}
 
 

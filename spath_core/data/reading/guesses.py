@@ -46,7 +46,7 @@ def propose_units(table: Table, time: str | None = None) -> Columns:
         time=time,
         event=event,
         event_value=value,
-        entry=None if time is None else next((x for x in numeric if _is_entry(table, x, time)), None),
+        entry=None if time is None else next((x for x in numeric if is_entry(table, x, time)), None),
         count=count,
         start=start,
         end=end,
@@ -63,7 +63,7 @@ def _is_row_number(table: Table, name: str) -> bool:
     return (headed and name != "X") or cells in ([str(i + k) for i in range(len(cells))] for k in (0, 1))
 
 
-def _is_entry(table: Table, name: str, time: str) -> bool:
+def is_entry(table: Table, name: str, time: str) -> bool:
     """Whether a column is named like an entry, has the unit of `time`, and is nearly always before it."""
     if name == time or not (names.has_word(name, names.ENTRY) or (name, time) == ("time1", "time2")):
         return False
@@ -75,7 +75,7 @@ def _is_entry(table: Table, name: str, time: str) -> bool:
         entries, exits = (numbers_in(table, x, None).values for x in (name, time))
     except DataError:
         return True
-    return bool(np.mean(entries <= exits) > 0.95)
+    return bool(np.mean(entries <= np.where(np.isnan(exits), np.inf, exits)) > 0.95)
 
 
 def _date_pair(table: Table) -> tuple[str, str] | tuple[None, None]:

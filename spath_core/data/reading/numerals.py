@@ -66,6 +66,8 @@ def _read(table: Table, name: str, decimal: str | None) -> Numbers:
         return Numbers(seconds, none, none, "hours", True)
     if cells.dtype.kind == "f":
         return Numbers(cells.to_numpy(), none, none)
+    if isinstance(cells.dtype, pd.CategoricalDtype) and cells.cat.categories.dtype.kind == "f":
+        return Numbers(np.asarray(cells, dtype=np.float64), none, none)
     cells = as_text(cells)
     missing, notes = is_one_of(cells, NO_NUMBER), NoteList()
     cells = cells.mask(missing) if missing.any() else cells

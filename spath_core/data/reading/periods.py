@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from spath_core.arrays import Bools, Floats, Ints
 from spath_core.data import names
@@ -30,7 +31,15 @@ def read_ids(table: Table, name: str) -> pd.Categorical:
             f"The ids in {quoted(name)} are numbers too long to be held exactly ({table.rows.name(long)}), "
             "so different units could be merged. Store them as text."
         )
-    return table.cached(("ids", name), lambda: as_ids(_without_blanks(cells), table.rows, table.n_rows))
+    return table.cached(
+        ("ids", name), lambda: as_ids(_as_whole(_without_blanks(cells)), table.rows, table.n_rows)
+    )
+
+
+def _as_whole(cells: pd.Series) -> pd.Series:
+    """Ids without the ".0" that a program which held them as floats wrote after each."""
+    floats = is_text(cells) and cells.str.endswith(".0").all()
+    return cells.str.removesuffix(".0") if floats else cells
 
 
 def _without_blanks(cells: pd.Series) -> pd.Series:
@@ -163,12 +172,26 @@ def _repeating_ids(table: Table, name: str) -> Ints | None:
     """A number for each row's value, or None if no value repeats. Each blank is a value of its own."""
 
     def numbered() -> Ints | None:
+        if _plainly_distinct(table.frame[name]):
+            return None
         codes, distinct = pd.factorize(_without_blanks(table.frame[name]))
         if len(distinct) == (codes >= 0).sum():
             return None
         return np.where(codes < 0, len(distinct) + np.arange(len(codes)), codes)
 
     return table.cached(("repeating ids", name), numbered)
+
+
+def _plainly_distinct(cells: pd.Series) -> bool:
+    """Whether text ids are distinct whole numbers, or in rising order. It is far quicker than hashing."""
+    if not is_text(cells):
+        return False
+    try:
+        pa.array(cells.head(100)).cast(pa.int64())  # a cast is slow to fail
+        return bool(np.diff(np.sort(pa.array(cells).cast(pa.int64()).to_numpy())).all())
+    except pa.ArrowInvalid:
+        longer = np.diff(cells.str.len().to_numpy())
+        return bool(((longer > 0) | ((longer == 0) & (cells.array[1:] > cells.array[:-1]))).all())
 
 
 def _are_periods(

@@ -9,7 +9,6 @@ import re
 import zipfile
 import zlib
 from dataclasses import replace
-from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 import pandas as pd
@@ -21,6 +20,7 @@ from spath_core.data.reading.delimited import read_delimited
 from spath_core.data.reading.table import Table, table_of
 from spath_core.data.wording import NoteList, quoted
 from spath_core.errors import DataError
+from spath_core.paths import expanded
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | IO[str] | pd.DataFrame
 
@@ -78,7 +78,7 @@ def _content(source: Any) -> bytes | str:
                 f"Data are read from a path, a file object or a DataFrame, not a {type(source).__name__}. "
                 "For lists or arrays of times, use LifetimeData."
             )
-        path = Path(source).expanduser()
+        path = expanded(source)
         limits.check_size(path.stat().st_size)
         with path.open("rb") as file:
             return _read_up_to_limit(file)
@@ -88,7 +88,7 @@ def _content(source: Any) -> bytes | str:
         raise DataError(
             'The file was opened in the wrong encoding. Give its path, or open it with "rb".'
         ) from None
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "it is not open for reading"
         raise DataError(f"Cannot read {quoted(source)}: {cause}. Give a file on this computer.") from None
 

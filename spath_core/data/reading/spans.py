@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Bools, Floats
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.reading.columns import Columns
 from spath_core.data.reading.dates import Dates, date_label, latest_possible, parse_dates, resolve_dates
 from spath_core.data.reading.durations import DAY, TIME_UNITS, seconds_in
@@ -28,9 +29,7 @@ def read_spans(
     start, end, entry, last_seen, cutoff = read_dates(table, columns, notes)
     for name, dates in ((columns.start, start), (columns.entry, entry)):
         if dates is not None and (blank := np.isnan(dates)).any():
-            raise DataError(
-                f"{quoted(name)} has no date in {rows.name(blank)}. Fill it in or remove those rows."
-            )
+            raise BadRows(f"{quoted(name)} has no date in {rows.name(blank)}. Fill it in.", rows, blank)
     # Where most units start in the future, the dates were shifted or made up, and today says nothing.
     today = latest_possible()
     horizon = max(today, cutoff or today) if np.median(start) <= today else _FAR_FUTURE
@@ -45,9 +44,11 @@ def read_spans(
     if event is None:
         event = ~running
     elif (undated := event & running).any():
-        raise DataError(
+        raise BadRows(
             f"{quoted(columns.event)} shows an event in {rows.name(undated)}, but {quoted(columns.end)} "
-            f"{lacks} there. Correct it, or check which value means an event."
+            f"{lacks} there. Correct it, or check which value means an event.",
+            rows,
+            undated,
         )
 
     if running.any():
@@ -66,9 +67,11 @@ def read_spans(
         )
     if cutoff is not None:
         if (late := start > cutoff).any():
-            raise DataError(
+            raise BadRows(
                 f"{quoted(columns.start)} is after the study end, {date_label(cutoff)}, in "
-                f"{rows.name(late)}. Give a later study end, or remove those rows."
+                f"{rows.name(late)}. Give a later study end, or remove those rows.",
+                rows,
+                late,
             )
         if (after := end > cutoff).any():
             notes.add(
@@ -77,9 +80,11 @@ def read_spans(
             )
             end, event = np.minimum(end, cutoff), event & ~after
     if (backwards := end < start).any():
-        raise DataError(
+        raise BadRows(
             f"The end is before the start in {rows.name(backwards)}: from {date_label(start[backwards][0])} "
-            f"to {date_label(end[backwards][0])}. Correct those rows, or check the choice of columns."
+            f"to {date_label(end[backwards][0])}. Correct those rows, or check the choice of columns.",
+            rows,
+            backwards,
         )
     monthly = table.holds_months(str(columns.start)) and (
         running.all() or table.holds_months(str(columns.end))

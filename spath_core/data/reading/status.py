@@ -7,6 +7,7 @@ import numpy as np
 
 from spath_core.arrays import Bools
 from spath_core.data import names
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.reading.columns import Columns, as_tuple
 from spath_core.data.reading.events import (
     EventValues,
@@ -113,9 +114,11 @@ def read_status(table: Table, columns: Columns, notes: NoteList, coding: Coding 
     if columns.lower is None:
         check_no_intervals(table, name)
     if (missing := values.codes < 0).any():
-        raise DataError(
+        raise BadRows(
             f"The event in {quoted(name)} is missing in {table.rows.name(missing)}. "
-            "Mark each row as an event or as censored, or remove those rows."
+            "Mark each row as an event or as censored.",
+            table.rows,
+            missing,
         )
     if not coding.certain:
         raise event_question(name, values)

@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from spath_core.arrays import Bools
 from spath_core.data import limits
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.reading.cells import (
     ERRORS,
     MONTH,
@@ -79,6 +81,10 @@ class Table:
         numbers = np.arange(1, len(head) + 1) if self.rows.numbers is None else self.rows.numbers[:n]
         return head.set_axis(pd.Index(numbers, name="row"))
 
+    def take(self, which: Bools) -> "Table":
+        """The rows that `which` marks, under their own numbers."""
+        return replace(self, frame=self.frame[which].reset_index(drop=True), rows=self.rows.among(which))
+
     def find(self, name: object) -> str:
         """Find the column called `name` as `lookup` does, and raise DataError if there is none."""
         if (found := self.lookup(name)) is None:
@@ -124,13 +130,17 @@ class Table:
         if cells.dtype.kind != "O" or not (bad := cells.isin(ERRORS).to_numpy()).any():
             return
         if (uncomputed := (cells == UNCOMPUTED).to_numpy()).any():
-            raise DataError(
+            raise BadRows(
                 f"{quoted(name)} has formulas with no stored result in {self.rows.name(uncomputed)}. "
-                "Open the workbook in a spreadsheet program, recalculate it and save it."
+                "Open the workbook in a spreadsheet program, recalculate it and save it.",
+                self.rows,
+                uncomputed,
             )
-        raise DataError(
+        raise BadRows(
             f"{quoted(name)} has an error value in {self.rows.name(bad)}: {quoted(cells[bad].iloc[0])}. "
-            "Correct those cells, or clear them if there is nothing to record."
+            "Correct those cells, or clear them if there is nothing to record.",
+            self.rows,
+            bad,
         )
 
     def levels(self, name: str, notes: NoteList | None = None) -> pd.Series:
@@ -190,7 +200,7 @@ def table_of(frame: pd.DataFrame) -> Table:
     """A DataFrame as a table. Numbers, dates and categories keep their type, and the rest becomes text."""
     limits.check_shape(*frame.shape)
     columns = [_typed(frame.iloc[:, i]) for i in range(frame.shape[1])]
-    return Table(frame_of(list(frame.columns), columns), separator=",")
+    return Table(frame_of(list(frame.columns), columns))
 
 
 def _typed(column: pd.Series) -> pd.Series:
@@ -203,7 +213,13 @@ def _typed(column: pd.Series) -> pd.Series:
     if column.dtype.kind in "bmM" or isinstance(column.dtype, pd.CategoricalDtype):
         return column
     if not (is_text(column) and column.dtype == pd.StringDtype("pyarrow", np.nan)):
-        column = column.astype(object).map(_cell_text, na_action="ignore")
+        column = column.astype(object)
+        if pd.api.types.infer_dtype(column) in ("floating", "mixed-integer-float", "decimal"):
+            numbers = column.map(float, na_action="ignore").to_numpy(dtype=np.float64, na_value=np.nan)
+            # As text, 1.234 would raise the question of its decimal mark. Whole numbers may be long ids.
+            if (numbers > np.floor(numbers)).any():
+                return pd.Series(numbers)
+        column = column.map(_cell_text, na_action="ignore")
     return column.astype(str).fillna("").str.strip()
 
 

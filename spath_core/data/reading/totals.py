@@ -175,7 +175,9 @@ def _labelled_rows(table: Table, time: str) -> dict[str, Bools]:
         cells = table.frame[column]
         if not is_text(cells) or table.kind(column) == "date" or column == time:
             continue
-        if cells.str.fullmatch("|".join(_LABELS[statistic] for statistic in _MAIN)).any():
+        few = table.sample(column).nunique() < 100
+        words = pd.Series(cells.unique()) if few else cells[~cells.str.isdecimal()]
+        if words.str.fullmatch("|".join(_LABELS[statistic] for statistic in _MAIN)).any():
             for statistic, label in _LABELS.items():
                 if (found := cells.str.fullmatch(label).to_numpy(dtype=bool)).any():
                     rows[statistic] = found | rows.get(statistic, False)

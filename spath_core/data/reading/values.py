@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from spath_core.arrays import Bools, Floats, Ints
+from spath_core.data.bad_rows import BadRows
+from spath_core.data.checks import LAST_SEEN
 from spath_core.data.covariates import as_levels, is_categorical
 from spath_core.data.reading.columns import Columns
 from spath_core.data.reading.numerals import Numbers, numbers_in
@@ -68,13 +70,15 @@ def read_numbers(
     bad = numbers.invalid | (numbers.plus & (role != "time"))
     if (bad := bad if allowed is None else bad & ~allowed).any():
         cell = str(table.frame[name][bad].iloc[0])
-        advice = "Correct or remove those rows."
+        advice = f"Correct those rows. {LAST_SEEN}" if role == "time" else "Correct those rows."
         if role == "time" and _INTERVAL_CELL.fullmatch(cell[:60]):
             advice = 'If the cells are intervals, give table="intervals".'
         elif role == "covariate":
             advice = "Correct them, leave them blank to drop those rows, or make the column categorical."
-        raise DataError(
-            f"The {role} {quoted(name)} is not a number in {table.rows.name(bad)}: {quoted(cell)}. {advice}"
+        raise BadRows(
+            f"The {role} {quoted(name)} is not a number in {table.rows.name(bad)}: {quoted(cell)}. {advice}",
+            table.rows,
+            bad,
         )
     notes += numbers.notes
     return numbers

@@ -61,8 +61,8 @@ def test_a_word_among_numbers_does_not_turn_them_into_levels():
 def test_unused_counts_and_entries_are_pointed_out():
     notes = sp.read_data(b"entry,exit,freq\n1,5,2\n2,6,30\n", "exit").notes
     assert [note.split(",")[0] for note in notes] == [
-        '"freq" was not used as the count',
-        '"entry" was not used as the entry',
+        '"entry" looks like entry times',
+        '"freq" looks like numbers of units',
     ]
 
 

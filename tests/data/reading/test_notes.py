@@ -11,6 +11,7 @@ from spath_core.errors import Question
 
 TIME = {"time": "t"}
 DATES = {"start": "a", "end": "b"}
+WARNINGS = ("rounded-down", "unused-count", "unused-entry", "no-event-read")
 NOTED = [
     (b"t,x\n1,K\xf6ln\n", TIME, "encoding-guessed"),
     ("t,x\n1,Köln Zürich\n".encode() + b"2,\xe9\n", TIME, "stray-bytes"),
@@ -32,12 +33,12 @@ NOTED = [
     (
         b"a,b\n2020-01-01,9999-12-31\n2020-01-01,2020-03-01\n",
         DATES | {"study_end": "2020-02-01"},
-        "placeholder-dates censored-no-end-date censored-at-study-end",
+        "placeholder-dates censored-no-end-date censored-at-study-end no-event-read",
     ),
     (b"t,e\n1,dead\n2,alive\n", TIME | {"event": "e"}, "event-coding"),
     (b"t,x\n1,Drug\n2,drug\n3,\n", TIME | {"covariates": "x"}, "spellings-merged dropped-missing-covariate"),
     (b"t,x\n1,2.1\n2,2.10\n", TIME | {"covariates": "x", "categorical": "x"}, "codes-merged"),
-    (b"entry,t,freq\n1,5,2\n2,6,30\n", TIME, "unused-count unused-entry"),
+    (b"entry,t,freq\n1,5,2\n2,6,30\n", TIME, "unused-entry unused-count"),
     (
         b"t,e,n\n1,1,0\n0,0,2\n4,1,3\n",
         TIME | {"event": "e", "count": "n"},
@@ -51,7 +52,7 @@ NOTED = [
 def test_notes_have_a_code_and_a_severity_that_survive_pickling(file, options, codes):
     data = sp.read_data(file, **options)
     copy = pickle.loads(pickle.dumps(data))
-    expected = [(code, "warning" if code == "rounded-down" else "info") for code in codes.split()]
+    expected = [(code, "warning" if code in WARNINGS else "info") for code in codes.split()]
     assert copy.notes == data.notes
     for notes in (data.notes, copy.notes):
         assert [(note.code, note.severity) for note in notes] == expected

@@ -129,9 +129,7 @@ def read_groups(
     else:
         raise needs(table, "the times", "time")
     if (bad := ~(time >= 0) | np.isinf(time)).any():
-        raise DataError(
-            f"The time is missing or negative in {table.rows.name(bad)}. Correct or remove those rows."
-        )
+        raise DataError(f"The time is missing or negative in {table.rows.name(bad)}. Correct those rows.")
     events = read_counts(table, columns.event_count, columns, notes)
     censored = read_counts(table, columns.censored_count, columns, notes) if columns.censored_count else None
     at_risk = None

@@ -7,6 +7,7 @@ import pandas as pd
 
 from spath_core.arrays import Bools, Floats, Ints
 from spath_core.data import names
+from spath_core.data.bad_rows import BadRows
 from spath_core.data.reading.columns import Columns
 from spath_core.data.reading.events import status_score
 from spath_core.data.reading.handbook.kind import TableKind, needs
@@ -143,18 +144,22 @@ def _read_outcomes(table: Table, columns: Columns, notes: NoteList) -> Lifetimes
     first = of_events.min(axis=0)
     event = np.isfinite(first)
     if (tied := event & ((of_events == first).sum(axis=0) > 1)).any():
-        raise DataError(
+        raise BadRows(
             f"A unit has two causes at once in {table.rows.name(tied)}: its earliest time is in more than "
-            f"one of {listed(columns.event_times)}. Keep the one that came first."
+            f"one of {listed(columns.event_times)}. Keep the one that came first.",
+            table.rows,
+            tied,
         )
     if columns.event is not None:
         coding = read_status(table, columns, notes)
         shown = coding.rows(coding.events)
         if (differs := shown != event).any():
-            raise DataError(
+            raise BadRows(
                 f"{quoted(columns.event)} and {listed(columns.event_times)} disagree in "
                 f"{table.rows.name(differs)}: a unit must have a time there if it had the event, and none "
-                "otherwise. Correct those rows."
+                "otherwise. Correct those rows.",
+                table.rows,
+                differs,
             )
     cause = _causes(columns, np.where(event, of_events.argmin(axis=0), len(of_events)))
     return Lifetimes(
