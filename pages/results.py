@@ -28,7 +28,7 @@ if fit is None or fit.posterior is None or space.fitted is None:
         show_error(fit.error)
     else:
         st.info(
-            "Nothing has been fitted yet. A reload starts afresh, so keep your work with Export.",
+            "Nothing has been fitted yet.",
             icon=":material/monitoring:",
         )
     st.caption(describe_model(dataset, space.settings))

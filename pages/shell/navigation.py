@@ -3,8 +3,8 @@
 import streamlit as st
 
 import spath_core as sp
+from pages.shell.sessions import keep_work
 from pages.shell.text import show_error
-from pages.shell.workspace import release_when_tab_closes
 from spath_core.cli.launch import compile_in_background
 from spath_core.paths import ASSETS
 
@@ -30,7 +30,7 @@ def run_shell() -> None:
     page = st.navigation([home, *pages], position="top")
     st.set_page_config(page_title=f"{page.title} · spath")
     st.html(ASSETS / "style.css")
-    release_when_tab_closes()
+    keep_work()
     with st.container(key="compiling"):
         if compile_in_background().is_alive():
             _say_compiling()

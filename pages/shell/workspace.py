@@ -1,17 +1,10 @@
-"""The state of one browser tab, and how its memory is freed when the tab closes."""
+"""The state of one browser tab. All of it survives a reload: see `sessions`."""
 
-import asyncio
-import ctypes
-import gc
-import sys
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import pyarrow
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 import spath_core as sp
 from pages.shell.cache import Cache
@@ -51,7 +44,6 @@ class Workspace:
         fit: the latest fit, which may be older than the data and the settings.
         fitted: the data set that `fit` was made from.
         jobs: other background jobs by name, each with its inputs. They stop when the tab closes.
-        watched: whether the tab has lost its connection once, since when its absences are timed.
     """
 
     dataset: Dataset | None
@@ -60,7 +52,13 @@ class Workspace:
     fitted: Dataset | None = None
     jobs: dict[str, tuple[Hashable, Job[Any]]] = field(default_factory=dict)
     remember: Cache = field(default_factory=Cache)
-    watched: bool = False
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether the data and the settings are still those of a new tab, and nothing has been fitted."""
+        origin = Origin() if self.dataset is None else self.dataset.origin
+        same_data = origin.example == DEFAULT_EXAMPLE and not origin.keywords
+        return same_data and self.fit is None and self.settings == sp.Settings()
 
     def change(self, **settings: Any) -> None:
         """Change some settings. Impossible ones raise a ModelError and change nothing."""
@@ -120,56 +118,3 @@ def example_dataset(name: str, covariates: Sequence[str] = ()) -> Dataset:
     return Dataset(
         sp.example(name, **keywords), EXAMPLES[name].title, Origin(example=name, keywords=keywords)
     )
-
-
-def release_when_tab_closes() -> None:
-    """Have the tab's jobs stop as soon as its connection ends, and its memory freed soon after."""
-    if context := get_script_run_ctx():
-        _lease(context.session_id, workspace())
-
-
-def _on_disconnect(lease: tuple[str, Workspace]) -> None:
-    session, space = lease
-    space.stop_jobs()
-    try:
-        server_loop = asyncio.get_running_loop()
-    except RuntimeError:
-        return
-    if not space.watched:
-        space.watched = True
-        server_loop.call_soon(_watch, session, space, server_loop.time())
-
-
-def _watch(session: str, space: Workspace, last_seen: float) -> None:
-    """Close a session once it has been away, at a stretch, for almost as long as Streamlit would keep it.
-
-    Left alone, Streamlit would hold an expired session and its uploads until another one ends. A tab that
-    reconnects need not run its page again, so only looking tells whether it has come back or gone again.
-    """
-    server, server_loop = runtime.get_instance(), asyncio.get_running_loop()
-    patience, now = st.get_option("server.disconnectedSessionTTL"), server_loop.time()
-    if server.is_active_session(session):
-        last_seen = now
-    else:
-        space.stop_jobs()
-        if now - last_seen >= 0.9 * patience:
-            server.close_session(session)
-            server_loop.call_later(1, _return_memory)
-            return
-    server_loop.call_later(min(max(patience / 40, 0.05), 0.5), _watch, session, space, last_seen)
-
-
-@st.cache_resource(scope="session", on_release=_on_disconnect, show_spinner=False)
-def _lease(session: str, _space: Workspace) -> tuple[str, Workspace]:
-    """A resource that lasts as long as the tab's connection, so that Streamlit calls `_on_disconnect` after
-    it.
-    """
-    return session, _space
-
-
-def _return_memory() -> None:
-    """Ask the allocators to return freed memory to the system, which they otherwise keep for reuse."""
-    gc.collect()
-    pyarrow.default_memory_pool().release_unused()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)

@@ -46,7 +46,7 @@ def browser():
 
 
 @contextlib.contextmanager
-def serving(folder, *flags):
+def serving(folder, *flags, **variables):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -54,7 +54,9 @@ def serving(folder, *flags):
     log = folder / "server.log"
     with log.open("w") as output:
         flags = ["--server.port", str(port), "--server.headless", "true", *flags]
-        process = subprocess.Popen([command, *flags], cwd=folder, stdout=output, stderr=subprocess.STDOUT)
+        process = subprocess.Popen(
+            [command, *flags], cwd=folder, env=os.environ | variables, stdout=output, stderr=subprocess.STDOUT
+        )
     try:
         for _ in range(1200):
             assert process.poll() is None, log.read_text()
@@ -71,7 +73,8 @@ def serving(folder, *flags):
 @pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
     """Shared by every test that does not need a new one. It forgets a closed tab after two seconds."""
-    with serving(tmp_path_factory.mktemp("server"), "--server.disconnectedSessionTTL", "2") as running:
+    flags = "--server.disconnectedSessionTTL", "2"
+    with serving(tmp_path_factory.mktemp("server"), *flags, SPATH_KEEP_MINUTES="0.03") as running:
         yield running
 
 
