@@ -4,6 +4,7 @@ from typing import Any
 
 import spath_core as sp
 from pages.shell.cache import Cache
+from pages.shell.compiling import preview_until_compiled
 from pages.shell.jobs import Job
 
 SLOW_MOTION_STEPS = 40
@@ -65,6 +66,7 @@ class Fit:
             drawing = slowly and run.draws > 0
             job.report(progress.stage, run.draws / self.target if drawing else progress.fraction)
 
+        preview_until_compiled(job, self.data, self.settings)
         step = -((run.draws - self.target) // SLOW_MOTION_STEPS) if slowly else self.target
         while run.draws < self.target and not job.stop.is_set():
             run.sample(draws=min(run.draws + step, self.target), stop=job.stop, progress=report)

@@ -10,6 +10,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+import plotly.graph_objects as go
+
 from spath_core.errors import DataError, ModelError
 from spath_core.work import Monitor, Progress, Stopped
 
@@ -61,12 +63,14 @@ class Job(Generic[T]):
 
     Attributes:
         result: what `work` returned. Work may also put a partial result here, for a live chart.
+        preview: a chart of the hazard to show until the work has ended, if it makes one.
         error: the message to show if `work` failed.
     """
 
     def __init__(self, work: "Callable[[Job[T]], T]", *, queue: JobQueue = QUEUE) -> None:
         self.stop = threading.Event()
         self.result: T | None = None
+        self.preview: go.Figure | None = None
         self.error: str | None = None
         self.stage = "Starting"
         self.fraction = 0.0

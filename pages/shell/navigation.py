@@ -5,7 +5,7 @@ import streamlit as st
 import spath_core as sp
 from pages.shell.sessions import keep_work
 from pages.shell.text import show_error
-from spath_core.cli.launch import compile_in_background
+from spath_core.cli.launch import COMPILATION, compile_in_background
 from spath_core.paths import ASSETS
 
 PAGES = {
@@ -72,6 +72,4 @@ def _script(name: str) -> str:
 def _say_compiling() -> None:
     if not compile_in_background().is_alive():
         st.rerun()
-    st.caption(
-        ":material/hourglass_top: Getting the samplers ready. The first launch compiles them, for a minute."
-    )
+    st.caption(f":material/hourglass_top: {COMPILATION.describe()} You can work meanwhile.")

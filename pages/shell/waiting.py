@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from pages.shell.chart import chart
 from pages.shell.jobs import Job
 from pages.shell.text import plain, show_error
 from pages.shell.workspace import workspace
@@ -51,7 +52,17 @@ def wait_for(job: Job[Any]) -> bool:
     """Whether `job` has ended. If not, show its progress until it does."""
     if job.wait(_WAIT_SECONDS):
         return True
-    watch(job, lambda: show_progress(job), running=True)
+
+    def draw() -> None:
+        show_progress(job)
+        if job.preview is not None:
+            chart(job.preview, "preview", title="Preview of the hazard", live=True)
+            st.caption(
+                "This is the smooth model alone, with no shape imposed. Your fit will replace it, and may "
+                "differ. Only the first launch has to compile."
+            )
+
+    watch(job, draw, running=True)
     return False
 
 

@@ -8,11 +8,12 @@ import sys
 import threading
 import tomllib
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import typer
 
-from spath_core.analysis.warm_up import is_warm
+from spath_core.analysis.warm_up import DEFAULT_FIT_STEPS, STEPS, is_warm
 from spath_core.kernel_cache import can_save
 from spath_core.paths import APP_ROOT
 
@@ -53,6 +54,45 @@ def _keep_users_limits() -> None:
                     os.environ.setdefault(variable, str(server[name]))
 
 
+@dataclass
+class Compilation:
+    """How far the compiler in the background has come.
+
+    Attributes:
+        done: the number of the warm-up's steps that are finished. With no compiler at work, it is all.
+        left_to_fits: whether nothing can be saved, so that each fit compiles what it needs.
+    """
+
+    done: int = len(STEPS)
+    left_to_fits: bool = False
+
+    @property
+    def stage(self) -> str:
+        return list(STEPS)[min(self.done, len(STEPS) - 1)]
+
+    @property
+    def fraction_of_fit(self) -> float:
+        """The share of the steps that a default fit needs which are finished."""
+        return min(self.done / DEFAULT_FIT_STEPS, 1.0)
+
+    @property
+    def fit_is_ready(self) -> bool:
+        return self.done >= DEFAULT_FIT_STEPS
+
+    def describe(self) -> str:
+        return f"First launch: compiling {self.stage}, step {min(self.done + 1, len(STEPS))} of {len(STEPS)}."
+
+    def follow(self, compiler: "subprocess.Popen[str]") -> None:
+        """Count the steps that `compiler` prints. If it fails, fits go ahead and compile what they need."""
+        with compiler:
+            for line in compiler.stdout or ():
+                self.done += line.strip() in STEPS
+        self.done = len(STEPS)
+
+
+COMPILATION = Compilation()
+
+
 @functools.cache
 def compile_in_background() -> threading.Thread:
     """Start filling numba's cache of kernels, once. The thread that this returns is alive until it is full.
@@ -60,11 +100,20 @@ def compile_in_background() -> threading.Thread:
     The compiler is mostly Python, so in the server's own process it would make every page slow. Where
     nothing can be saved, another process cannot help, and the first fit compiles what it needs.
     """
-    if is_warm() or not can_save():
+    if is_warm():
         return threading.Thread()
-    code = "from spath_core.analysis.warm_up import warm_up; warm_up()"
-    compiler = subprocess.Popen([sys.executable, "-c", code], cwd=APP_ROOT)
+    if not can_save():
+        COMPILATION.left_to_fits = True
+        return threading.Thread()
+    code = "from spath_core.analysis.warm_up import warm_up; warm_up(print)"
+    compiler = subprocess.Popen(
+        [sys.executable, "-u", "-c", code], cwd=APP_ROOT, stdout=subprocess.PIPE, text=True
+    )
     atexit.register(compiler.terminate)
-    thread = threading.Thread(target=compiler.wait, name="spath-compiler", daemon=True)
+    if sys.platform != "win32":
+        with suppress(OSError):  # the first page and the browser come first
+            os.setpriority(os.PRIO_PROCESS, compiler.pid, 5)
+    COMPILATION.done = 0
+    thread = threading.Thread(target=COMPILATION.follow, args=[compiler], name="spath-compiler", daemon=True)
     thread.start()
     return thread

@@ -8,8 +8,8 @@ baseline of the pool gives, by importance sampling, both the posterior of θ and
 import math
 
 import numpy as np
+import scipy  # scipy.stats is loaded on first use, since it would add a fifth to the time of starting
 from scipy.special import logsumexp
-from scipy.stats import multivariate_normal
 
 from spath_core.arrays import Floats, Ints
 from spath_core.likelihood.prepare import Prepared
@@ -45,7 +45,7 @@ class StratifiedAverage:
         rng, size = stream(settings.seed, Purpose.COEFFICIENTS), _PILOT // len(self._strata) + 1
         thetas = np.concatenate([_pool(own, size, rng, monitor)[2] for own in self._strata.values()])
         spread = _WIDENING * np.cov(thetas.T).reshape(thetas.shape[1], -1)
-        self._proposal = multivariate_normal(thetas.mean(axis=0), spread)
+        self._proposal = scipy.stats.multivariate_normal(thetas.mean(axis=0), spread)
 
     def draw(self, settings: Settings, monitor: Monitor) -> FittedStrata:
         total, rng, rounds = settings.draws * settings.chains, stream(settings.seed, Purpose.CURVES), []
