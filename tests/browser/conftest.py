@@ -72,9 +72,8 @@ def serving(folder, *flags, **variables):
 
 @pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
-    """Shared by every test that does not need a new one. It forgets a closed tab after two seconds."""
-    flags = "--server.disconnectedSessionTTL", "2"
-    with serving(tmp_path_factory.mktemp("server"), *flags, SPATH_KEEP_MINUTES="0.03") as running:
+    """Shared by every test that does not need a new one. It ends a closed tab's session in two seconds."""
+    with serving(tmp_path_factory.mktemp("server"), "--server.disconnectedSessionTTL", "2") as running:
         yield running
 
 

@@ -1,7 +1,5 @@
 """Work survives a reload in its own browser, reaches no other, and can be forgotten."""
 
-from playwright.sync_api import expect
-
 from tests.browser.conftest import Tab
 
 FILE = "time,other,event\n" + "".join(f"{n},{n * n},{n % 4 > 0:d}\n" for n in range(1, 31))
@@ -14,8 +12,10 @@ def reload(tab):
 
 
 def test_a_reload_another_tab_another_browser_and_forgetting(fresh_server, open_tab, browser):
-    tab = open_tab(fresh_server, "data").upload("mine.csv", FILE.encode()).choose("Time", "other")
-    curve = tab.click("Fit now").save("hazard", "CSV")
+    tab = open_tab(fresh_server, "data").upload("mine.csv", FILE.encode())
+    tab.page.get_by_role("combobox", name="Time").click()
+    tab.page.get_by_role("option", name="other").click()
+    curve = tab.sees("Your reading").click("Fit now").save("hazard", "CSV")
     assert reload(tab).save("hazard", "CSV") == curve
     tab.click("Data").sees("Using mine.csv").sees("Your reading").sees("30 units")
 
@@ -35,6 +35,6 @@ def test_a_reload_another_tab_another_browser_and_forgetting(fresh_server, open_
     with tab.page.expect_event("load"):
         tab.page.get_by_role("button", name="Forget my work").click()
     tab.sees("184 units")
-    reload(tab).sees("184 units").click("Upload").sees("is sent nowhere else")
-    expect(tab.click("Results").page.get_by_role("button", name="Fit now")).to_be_visible()
+    reload(tab).sees("184 units").click("Results").sees("Nothing has been fitted")
+    tab.click("Data").click("Upload").sees("is sent nowhere else")
     open_tab(fresh_server, "data").sees("184 units")  # the second tab's work has gone too

@@ -6,15 +6,24 @@ import time
 import numpy as np
 import pandas as pd
 import psutil
+import pytest
 
 import spath_core as sp
+from tests.browser.conftest import serving
 
 
 def eventually(condition):
     return any(condition() or time.sleep(0.25) for _ in range(240))
 
 
-def test_a_closed_tab_stops_its_run_and_gives_its_memory_back(server, open_tab):
+@pytest.fixture
+def forgetful_server(browser, tmp_path):
+    with serving(tmp_path, "--server.disconnectedSessionTTL", "2", SPATH_KEEP_MINUTES="0.1") as running:
+        yield running
+
+
+def test_a_closed_tab_stops_its_run_and_gives_its_memory_back(forgetful_server, open_tab):
+    server = forgetful_server
     process = psutil.Process(server.process.pid)
     tab = open_tab(server, "prior").click("Decreasing").click("Data").click("Simulate")
     before = process.memory_info().rss
