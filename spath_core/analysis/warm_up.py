@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -40,7 +41,7 @@ def _dozen_units(*, covariate: bool = False) -> LifetimeData:
 
 
 def _fit(data: LifetimeData, **settings: Any) -> None:
-    run = Run(data, Settings(**{"draws": 8, "chains": 1, "burn_in": 1} | settings))
+    run = Run(data, replace(Settings(draws=8, chains=1, burn_in=1), **settings))
     run.sample()
     posterior = run.posterior()
     assert posterior is not None
