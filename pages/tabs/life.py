@@ -11,9 +11,9 @@ from pages.shell.widgets import KEPT, number_list
 from pages.tabs.result import Result
 from spath_core.data.covariates import is_categorical
 from spath_core.data.wording import rounded
-from spath_core.export.answers import table_times
 from spath_core.plots.curves import percent
 from spath_core.posterior.life import NOT_REACHED
+from spath_core.posterior.round_times import table_times
 
 _MEAN, _QUANTILE = ["mean", "lower", "upper"], ["estimate", "lower", "upper"]
 

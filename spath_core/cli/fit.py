@@ -5,45 +5,40 @@ from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
+from typer import Option
 
+from spath_core.analysis.causes import fit_causes
 from spath_core.analysis.fit import fit
 from spath_core.analysis.groups import fit_groups
 from spath_core.cli import options
 from spath_core.cli.options import DataFlags, ModelFlags, flag, numbers, pairs
-from spath_core.cli.printing import (
-    collect_warnings,
-    echo,
-    echo_json,
-    echo_notes,
-    echo_table,
-    progress_bar,
-    totals,
-)
+from spath_core.cli.printing import collect_warnings, echo_json, progress_bar, totals
+from spath_core.cli.text import echo_result
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.errors import DataError, ModelError
 from spath_core.export import archive
 from spath_core.export.answers import (
-    TITLES,
     SummaryOptions,
     answers,
     assumptions,
     comparisons,
+    competing_answers,
     describe_draws,
-    table_times,
+    findings,
+    for_readers,
+    model_answers,
 )
-from spath_core.export.document import settings_node
+from spath_core.export.document import Analysis, settings_node
 from spath_core.export.files import check_writable, same_file
 from spath_core.export.netcdf import save_draws
 from spath_core.export.recipe import Origin
 from spath_core.export.report import write_report
 from spath_core.models.spaths.methods import METHODS
-from spath_core.notes import with_severity
+from spath_core.posterior.causes import Causes
 from spath_core.posterior.curves import as_times, check_level
 from spath_core.posterior.groups import Groups
+from spath_core.posterior.profiles import POPULATION
 from spath_core.posterior.result import Posterior
-
-_SIMULTANEOUS_BAND = ["simultaneous_lower", "simultaneous_upper"]
 
 
 @dataclass(frozen=True)
@@ -69,21 +64,46 @@ class QuestionFlags:
     horizon: Annotated[float | None, flag("Where the restricted mean life ends.", "TIME")] = None
     age: Annotated[float | None, flag("Report the life that is left at this age.", "TIME")] = None
     within: Annotated[float | None, flag("And the probability of failing within this span.", "SPAN")] = None
-    profile: Annotated[list[str] | None, flag("A covariate of the unit to report on.", "NAME=VALUE")] = None
+    profile: Annotated[
+        list[str] | None, flag(f"A covariate of the unit to report on, or {POPULATION}.", "NAME=VALUE")
+    ] = None
+    forecast: Annotated[list[str] | None, flag("Forecast the events within these spans.", "LIST")] = None
+    unit_name: Annotated[str | None, flag("What findings call the units, such as customers.", "NOUN")] = None
+    event_name: Annotated[str | None, flag("What they call the event, such as churn.", "NOUN")] = None
 
-    def questions(self, data: LifetimeData, *, few_times: bool) -> SummaryOptions:
+    def questions(self, data: LifetimeData) -> SummaryOptions:
         check_level(self.level)
-        chosen = table_times(data) if few_times else None
-        covariates = [] if data.covariates is None else list(data.covariates.columns)
+        columns = [] if data.covariates is None else list(data.covariates.columns)
+        columns += [] if data.strata is None else [str(data.strata.name)]
         return SummaryOptions(
-            times=as_times(numbers(self.times, "--times")) if self.times else chosen,
+            times=as_times(numbers(self.times, "--times")) if self.times else None,
             level=self.level,
             fractions=tuple(numbers(self.fractions, "--fractions")) or SummaryOptions.fractions,
             horizon=self.horizon,
             age=self.age,
             within=self.within,
-            profile=pairs(self.profile, "--profile", covariates) or None,
+            profile=POPULATION
+            if self.profile == [POPULATION]
+            else pairs(self.profile, "--profile", columns) or None,
+            forecast=tuple(as_times(numbers(self.forecast, "--forecast"), "--forecast").tolist()),
+            unit=self.unit_name,
+            event=self.event_name,
         )
+
+    def check_for_causes(self) -> None:
+        """Refuse the questions whose answer, for one cause, would be of a world without the others."""
+        asked = [
+            name
+            for name in ("fractions", "horizon", "forecast", "event_name")
+            if vars(self)[name] is not None
+        ]
+        if asked:
+            raise ModelError(
+                f"--{asked[0].replace('_', '-')} is for one kind of event, and these data have causes. "
+                "Leave it out, or add --any-cause to study an event of any cause."
+            )
+        if self.age is not None and self.within is None:
+            raise ModelError("With causes, --age needs --within, and gives each cause's chance in that span.")
 
 
 @dataclass(frozen=True)
@@ -94,25 +114,21 @@ class FileFlags:
     report: Annotated[Path | None, flag("Write a report that opens offline.", "FILE.html")] = None
     netcdf: Annotated[Path | None, flag("Write the draws for ArviZ.", "FILE.nc")] = None
 
-    def check(self, source: Path | None, by: str | None) -> None:
+    def check(self, source: Path | None) -> None:
         """Refuse, before the fit starts, an output that cannot be written or would overwrite the data."""
         paths = [path for path in vars(self).values() if path is not None]
-        if paths and by is not None:
-            raise ModelError("--save, --report and --netcdf take one fit. Leave out --by, or use --json.")
         if any(same_file(*pair) for pair in combinations(filter(None, [source, *paths]), 2)):
             raise DataError("An output would overwrite the data or another output. Give each its own name.")
         for path in paths:
             check_writable(path)
 
-    def write(self, posterior: Posterior, asked: SummaryOptions, origin: Origin) -> None:
+    def write(self, analysis: Analysis, asked: SummaryOptions, origin: Origin) -> None:
         if self.save is not None:
-            archive.save(posterior, self.save)
+            archive.save(analysis, self.save)
         if self.report is not None:
-            write_report(
-                posterior, self.report, origin.file or origin.example or "Hazard rate", asked, origin
-            )
-        if self.netcdf is not None:
-            save_draws(posterior, self.netcdf, times=asked.times)
+            write_report(analysis, self.report, origin.file or origin.example or "Hazard rate", asked, origin)
+        if self.netcdf is not None and isinstance(analysis, Posterior):
+            save_draws(analysis, self.netcdf, times=asked.times)
 
 
 @options.expand_flag_groups
@@ -123,38 +139,53 @@ def fit_command(
     reading: QuestionFlags,
     files: FileFlags,
     by: Annotated[str | None, flag("Fit each group of this column apart, and compare.", "COLUMN")] = None,
+    any_cause: Annotated[bool, Option("--any-cause", help="Take the causes together, as one event.")] = False,
     json: options.Json = False,
 ) -> None:
-    """Estimate the hazard, and print it with survival, lifetimes and their credible intervals."""
-    files.check(source.file, by)
+    """Estimate the hazard, and print the findings, with survival, lifetimes and their credible intervals."""
+    files.check(source.file)
     settings = model.keywords() | vars(fitting)
     with collect_warnings() as caught:
         with progress_bar() as progress:
             data, origin = source.read(*filter(None, [by]))
-            asked = reading.questions(data, few_times=not json)
+            asked, competing = reading.questions(data), data.cause is not None and not any_cause
+            if files.netcdf is not None and (by is not None or competing):
+                raise ModelError("--netcdf takes one fit, and not groups or causes. Use --save for those.")
+            analysis: Analysis
             if by is not None:
-                result = _groups_result(fit_groups(data, by=by, progress=progress, **settings), data, asked)
+                if asked.profile not in (None, POPULATION):
+                    raise ModelError("Groups are fitted without covariates. Leave out --profile or --by.")
+                analysis = fit_groups(data, by=by, progress=progress, **settings)
+            elif competing:
+                reading.check_for_causes()
+                analysis = fit_causes(data, progress=progress, **settings)
             else:
-                posterior = fit(data, progress=progress, **settings)
-                files.write(posterior, asked if reading.times else replace(asked, times=None), origin)
-                result = _fit_result(posterior, asked)
+                analysis = fit(data, progress=progress, **settings)
+            files.write(analysis, asked, origin)
+            asked = asked if json else for_readers(analysis, asked)
+            result = _result(analysis, asked)
         result["warnings"] = caught()
     if source.file is not None and source.file.suffix == archive.SUFFIX:
         result["notes"].append("Only the saved data were used. The settings are those of this command.")
     if json:
         echo_json(result)
-        return
-    echo(data.describe() + (f". Times are in {data.time_unit}." if data.time_unit else "."))
-    for label, own in result.get("groups", {}).items():
-        echo(f"\n== {by}: {label}")
-        _echo_fit(own, asked)
-    if by is not None:
-        echo(f"\n== Against {result['reference']}")
-    _echo_fit(result, asked)
-    echo_notes(result["notes"], result["warnings"])
+    else:
+        echo_result(analysis, result, asked)
 
 
-def _fit_result(posterior: Posterior, asked: SummaryOptions) -> dict[str, Any]:
+def _result(analysis: Analysis, asked: SummaryOptions) -> dict[str, Any]:
+    """What `--json` prints. Released keys keep their meaning."""
+    if isinstance(analysis, Groups):
+        parts = _groups_result(analysis, asked)
+    elif isinstance(analysis, Causes):
+        parts = _causes_result(analysis, asked)
+    else:
+        parts = _fit_result(analysis, asked)
+    told = list(findings(analysis, asked).findings)
+    return {**totals(analysis.data), "findings": told, **parts, "notes": list(assumptions(analysis))}
+
+
+def _about(posterior: Posterior) -> dict[str, Any]:
     return {
         **totals(posterior.data),
         "settings": settings_node(posterior.settings),
@@ -163,37 +194,28 @@ def _fit_result(posterior: Posterior, asked: SummaryOptions) -> dict[str, Any]:
         "converged": posterior.converged,
         "log_evidence": posterior.log_evidence,
         "verdict": posterior.shapes and posterior.shapes.verdict,
-        "level": asked.level,
-        "start": posterior.start,
-        **answers(posterior, asked),
-        "notes": list(assumptions(posterior)),
     }
 
 
-def _groups_result(groups: Groups, data: LifetimeData, asked: SummaryOptions) -> dict[str, Any]:
-    if asked.horizon is None:  # restricted means can be compared only up to one time
-        ends = np.array([posterior.end for posterior in groups.values()])
-        shared = ends.min() > max(posterior.start for posterior in groups.values())
-        asked = replace(asked, horizon=float(ends.min())) if shared else asked
+def _fit_result(posterior: Posterior, asked: SummaryOptions) -> dict[str, Any]:
+    given = {"level": asked.level, "start": posterior.start, "profile": asked.profile}
+    return _about(posterior) | given | answers(posterior, asked) | {"notes": list(assumptions(posterior))}
+
+
+def _groups_result(groups: Groups, asked: SummaryOptions) -> dict[str, Any]:
+    end = min(posterior.end for posterior in groups.values())
+    if asked.horizon is None and end > max(posterior.start for posterior in groups.values()):
+        asked = replace(asked, horizon=end)  # restricted means can be compared only up to one time
     return {
-        **totals(data),
         "by": groups.by,
         "reference": next(iter(groups)),
         "groups": {label: _fit_result(posterior, asked) for label, posterior in groups.items()},
         **comparisons(groups, asked),
-        "notes": [*with_severity(data.notes, "info"), *groups.notes],
     }
 
 
-def _echo_fit(result: dict[str, Any], asked: SummaryOptions) -> None:
-    if "method" in result:
-        echo(result["verdict"] or f"The shape is {result['settings']['shape']}, as asked.")
-        echo(f"{result['draws']}. Intervals are {100 * asked.level:g}% credible.")
-        if "coefficients" in result:
-            whom = "the profile, with the other" if asked.profile else "a unit with all"
-            echo(f"Curves are for {whom} covariates at their means.")
-        if result["start"] > 0:
-            echo(f"Survival and lifetimes are for units that reached time {result['start']:g}.")
-    for name, title in TITLES.items():
-        if name in result and name not in ("cumulative_hazard", "proportionality"):
-            echo_table(title, result[name].drop(columns=_SIMULTANEOUS_BAND, errors="ignore"))
+def _causes_result(causes: Causes, asked: SummaryOptions) -> dict[str, Any]:
+    """A cause's own survival and lifetimes are net of the others, so they are left out."""
+    own = {label: _about(x) | model_answers(x, asked.level) for label, x in causes.items()}
+    given = {"level": asked.level, "start": causes._first.start, "profile": asked.profile}
+    return {**given, **competing_answers(causes, asked), "causes": own}

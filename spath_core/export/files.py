@@ -65,7 +65,7 @@ def check_posterior(posterior: object) -> None:
     if not isinstance(posterior, Posterior):
         raise ModelError(
             f"Expected the result of fit, but got {type(posterior).__name__}. Give the posterior first and "
-            "the file second. Groups are saved one at a time."
+            "the file second. Of groups or causes, give one at a time."
         )
 
 

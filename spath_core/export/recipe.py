@@ -35,8 +35,13 @@ class Origin:
         return self.file is not None or self.example is not None
 
 
-def as_python(origin: Origin, settings: Settings, **asked: Any) -> str:
-    """Write a script that repeats the fit. `asked` holds a level or a profile that is not the default."""
+def as_python(
+    origin: Origin, settings: Settings, *, by: str | None = None, causes: bool | None = None, **asked: Any
+) -> str:
+    """Write a script that repeats the fit. `asked` holds a level or a profile that is not the default.
+
+    `by` fits groups. For data with causes, `causes` says whether they are fitted apart or together.
+    """
     keywords, after = dict(origin.keywords), ""
     if origin.example is not None:
         if reference := keywords.pop("reference", None):
@@ -50,18 +55,23 @@ def as_python(origin: Origin, settings: Settings, **asked: Any) -> str:
         data = f"sp.load({SAVED!r}).data"
     changed = _changed(settings)
     prior = [f"prior={_qualified(changed.pop('prior'))}"] if "prior" in changed else []
-    fit = _call("fit", "data", *prior, **changed)
+    name, function, table = "post", "fit", "hazard"
+    if by is not None:
+        name, function, table = "groups", "fit_groups", "overview"
+    elif causes:
+        name, function, table = "causes", "fit_causes", "incidence"
+    fit = _call(function, "data", *prior, by=by, **changed)
     reading = ", ".join(f"{name}={value!r}" for name, value in asked.items())
-    return f"import spath_core as sp\n\ndata = {data}\npost = {fit}\nprint(post.hazard({reading}))\n"
+    return f"import spath_core as sp\n\ndata = {data}\n{name} = {fit}\nprint({name}.{table}({reading}))\n"
 
 
-def as_command(origin: Origin, settings: Settings, **asked: Any) -> str:
-    """Write a `spath fit` command for a POSIX shell that repeats the fit. `asked` is as in `as_python`."""
+def as_command(origin: Origin, settings: Settings, *, causes: bool | None = None, **asked: Any) -> str:
+    """Write a `spath fit` command for a POSIX shell that repeats the fit. Keywords are as in `as_python`."""
     options = dict(origin.keywords) if origin.is_table else {}
     words = [origin.file or SAVED] if origin.example is None else [f"--example={origin.example}"]
     if origin.example is None and words[0].startswith("-"):
         words = [f"./{words[0]}"]
-    options |= _changed(settings) | asked
+    options |= _changed(settings) | asked | ({"any_cause": True} if causes is False else {})
     if prior := options.pop("prior", None):
         options |= {"prior": prior.family, **prior.given()}
     for name, value in options.items():

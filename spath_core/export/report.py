@@ -1,123 +1,101 @@
-"""One HTML page that holds an analysis, with its charts' script inside, so that it opens offline."""
+"""One HTML page that holds an analysis, with its charts' script inside, so that it opens offline.
 
-from collections.abc import Iterable
+Its first screen has the findings, one chart and any warnings. The rest folds away.
+"""
+
 from dataclasses import replace
 from html import escape
 from string import Template
+from typing import Any
 
-from spath_core.export.answers import (
-    TITLES,
-    SummaryOptions,
-    all_warnings,
-    answers,
-    assumptions,
-    format_table,
-    table_times,
-)
-from spath_core.export.files import File, check_posterior, writing
+from spath_core.export import markup
+from spath_core.export.answers import SummaryOptions, assumptions, findings, for_readers, scope
+from spath_core.export.document import Analysis, check_analysis
+from spath_core.export.files import File, writing
 from spath_core.export.methods import methods_paragraph
-from spath_core.export.recipe import Origin, as_command, as_python
+from spath_core.export.recipe import SAVED, Origin, as_command, as_python
 from spath_core.paths import ASSETS
+from spath_core.posterior.causes import Causes
+from spath_core.posterior.groups import Groups
 from spath_core.posterior.result import Posterior
+from spath_core.posterior.vocabulary import own_words
 
 
-def save_report(posterior: Posterior, file: File, *, title: str = "Hazard rate", level: float = 0.95) -> None:
-    """Write an HTML report that opens offline, with charts, tables, notes and a Methods paragraph.
+def save_report(
+    posterior: Analysis,
+    file: File,
+    *,
+    title: str = "Hazard rate",
+    level: float = 0.95,
+    unit: str | None = None,
+    event: str | None = None,
+    time_unit: str | None = None,
+) -> None:
+    """Write an HTML report that opens offline: findings, charts, tables, checks and a Methods paragraph.
+
+    With covariates or strata it describes the population, and has a curve for each level.
 
     Args:
-        posterior: the result of `fit` or `load`.
+        posterior: the result of `fit`, `fit_groups`, `fit_causes` or `load`.
         file: a path, or a file object that is open for binary writing. An existing file is replaced only once
             the new one is complete.
         title: the heading of the report.
         level: the probability of all its credible intervals, between 0 and 1.
+        unit: a plural noun for the units, such as "customers".
+        event: a noun that can follow "the risk of", such as "churn". Causes go by their labels.
+        time_unit: a word such as "months". By default the data's.
 
     Raises:
         DataError: if the file cannot be written.
-        ModelError: if `posterior` is not a `Posterior`, or `level` is invalid.
+        ModelError: if `posterior` is not such a result, or another argument is invalid.
 
     Example:
         >>> post = sp.fit(sp.LifetimeData([1, 2, 4, 7, 12, 20]), shape="decreasing", prior=sp.Gamma())
-        >>> sp.save_report(post, "report.html", title="Pump failures")
+        >>> sp.save_report(post, "report.html", title="Pump failures", unit="pumps", event="failure")
     """
-    check_posterior(posterior)
-    write_report(posterior, file, title, SummaryOptions(level=level), Origin())
+    check_analysis(posterior)
+    asked = SummaryOptions(level=level, unit=unit, event=event, time_unit=time_unit)
+    write_report(posterior, file, title, asked, Origin())
 
 
-def write_report(posterior: Posterior, file: File, title: str, asked: SummaryOptions, origin: Origin) -> None:
+def write_report(analysis: Analysis, file: File, title: str, asked: SummaryOptions, origin: Origin) -> None:
     from plotly.offline import get_plotlyjs  # importing the library does not load Plotly
 
-    if asked.times is None:
-        asked = replace(asked, times=table_times(posterior.data))
-    charts, tables = _charts(posterior, asked), answers(posterior, asked)
-    parts = [f'<p class="doubt">{escape(note)}</p>' for note in all_warnings(posterior)]
-    if posterior.shapes is not None:
-        parts.append(f'<p class="verdict">{escape(posterior.shapes.verdict)}</p>')
-    if posterior.data.covariates is not None:
-        own = "".join(f"{name} = {value}, and the other " for name, value in (asked.profile or {}).items())
-        parts.append(_paragraph(f"Curves and lifetimes are for a unit with {own}covariates at their means."))
-    if posterior.start > 0:
-        parts.append(
-            _paragraph(f"Survival and lifetimes are for units that reached time {posterior.start:g}.")
-        )
-    for name, table in tables.items():
-        numbers = format_table(table).to_html(index=False, border=0, escape=True)
-        parts.append(f'<h2>{TITLES[name]}</h2>{charts.get(name, "")}<div class="table">{numbers}</div>')
-    settings = replace(posterior.settings, draws=posterior.n_draws)
-    chosen = {
-        x: getattr(asked, x) for x in ("level", "profile") if getattr(asked, x) != getattr(SummaryOptions, x)
-    }
-    parts += [
-        "<h2>Check of fit</h2>",
-        _paragraph("If the model fits, the observed curve looks like one of those simulated from it."),
-        charts["fit_check"],
-        f"<h2>What was assumed</h2>{_list(assumptions(posterior))}",
-        f"<h2>Methods</h2>{_paragraph(methods_paragraph(posterior, asked.level))}",
-        "<h2>To reproduce this analysis</h2>",
-        *(f"<pre>{escape(write(origin, settings, **chosen))}</pre>" for write in (as_python, as_command)),
+    from spath_core.export.sections import chart_and_sections
+
+    asked = for_readers(analysis, asked)
+    chart, sections = chart_and_sections(analysis, asked)
+    parts = [
+        markup.beside(markup.bullets(findings(analysis, asked).findings), chart),
+        markup.paragraphs(analysis.warnings, "warning"),
+        markup.paragraphs(scope(analysis, asked), "aside"),
+        *sections,
+        markup.section("What was assumed", markup.bullets(assumptions(analysis))),
+        markup.section("Methods", markup.element("p", methods_paragraph(analysis, asked.level))),
+        markup.section("To reproduce this analysis", *_recipes(analysis, asked, origin)),
     ]
-    unit = posterior.data.time_unit
-    lead = f"{posterior.data.describe()}.{f' Times are in {unit}.' if unit else ''}"
-    lead += f" Lower and upper are the ends of {100 * asked.level:g}% credible intervals."
+    unit = own_words(asked.time_unit, "time_unit") or analysis.data.time_unit
+    lead = f"{analysis.data.describe()}.{f' Times are in {unit}.' if unit else ''}"
+    lead += f" Bands and brackets are {100 * asked.level:g}% credible intervals."
     page = Template((ASSETS / "report.html").read_text("utf-8"))
     text = page.substitute(
-        title=escape(title), lead=escape(lead), plotly=get_plotlyjs(), body="\n".join(parts)
+        title=escape(str(title)), lead=escape(lead), plotly=get_plotlyjs(), body="\n".join(parts)
     )
     with writing(file) as target:
         target.write(text.encode(errors="replace"))
 
 
-def _paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>"
-
-
-def _list(sentences: Iterable[str]) -> str:
-    return f"<ul>{''.join(f'<li>{escape(sentence)}</li>' for sentence in sentences)}</ul>"
-
-
-def _charts(posterior: Posterior, asked: SummaryOptions) -> dict[str, str]:
-    from spath_core.plots.checks import fit_check_plot
-    from spath_core.plots.coefficients import forest_plot, per_round_step
-    from spath_core.plots.curves import CURVES, band_name, curve_plot
-    from spath_core.plots.shapes import shape_plot, turning_point_plot
-
-    unit, level = posterior.data.time_unit, asked.level
-    figures = {"fit_check": fit_check_plot(posterior.fit_check(), unit=unit)}
-    for name, curve in CURVES.items():
-        bands = {
-            band_name(level, band): getattr(posterior, name)(level=level, band=band, profile=asked.profile)
-            for band in ("simultaneous", "pointwise")
-        }
-        figures[name] = curve_plot(bands, curve, unit=unit)
-    if posterior.shapes is not None:
-        figures["shapes"] = shape_plot(posterior.shapes.table)
-    if len(turning_points := posterior.turning_points()):
-        figures["turning_point"] = turning_point_plot(turning_points, unit=unit)
-    if posterior.data.covariates is not None:
-        figures["coefficients"] = forest_plot(
-            per_round_step(posterior.coefficients(level=level), posterior.data.covariates)
-        )
-    config = {"displaylogo": False, "showSendToCloud": False, "typesetMath": False, "responsive": True}
-    return {
-        name: figure.to_html(config=config, include_plotlyjs=False, full_html=False, div_id=name)
-        for name, figure in figures.items()
-    }
+def _recipes(analysis: Analysis, asked: SummaryOptions, origin: Origin) -> list[str]:
+    settings = analysis.settings
+    chosen: dict[str, Any] = {} if asked.level == SummaryOptions.level else {"level": asked.level}
+    if isinstance(analysis, Groups):
+        chosen["by"] = analysis.by
+    else:
+        chosen |= {} if asked.profile is None else {"profile": asked.profile}
+        chosen |= {} if analysis.data.cause is None else {"causes": isinstance(analysis, Causes)}
+    if isinstance(analysis, Posterior):
+        settings = replace(settings, draws=analysis.n_draws)
+    parts = [markup.element("pre", write(origin, settings, **chosen)) for write in (as_python, as_command)]
+    if not origin.is_table:
+        parts.append(markup.element("p", f"{SAVED} is this analysis, as sp.save writes it.", "aside"))
+    return parts

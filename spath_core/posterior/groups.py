@@ -1,23 +1,29 @@
-"""Groups that were fitted separately, and how each differs from a reference group."""
+"""Groups that were fitted separately: their sizes, curves, findings and charts."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from spath_core.arrays import Floats
 from spath_core.data.covariates import find_level
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import quoted
-from spath_core.errors import ModelError
+from spath_core.errors import DataError
 from spath_core.posterior import curves
 from spath_core.posterior.curves import Band
-from spath_core.posterior.result import Posterior
-from spath_core.posterior.separate import SeparateFits
+from spath_core.posterior.findings import Summary
+from spath_core.posterior.follow_up import follow_up
+from spath_core.posterior.group_contrasts import GroupContrasts
+from spath_core.posterior.group_findings import summarise_groups
+from spath_core.posterior.round_times import even_times
 
-_LOG_RANGE = 300.0  # a drawn hazard can be 0, and a ratio must stay finite
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+KINDS = ("survival", "hazard", "cumulative_hazard", "hazard_ratio", "survival_difference")
 
 
 def split_groups(data: LifetimeData, by: str) -> dict[str, LifetimeData]:
@@ -27,31 +33,8 @@ def split_groups(data: LifetimeData, by: str) -> dict[str, LifetimeData]:
     return {label: part.without_covariates() for label, part in parts.items()}
 
 
-@dataclass(frozen=True, eq=False)
-class _Pair:
-    """A group and the reference group. Both were under observation from `start` to `end`."""
-
-    own: Posterior
-    other: Posterior
-
-    @property
-    def start(self) -> float:
-        return max(self.own.start, self.other.start)
-
-    @property
-    def end(self) -> float:
-        return min(self.own.end, self.other.end)
-
-    def times(self, times: ArrayLike | None) -> Floats:
-        if times is not None:
-            at = curves.as_times(times)
-            return at[(self.start <= at) & (at <= self.end)]
-        at = self.own._default_times(self.start, self.end)
-        return at[self.start < at]
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Groups(SeparateFits):
+class Groups(GroupContrasts):
     """The `Posterior` of each group, as a mapping from its label, with comparisons between the groups.
 
     `fit_groups` returns one. Hazards are not assumed to be proportional. A comparison covers only the times
@@ -72,142 +55,178 @@ class Groups(SeparateFits):
         (['170', '180'], 32)
     """
 
-    _noun = "group"
-
-    by: str
-
     def __repr__(self) -> str:
         return f"<Groups by {self.by!r}: {', '.join(map(repr, self))}>"
 
-    def hazard_ratio(
+    def summary(
         self,
-        times: ArrayLike | None = None,
         *,
+        unit: str | None = None,
+        event: str | None = None,
+        time_unit: str | None = None,
         level: float = 0.95,
-        band: Band = "pointwise",
         reference: object = None,
-    ) -> pd.DataFrame:
-        """Estimate the ratio of each group's hazard to the reference group's, over time.
+    ) -> Summary:
+        """State in plain sentences whether and when the groups differ, their medians, and what not to trust.
+
+        A difference is stated only where one simultaneous band, over all the groups and times, excludes 0.
 
         Args:
-            times: a time or a list of times, in the data's unit. Times at which either group was not under
-                observation are left out. By default about 200.
-            level: the probability of the credible interval, between 0 and 1.
-            band: "pointwise" holds the true value at each time with probability `level`. "simultaneous" holds
-                it at all the times together.
+            unit: a plural noun for the units, such as "customers".
+            event: a noun that can follow "the risk of", such as "churn".
+            time_unit: a word such as "months". By default the data's.
+            level: the probability of the credible intervals, between 0 and 1.
             reference: the label of the group with which the others are compared. By default the first.
 
         Returns:
-            A table with a row for each time and each group other than the reference: `group`, `time`, the
-            ratio's posterior `median`, and the band's `lower` and `upper` ends. A ratio may have no mean.
+            Text with a sentence on each line, like `Posterior.summary`. The codes of its `findings` are
+            "difference", "hazard-difference", "life" and "caution".
 
         Raises:
             DataError: if no group has the label `reference`.
-            ModelError: if another argument is invalid, or no group was observed together with the reference
-                at these times.
+            ModelError: if another argument is invalid.
 
         Example:
-            >>> list(groups.hazard_ratio([400, 800]).columns)
-            ['group', 'time', 'median', 'lower', 'upper']
+            >>> groups.summary(unit="capacitors", event="failure").findings[0].code
+            'difference'
         """
+        if self.data.cause is not None:
+            event = f"{event or 'an event'} from any cause"
+        words = self._first._vocabulary(unit, event, time_unit, level)
+        return summarise_groups(
+            self, self._reference(reference), self._start, self.notes + self.warnings, words
+        )
 
-        def compare(pair: _Pair) -> pd.DataFrame:
-            at = pair.times(times)
-            own, other = (np.log(np.maximum(p._hazards(at, None), 1e-300)) for p in (pair.own, pair.other))
-            logs = [np.median(own - other, axis=0), *curves.credible_band(own - other, level, band)]
-            median, lower, upper = np.exp(np.clip(logs, -_LOG_RANGE, _LOG_RANGE))
-            return pd.DataFrame({"time": at, "median": median, "lower": lower, "upper": upper})
+    def overview(self, *, level: float = 0.95) -> pd.DataFrame:
+        """Give each group's size and its median life.
 
-        return self._compare(compare, reference)
-
-    def survival_difference(
-        self,
-        times: ArrayLike | None = None,
-        *,
-        level: float = 0.95,
-        band: Band = "pointwise",
-        reference: object = None,
-    ) -> pd.DataFrame:
-        """Estimate each group's probability of survival minus the reference group's, over time.
+        With late entry, medians are for units that reached the first time at which every group had enough
+        units at risk. If there is no such time, each counts from its own earliest entry.
 
         Args:
-            times: a time or a list of times, in the data's unit. Times at which either group was not under
-                observation are left out. By default about 200.
             level: the probability of the credible interval, between 0 and 1.
-            band: "pointwise" holds the true value at each time with probability `level`. "simultaneous" holds
-                it at all the times together.
-            reference: the label of the group with which the others are compared. By default the first.
 
         Returns:
-            A table with a row for each time and each group other than the reference: `group`, `time`, the
-            difference's posterior `mean` and `sd`, and the band's `lower` and `upper` ends.
+            A table with a row for each group: `group`, its numbers of `units` and `events`, the `start` that
+            its units had reached, the `median` life, the interval's `lower` and `upper` ends, and those three
+            in words as `text`. A time after the group's last event is missing.
 
         Raises:
-            DataError: if no group has the label `reference`.
-            ModelError: if another argument is invalid, or no group was observed together with the reference
-                at these times.
+            ModelError: if `level` is not between 0 and 1.
 
         Example:
-            >>> groups.survival_difference([400, 800], reference="180")["group"].tolist()
-            ['170', '170']
+            >>> groups.overview()[["group", "units", "events"]].to_numpy().tolist()
+            [['170', 32, 16], ['180', 32, 16]]
         """
-
-        def compare(pair: _Pair) -> pd.DataFrame:
-            at = pair.times(times)
-            own, other = (np.exp(-p._integrals(at, None, pair.start)) for p in (pair.own, pair.other))
-            return curves.summarise(at, own - other, level, band, bounds=(-1, 1))
-
-        return self._compare(compare, reference)
-
-    def restricted_mean_difference(
-        self, times: ArrayLike | None = None, *, level: float = 0.95, reference: object = None
-    ) -> pd.DataFrame:
-        """Estimate each group's restricted mean life minus the reference group's.
-
-        Args:
-            times: the time, or a list of times, at which to stop counting life. Times at which either group
-                was not under observation are left out. By default the last time at which both were observed.
-            level: the probability of the credible interval, between 0 and 1.
-            reference: the label of the group with which the others are compared. By default the first.
-
-        Returns:
-            A table with a row for each time and each group other than the reference: `group`, the `start`
-            from which life is counted, `time`, the difference's posterior `mean` and `sd`, and the interval's
-            `lower` and `upper` ends. All are in the data's unit of time.
-
-        Raises:
-            DataError: if no group has the label `reference`.
-            ModelError: if another argument is invalid, or no group was observed together with the reference
-                at these times.
-
-        Example:
-            >>> list(groups.restricted_mean_difference(800).columns)
-            ['group', 'start', 'time', 'mean', 'sd', 'lower', 'upper']
-        """
-
-        def compare(pair: _Pair) -> pd.DataFrame:
-            at = pair.times([pair.end] if times is None else times)
-            if not len(at := at[at > pair.start]):
-                return pd.DataFrame()
-            own, other = (p._restricted_means(at, None, pair.start) for p in (pair.own, pair.other))
-            table = curves.summarise(at, own - other, level)
-            table.insert(0, "start", pair.start)
-            return table
-
-        return self._compare(compare, reference)
-
-    def _reference(self, reference: object) -> str:
-        return next(iter(self)) if reference is None else find_level(reference, list(self), self.by)
-
-    def _compare(self, compare: Callable[[_Pair], pd.DataFrame], reference: object) -> pd.DataFrame:
-        base = self._reference(reference)
-        pairs = {label: _Pair(own, self[base]) for label, own in self.items() if label != base}
-        tables = {label: compare(pair) for label, pair in pairs.items() if pair.start < pair.end}
-        tables = {label: table for label, table in tables.items() if len(table)}
-        if not tables:
-            raise ModelError(
-                f"At these times no other group was observed together with {quoted(base)}, which was "
-                f"observed from {self[base].start:.6g} to {self[base].end:.6g}. Choose other times or "
-                "another reference."
-            )
+        tables = {}
+        for label, own in self.items():
+            start = own.start if self._start is None else self._start
+            median = own.life_quantiles(fractions=0.5, level=level, start=start).drop(columns="fraction")
+            sizes = pd.DataFrame({"units": [own.data.n_units], "events": own.data.n_events, "start": start})
+            tables[label] = sizes.join(median.rename(columns={"estimate": "median"}))
         return self._stacked(tables)
+
+    def at_risk(self, times: ArrayLike | None = None) -> pd.DataFrame:
+        """Count each group's units at risk.
+
+        Args:
+            times: a time or a list of times, in the data's unit. By default a few round ones.
+
+        Returns:
+            A table with a row for each group and time: `group`, `time` and `at_risk`.
+
+        Raises:
+            ModelError: if a time is negative or not finite.
+
+        Example:
+            >>> groups.at_risk(0)["at_risk"].tolist()
+            [32, 32]
+        """
+        if times is None:
+            first = self._start or float(self.data.entry.min())
+            times = even_times(first, float(self.data.time.max()), self.data.time_unit)
+        at = curves.as_times(times)
+        return self._stacked(
+            {x: pd.DataFrame({"time": at, "at_risk": own.data.at_risk(at)}) for x, own in self.items()}
+        )
+
+    def predict(self, frame: pd.DataFrame, times: ArrayLike, *, level: float = 0.95) -> pd.DataFrame:
+        """Estimate survival for each row of a table, which is that of the row's group.
+
+        Args:
+            frame: a table with the column `by`. Its other columns are ignored.
+            times: a time or a list of times, in the data's unit.
+            level: the probability of the credible interval, between 0 and 1.
+
+        Returns:
+            A table with a row for each of the frame's rows and each time: `row`, which is its index, `time`,
+            and the `mean`, `sd`, `lower` and `upper` of its group's `survival`.
+
+        Raises:
+            DataError: if `frame` lacks the column, or holds a value that is no group's label.
+            ModelError: if another argument is invalid.
+
+        Example:
+            >>> groups.predict(pd.DataFrame({"temperature_celsius": [180, 170]}), 500)["row"].tolist()
+            [0, 1]
+        """
+        if not isinstance(frame, pd.DataFrame) or list(frame.columns).count(self.by) != 1:
+            raise DataError(
+                f"frame must be a DataFrame with one column {quoted(self.by)}, for each row's group."
+            )
+        at, labels = curves.as_times(times), list(self)
+        codes, values = pd.factorize(frame[self.by], use_na_sentinel=False)
+        places = np.array([labels.index(find_level(x, labels, self.by)) for x in values], dtype=int)[codes]
+        table = pd.concat([own.survival(at, level=level) for own in self.values()])
+        table = table.iloc[(places[:, None] * len(at) + np.arange(len(at))).ravel()].reset_index(drop=True)
+        table.insert(0, "row", frame.index.to_flat_index().repeat(len(at)))
+        return table
+
+    def plot(
+        self,
+        kind: str = "survival",
+        *,
+        unit: str | None = None,
+        event: str | None = None,
+        time_unit: str | None = None,
+        level: float = 0.95,
+        band: Band = "pointwise",
+        reference: object = None,
+        title: str | None = None,
+    ) -> "go.Figure":
+        """Draw the groups' curves with the numbers at risk beneath, or how they differ.
+
+        Args:
+            kind: "survival", "hazard", "cumulative_hazard", "hazard_ratio" or "survival_difference".
+            unit: a plural noun for the units, such as "customers".
+            event: a noun that can follow "the risk of", such as "churn".
+            time_unit: a word such as "months". By default the data's.
+            level: the probability of the credible bands, between 0 and 1.
+            band: "pointwise", or "simultaneous" for a band that holds a whole curve.
+            reference: the group with which a ratio or a difference compares. By default the first.
+            title: replaces the chart's own title.
+
+        Returns:
+            A Plotly figure for a slide, with a title.
+
+        Raises:
+            DataError: if no group has the label `reference`.
+            ModelError: if another argument is invalid.
+
+        Example:
+            >>> [trace.name for trace in groups.plot("hazard").data][-2:]
+            ['At risk, 170', 'At risk, 180']
+        """
+        from spath_core.posterior.separate_charts import dressed, group_chart  # these load Plotly
+
+        words = self._first._vocabulary(unit, event, time_unit, level)
+        return dressed(
+            group_chart(self, self._kind(kind, KINDS), words, band, self._reference(reference)), title
+        )
+
+    @cached_property
+    def _start(self) -> float | None:
+        """The first time at which every group has enough units at risk, or None if there is none."""
+        spans = [follow_up(own.data, own._cohort(None)) for own in self.values()]
+        start = max(span.start for span in spans)
+        return start if start < min(span.end for span in spans) else None

@@ -9,13 +9,16 @@ import numpy as np
 from scipy.special import softmax
 
 from spath_core.arrays import Floats
+from spath_core.errors import ModelError
 from spath_core.likelihood.regression import MAX_EFFECT
 from spath_core.models.curves import HazardCurves
-from spath_core.posterior.curves import chunks
+from spath_core.posterior.curves import chunks, summarise
+from spath_core.posterior.fleet import Fleet
 from spath_core.posterior.result import Posterior
 
 _MAX_KINDS = 48  # of unit, that stand for a population
 _MAX_EXACT_KINDS = 8  # with more, a draw's own steps are not added to the shared grid
+_MAX_PREDICTIONS = 5_000_000
 _MAX_INTEGRAL = 1e150
 
 
@@ -113,13 +116,52 @@ def _incidence(stratum: Stratum, shares: Floats, grid: Floats, times: Floats, *,
                     for own, corner in zip(reached, corners, strict=True)
                 ]
             )
-        rises = np.maximum(reached[:, 1:] - reached[:, :-1], 0.0)
-        total = np.maximum(factors @ rises, 1e-300)  # by kind and piece
-        falls = np.exp(-factors @ reached[:, :-1]) * (-np.expm1(-total) / total)
+        rises, falls = _falls(factors, reached)
         incidence = np.zeros_like(reached)
         np.cumsum(rises * ((factors.T * shares[draw]) @ falls), axis=1, out=incidence[:, 1:])
         values[draw] = incidence[:, knots.searchsorted(times)]
     return values
+
+
+def _falls(factors: Floats, reached: Floats) -> tuple[Floats, Floats]:
+    """The integrals' rises by cause and piece, and survival's fall per unit of rise by kind and piece."""
+    rises = np.maximum(reached[:, 1:] - reached[:, :-1], 0.0)
+    total = np.maximum(factors @ rises, 1e-300)
+    return rises, np.exp(-factors @ reached[:, :-1]) * (-np.expm1(-total) / total)
+
+
+def predictions(
+    posteriors: Sequence[Posterior], frame: object, times: Floats, grid: Floats, level: float
+) -> Floats:
+    """The mean, sd, lower and upper end of each row's incidence, by row, cause, time and those four."""
+    first = posteriors[0]
+    terms, stratum = first._read(frame)
+    if len(terms) * len(posteriors) * len(times) > _MAX_PREDICTIONS:
+        raise ModelError(f"Rows times causes times times may be at most {_MAX_PREDICTIONS:,}. Ask in parts.")
+    kinds, kind = Fleet(
+        np.zeros(len(terms)), np.ones(len(terms)), terms + first._fitted.scaling.centre, stratum
+    ).distinct()
+    values, n_draws = (
+        np.empty((len(kinds.age), len(posteriors), len(times), 4)),
+        len(first._fitted.coefficients),
+    )
+    for index in np.unique(kinds.stratum):
+        fits, start = [own._baselines[index].fitted for own in posteriors], first._baselines[index].start
+        at = np.maximum(times, start)
+        knots = np.union1d(np.append(at, start), grid[(start < grid) & (grid < at.max())])
+        integrals = np.stack([fit.curves.cumulative_hazard(knots, start) for fit in fits], axis=1)
+        before, own = knots[1:, None] <= at, np.flatnonzero(kinds.stratum == index)
+        for rows in (own[x] for x in chunks(len(own), n_draws * values[0, ..., 0].size)):
+            effects = np.stack(
+                [x.coefficients @ (kinds.terms[rows] - x.scaling.centre).T for x in fits], axis=2
+            )
+            drawn = np.empty((n_draws, len(rows), len(fits), len(at)))
+            for draw, factors in enumerate(np.exp(np.minimum(effects, MAX_EFFECT))):
+                rises, falls = _falls(factors, np.minimum(integrals[draw], _MAX_INTEGRAL))
+                drawn[draw] = (falls @ (rises[:, :, None] * before)).swapaxes(0, 1) * factors[:, :, None]
+            table = summarise(np.zeros(drawn[0].size), drawn.reshape(n_draws, -1), level, bounds=(0, 1))
+            values[rows] = table.to_numpy()[:, 1:].reshape(*drawn.shape[1:], 4)
+    return values[kind]
 
 
 def population(posteriors: Sequence[Posterior]) -> tuple[Stratum, ...]:

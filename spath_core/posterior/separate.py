@@ -2,15 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from html import escape
+from typing import TYPE_CHECKING, ClassVar, cast
 
 import pandas as pd
 
 from spath_core.data.lifetimes import LifetimeData
 from spath_core.data.wording import listed, quoted
+from spath_core.errors import ModelError
 from spath_core.models.settings import Settings
 from spath_core.notes import Note
 from spath_core.posterior.result import Posterior
+
+if TYPE_CHECKING:
+    from spath_core.posterior.causes import Causes
+    from spath_core.posterior.groups import Groups
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +64,20 @@ class SeparateFits(Mapping[str, Posterior]):
     @property
     def _first(self) -> Posterior:
         return next(iter(self.values()))
+
+    def _repr_html_(self) -> str:
+        from spath_core.plots.slides import as_html
+
+        fits = cast("Groups | Causes", self)
+        heading = f"<p><strong>{escape(self.data.describe())}</strong></p>"
+        return f"<div>{heading}{fits.summary()._repr_html_()}{as_html(fits.plot())}</div>"
+
+    @staticmethod
+    def _kind(kind: object, kinds: tuple[str, ...]) -> str:
+        """The one of `kinds` that `kind` names, with spaces or hyphens for underscores."""
+        if (name := str(kind).lower().replace(" ", "_").replace("-", "_")) not in kinds:
+            raise ModelError(f"There is no chart {quoted(kind)}. Choose {listed(kinds, last='or')}.")
+        return name
 
     @classmethod
     def _stacked(cls, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -95,6 +95,39 @@ def test_the_populations_incidence_and_hazard_are_means_over_its_units(names, er
     np.testing.assert_allclose(found[..., 0], later, atol=3 * error)
 
 
+@pytest.mark.slow
+def test_predictions_are_the_incidences_of_the_rows_profiles():
+    causes, frame = with_covariates("x", "y", "k"), pd.DataFrame({"x": [1, -1], "y": [0.2, 2], "k": [0, 1]})
+    found = causes.predict(frame, [2, 0.5]).set_index("row")
+    for row, profile in frame.iterrows():
+        expected = causes.incidence([2, 0.5], profile=dict(profile))
+        pd.testing.assert_frame_equal(found.loc[row].reset_index(drop=True), expected, atol=1e-4)
+
+
+@pytest.mark.slow
+def test_strata_are_mixed_by_their_shares():
+    base = with_covariates("x", "y", "k").data
+    causes = sp.fit_causes(base.with_strata("k"), **FEW)
+    own = [causes.incidence(2, profile={"k": k})["mean"] for k in (0, 1)]
+    np.testing.assert_allclose(causes.incidence(2)["mean"], own[0] / 3 + 2 * own[1] / 3, rtol=1e-4)
+    assert causes.summary().findings[0].code == "incidence"
+
+
+@pytest.mark.slow
+def test_findings_and_charts_give_the_incidence_and_not_the_net_risk():
+    time, cause = simulated(2000, np.array([0.6, 0.2]), np.random.default_rng(4))
+    data = sp.LifetimeData(time, cause=np.where(cause == "b", "<b>$", cause))
+    causes = sp.fit_causes(data, draws=100)
+    told = {finding.code: finding for finding in causes.summary().findings}
+    total = -100 * np.expm1(-0.8 * told["incidence"].facts["end"])
+    for (middle, lower, upper), share in zip(told["incidence"].facts["percent"].values(), (0.75, 0.25), strict=True):
+        assert abs(middle - share * total) < upper - lower
+    assert told["hazard-difference"].facts["stretches"][0][0] == "higher" and "net risk" in causes["a"].summary()
+    tops = [x.y[-1] for x in causes.plot("stacked").data if x.name == "Aalen-Johansen"][1:]
+    assert tops[-1] == pytest.approx(1 - sp.kaplan_meier(data)["survival"].iloc[-1])
+    assert all("<b>" not in trace.name for trace in causes.plot().data)
+
+
 def test_coarse_rounding_does_not_lower_the_hazards():
     """Kept at risk to the end of their step, the other cause's units would lower these by 8% and 20%."""
     time, cause = simulated(6000, np.array([0.5, 0.2]), np.random.default_rng(2), end=6)

@@ -48,6 +48,63 @@ def test_groups_that_were_never_observed_together_are_not_compared():
         groups = sp.fit_groups(data, by="arm", shape="constant", draws=10)
     with pytest.raises(sp.ModelError, match="no other group was observed"):
         groups.hazard_ratio()
+    assert "to compare" in groups.summary()
+
+
+def stepped(rates, n, seed):
+    return sp.simulate(sp.StepHazard([1], rates), n, end=3, seed=seed)
+
+
+def test_the_overview_the_numbers_at_risk_and_predictions_are_each_groups_own():
+    a, b = stepped([1, 1], 200, 1), stepped([0.05, 0.05], 100, 2)
+    groups = sp.fit_groups(two_groups(a, b), by="arm", shape="constant", prior=sp.Gamma(), draws=100)
+    table = groups.overview()
+    assert table[["units", "events"]].to_numpy().tolist() == [[200, a.n_events], [100, b.n_events]]
+    assert table["lower"][0] < np.log(2) < table["upper"][0] and table["text"][1] == "not reached"
+    assert groups.at_risk(2)["at_risk"].tolist() == [(a.time >= 2).sum(), (b.time >= 2).sum()]
+    found = groups.predict(pd.DataFrame({"arm": ["b", "a", "b"]}, index=list("xyz")), [1, 2])
+    assert "".join(found["row"]) == "xxyyzz"
+    assert found["mean"].tolist() == [x for k in "bab" for x in groups[k].survival([1, 2])["mean"]]
+    with pytest.raises(sp.DataError, match='"c"'):
+        groups.predict(pd.DataFrame({"arm": ["c"]}), 1)
+    first = groups.summary().findings[0]
+    assert first.startswith("Given the assumed shape") and not first.firm
+
+
+@pytest.mark.slow
+def test_crossing_curves_are_found_where_they_are():
+    """The cumulative hazards are equal at time 1.6."""
+    data = two_groups(stepped([0.4, 0.1], 3000, 1), stepped([0.1, 0.6], 3000, 2))
+    groups = sp.fit_groups(data, by="arm", draws=250)
+    chance, rate = groups.summary(event="$x$ <b>").findings[:2]
+    (first, _, until), (second, since, _) = chance.facts["stretches"]
+    assert (first, second) == ("lower", "higher") and 1 < until < 1.6 < since < 2.2
+    assert "curves cross" in chance and [way for way, *_ in rate.facts["stretches"]] == ["lower", "higher"]
+    assert "<b>" not in groups.plot(event="$x$ <b>").layout.title.text
+    assert "curves cross" in groups._repr_html_()
+    with pytest.raises(sp.ModelError, match="no chart"):
+        groups.plot("incidence")
+
+
+@pytest.mark.slow
+def test_equal_groups_are_seldom_said_to_differ():
+    firm = 0
+    for seed in range(20):
+        data = sp.simulate(sp.Weibull(1.5), 200, end=1.5, seed=seed)
+        data = sp.LifetimeData(data.time, data.event, covariates=pd.DataFrame({"k": list("abcde") * 40}))
+        told = sp.fit_groups(data, by="k", shape="auto", prior=sp.Smooth(), draws=250).summary().findings
+        firm += any(x.facts.get("stretches") and "probably" not in x for x in told)
+        assert len(told) <= 6
+    assert stats.binomtest(firm, 20, 0.025, alternative="greater").pvalue > 0.01
+
+
+def test_strata_and_causes_are_set_aside_with_a_note():
+    given = {"cause": ["x", "y", None] * 8, "strata": pd.Series(["s", "t"] * 12, name="site")}
+    data = sp.LifetimeData(np.arange(1, 25), **given, covariates=pd.DataFrame({"arm": list("aabb") * 6}))
+    for by, other in (("arm", "site"), ("site", "arm")):
+        groups = sp.fit_groups(data, by=by, shape="constant", prior=sp.Gamma(), draws=5)
+        assert [note.code for note in groups.notes[:2]] == ["groups-unadjusted", "groups-any-cause"]
+        assert other in groups.notes[0] and [own.data.n_events for own in groups.values()] == [8, 8]
 
 
 def test_a_column_that_was_not_read_is_named():

@@ -68,12 +68,12 @@ def test_the_report_keeps_a_users_words_as_text_and_cites_the_method(post):
     page = file.getvalue().decode()
     body = page[page.index("<body>") :]
     assert "<img" not in body and "&lt;/script&gt;&lt;img src=x&gt;" in body
-    assert body.count("<script") == body.count("</script>") == body.count("Plotly.newPlot") == 5
+    assert body.count("<script") == body.count("</script>") == body.count("<figure>") + 1
     assert not re.search(
         r"<(script|link)[^>]* (src|href)=",
         page.replace(page[page.index("<script>") : page.index("</head>")], ""),
     )
-    assert "Man-Wai Ho" in body and "did not pass" in body and 'class="doubt"' in body
+    assert "Man-Wai Ho" in body and "did not pass" in body and 'class="warning"' in body
 
 
 def test_arviz_reads_the_draws(post):
