@@ -53,7 +53,9 @@ def group_chart(groups: "Groups", kind: str, words: Vocabulary, band: Band, refe
         tables[label] = getattr(own, kind)(own._default_times(first, own.end), **asked, **since)
         if kind == "survival" and len(groups) <= _MAX_ESTIMATES:
             data = own.data
-            if data.lower is None and first > own.start:  # the estimate may have reached 0 among earlier units
+            if (
+                data.lower is None and first > own.start
+            ):  # the estimate may have reached 0 among earlier units
                 data = data._with(entry=np.maximum(data.entry, first))._take(data.time > first)
             name, steps = classical_estimate(data, CURVES[kind], "auto")
             reached = steps["value"].iloc[max(int((steps["time"] <= first).sum()) - 1, 0)]

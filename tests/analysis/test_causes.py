@@ -120,9 +120,13 @@ def test_findings_and_charts_give_the_incidence_and_not_the_net_risk():
     causes = sp.fit_causes(data, draws=100)
     told = {finding.code: finding for finding in causes.summary().findings}
     total = -100 * np.expm1(-0.8 * told["incidence"].facts["end"])
-    for (middle, lower, upper), share in zip(told["incidence"].facts["percent"].values(), (0.75, 0.25), strict=True):
+    for (middle, lower, upper), share in zip(
+        told["incidence"].facts["percent"].values(), (0.75, 0.25), strict=True
+    ):
         assert abs(middle - share * total) < upper - lower
-    assert told["hazard-difference"].facts["stretches"][0][0] == "higher" and "net risk" in causes["a"].summary()
+    assert (
+        told["hazard-difference"].facts["stretches"][0][0] == "higher" and "net risk" in causes["a"].summary()
+    )
     tops = [x.y[-1] for x in causes.plot("stacked").data if x.name == "Aalen-Johansen"][1:]
     assert tops[-1] == pytest.approx(1 - sp.kaplan_meier(data)["survival"].iloc[-1])
     assert all("<b>" not in trace.name for trace in causes.plot().data)

@@ -91,16 +91,27 @@ def test_groups_are_fitted_apart_and_compared():
 
 @pytest.mark.slow
 def test_findings_lead_and_json_keeps_the_released_profile():
-    line = "fit --example veterans_lung_cancer --covariates karnofsky_score --draws 50 --times 100 --forecast 30"
+    line = (
+        "fit --example veterans_lung_cancer --covariates karnofsky_score --draws 50 --times 100 --forecast 30"
+    )
     line += " --unit-name patients --event-name death"
     post = sp.fit(sp.example("veterans_lung_cancer", covariates=["karnofsky_score"]), draws=50)
     found, whole, text = as_json(line), as_json(f"{line} --profile population"), run(line).stdout
     assert found["survival"][0]["mean"] == post.survival(100)["mean"][0]
     assert whole["survival"][0]["mean"] == post.survival(100, profile="population")["mean"][0]
     assert found["findings"] == list(post.summary(unit="patients", event="death").findings)
-    for name, table in {"models": post.models, "checks": post.checks(), "forecast": post.forecast(30)}.items():
+    for name, table in {
+        "models": post.models,
+        "checks": post.checks(),
+        "forecast": post.forecast(30),
+    }.items():
         pd.testing.assert_frame_equal(pd.DataFrame(found[name]), table)
-    order = [found["findings"][0], "Warning: Hazards are not", f"{whole['survival'][0]['mean']:.4g}", "FAILED"]
+    order = [
+        found["findings"][0],
+        "Warning: Hazards are not",
+        f"{whole['survival'][0]['mean']:.4g}",
+        "FAILED",
+    ]
     assert sorted(order, key=text.index) == order
 
 
@@ -110,9 +121,16 @@ def test_causes_and_groups_are_printed_saved_reported_and_reproduced(tmp_path, m
     rows = {"t": np.arange(1, 61), "why": ["wear", "shock", "none"] * 20, "arm": ["a", "b"] * 30}
     pd.DataFrame(rows).to_csv("a.csv", index=False)
     line = f"fit a.csv --time t --cause why --censored-value none {QUICK} --times 30"
-    for more, key, name in (("", "incidence", "causes"), ("--by arm", "overview", "groups"), ("--any-cause", "survival", "post")):
+    for more, key, name in (
+        ("", "incidence", "causes"),
+        ("--by arm", "overview", "groups"),
+        ("--any-cause", "survival", "post"),
+    ):
         found, saved = as_json(f"{line} {more} --save a.spath --report a.html"), sp.load("a.spath")
-        code, command = map(html.unescape, re.findall("<pre>(.*?)</pre>", (tmp_path / "a.html").read_text("utf-8"), re.DOTALL)[-2:])
+        code, command = map(
+            html.unescape,
+            re.findall("<pre>(.*?)</pre>", (tmp_path / "a.html").read_text("utf-8"), re.DOTALL)[-2:],
+        )
         exec(code, made := {})
         assert found["findings"] == list(saved.summary().findings) == list(made[name].summary().findings)
         assert as_json(f"{command.removeprefix('spath ')} --times 30")[key] == found[key]

@@ -18,11 +18,17 @@ FRAME = pd.DataFrame({LABEL: [LABEL, "b"] * 20, "x": [*np.arange(39) % 11, np.na
 FEW = {"draws": 25, "chains": 2}
 CAUSE = np.where(EVENT, [LABEL, "b", "b", LABEL, "c"] * 8, None)
 DESIGNS = {
-    "Interval censoring": lambda: sp.fit(sp.LifetimeData.from_intervals(TIME, np.where(EVENT, TIME + 5, np.inf)), **FEW),
+    "Interval censoring": lambda: sp.fit(
+        sp.LifetimeData.from_intervals(TIME, np.where(EVENT, TIME + 5, np.inf)), **FEW
+    ),
     "stratified by": lambda: sp.fit(sp.LifetimeData(TIME, EVENT, covariates=FRAME).with_strata(LABEL), **FEW),
-    "rows in all": lambda: sp.fit(sp.LifetimeData(TIME, TIME > 24, id=np.arange(40) % 21, covariates=FRAME), **FEW),
+    "rows in all": lambda: sp.fit(
+        sp.LifetimeData(TIME, TIME > 24, id=np.arange(40) % 21, covariates=FRAME), **FEW
+    ),
     "Late entry": lambda: sp.fit(sp.LifetimeData(TIME + 50, EVENT, entry=TIME / 3 + 50), **FEW),
-    "fitted separately": lambda: sp.fit_groups(sp.LifetimeData(TIME, EVENT, covariates=FRAME), by=LABEL, **FEW),
+    "fitted separately": lambda: sp.fit_groups(
+        sp.LifetimeData(TIME, EVENT, covariates=FRAME), by=LABEL, **FEW
+    ),
     "competing risks": lambda: sp.fit_causes(sp.LifetimeData(TIME, cause=CAUSE, covariates=FRAME), **FEW),
     "survival is net": lambda: sp.fit_causes(sp.LifetimeData(TIME, cause=CAUSE), **FEW)["b"],
     "0 events": lambda: sp.fit(sp.LifetimeData(TIME, 0 * TIME), **FEW),
@@ -54,7 +60,9 @@ def test_it_describes_the_population_and_credits_the_paper_only_for_its_part():
     assert f"<td>20</td><td>{100 * post.survival(20, profile='population')['mean'][0]:.1f}%" in body
     assert "A curve for each level" in body and "Dropped 1 row" in methods and '"x"' in methods
     assert "Ho" not in methods
-    assert re.search(r"Man-Wai Ho[^;]*\(weight", methods_paragraph(sp.fit(post.data.without_covariates(), **FEW), 0.95))
+    assert re.search(
+        r"Man-Wai Ho[^;]*\(weight", methods_paragraph(sp.fit(post.data.without_covariates(), **FEW), 0.95)
+    )
 
 
 def test_times_in_tables_are_round():
