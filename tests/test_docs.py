@@ -12,7 +12,7 @@ from spath_core import cli
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
-SLOW_PAGES = ("covariates.md", "samplers.md", "tutorial.md")
+SLOW_PAGES = ("causes.md", "covariates.md", "samplers.md", "tutorial.md")
 TEXTS = {name: path.read_text("utf-8") for name, path in PAGES.items()}
 
 

@@ -254,7 +254,7 @@ class Causes(SeparateFits):
 
         Example:
             >>> print(causes.summary(unit="pumps", time_unit="days").findings[0])
-            Among pumps, the chance by 5... days is ...% (95% interval ...
+            Among all pumps, the chance by 5... days is ...% (95% interval ...
         """
         words, who = self._first._vocabulary(unit, None, time_unit, level), self._first._described(profile)[1]
         return summarise_causes(self, self._or_default(profile), words, who)

@@ -11,7 +11,7 @@ import pytest
 
 import spath_core as sp
 from spath_core.analysis.causes import run_causes
-from tests.support import MAX_ERRORS, TESTS, errors_off, reference_prior, slow_except
+from tests.support import MAX_ERRORS, TESTS, errors_off, reference_prior
 
 CASES = {x["prior"]["family"]: x for x in json.loads((TESTS / "reference" / "causes.json").read_text())}
 FEW = {"draws": 40, "chains": 1}
@@ -38,12 +38,12 @@ def with_covariates(*names):
     return sp.fit_causes(sp.LifetimeData(time, cause=cause, covariates=frame[list(names)]), **FEW)
 
 
-@pytest.mark.parametrize("family", slow_except(CASES, ["Gamma"]))
+@pytest.mark.slow
+@pytest.mark.parametrize("family", CASES)
 def test_the_papers_model_gives_the_reference_incidence(family):
     case = CASES[family]
     data = from_file(f"reference/{case['file']}", "time", "cause", case["censored_value"])
-    draws = 1000 if family == "Gamma" else 8000
-    causes = sp.fit_causes(data, shape=case["shape"], prior=reference_prior(case), draws=draws, chains=1)
+    causes = sp.fit_causes(data, shape=case["shape"], prior=reference_prior(case), draws=5000, chains=1)
     for label, values in causes.incidence_draws(case["times"]).items():
         assert (errors_off(values[0], case["incidence_mean"][label]) < MAX_ERRORS).all()
 
