@@ -12,7 +12,7 @@ from spath_core.analysis.warm_up import warm_up
 from spath_core.work import n_cores
 
 QUICK = ["speed", "cox", "samplers"]
-LONG = ["reading", "table1", "accuracy", "default", "prediction", "designs", "false_alarms", "app"]
+LONG = ["reading", "table1", "accuracy", "default", "prediction", "designs", "false_alarms", "app", "answers"]
 
 
 def main() -> int:

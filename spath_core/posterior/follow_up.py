@@ -78,9 +78,13 @@ def follow_up(data: LifetimeData, cohort: Cohort) -> FollowUp:
     first, last = max(float(knots[well[0]]), cohort.start), min(float(knots[well[-1] + 1]), cohort.end)
     if first >= last:
         first, last = min(cohort.start, float(knots[well[0]])), cohort.end
-    step = 10.0 ** math.floor(math.log10((last - first) / 10))
-    start, end = to_step(first, step, math.ceil), to_step(last, step, math.floor)
-    inside = rows & data.event & (start < data.time) & (data.time <= end)
+    seen = rows & data.event & (first < data.time) & (data.time <= last)
+    for parts in (10, 100, 1000):  # the roundest ends that leave out few events
+        step = 10.0 ** math.floor(math.log10((last - first) / parts))
+        start, end = to_step(first, step, math.ceil), to_step(last, step, math.floor)
+        inside = seen & (start < data.time) & (data.time <= end)
+        if data.count[inside].sum() >= 0.9 * data.count[seen].sum():
+            break
     times, index = np.unique(data.time[inside], return_inverse=True)
     counts = np.bincount(index, data.count[inside], len(times)).astype(float)
     tied = len(times) > 1 and counts.sum() > len(times)
