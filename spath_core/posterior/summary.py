@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from spath_core.models.shapes import SHAPES
-from spath_core.notes import Note
+from spath_core.notes import Note, with_severity
 from spath_core.posterior import life_findings, risk_findings
 from spath_core.posterior.findings import Finding, Summary
 from spath_core.posterior.follow_up import FollowUp, follow_up
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _ON_THE_HAZARD = ("peak", "trend", "shape")
 _REASONS = {
-    "disagrees-with-kaplan-meier": "the fit misses the data at some times",
+    "disagrees-with-survival": "the fit misses the data at some times",
     "misses-a-period": "the fit misses the data at some times",
     "shape-contradicted": "the data contradict the assumed shape",
     "turning-point-contradicted": "the data contradict the assumed turning point",
@@ -29,9 +29,18 @@ _REASONS = {
     "rounded-down": "times seem to have been rounded down",
     "gap-in-risk": "for a time nobody was at risk",
     "separation": "an effect's size rests on its prior",
+    "outlying-covariate": "one extreme value of a covariate weakens its effect",
+    "turns-again": "the risk turns more often than this model allows",
+    "cannot-be-wavy": "the risk turns more often than this model allows",
+    "competing-outcomes": "other outcomes were counted as censored, so chances may be overstated",
+    "no-censored-value": "every outcome was taken as an event",
+    "repeated-events": "events repeat within a unit, so intervals may be too narrow",
+    "repeated-ids": "rows with the same id were taken as independent",
+    "stratum-without-events": "a stratum has no events",
 }
 _DOUBTS = {
     "separation": ("covariates",),
+    "outlying-covariate": ("covariates",),
     "heaped-times": ("peak", "shape"),
 }
 """The findings that a warning puts in doubt. Any other warning puts all of them in doubt."""
@@ -39,7 +48,8 @@ _DOUBTS = {
 
 def summarise_fit(post: "Posterior", cohort: Cohort, words: Vocabulary, who: str) -> Summary:
     """The findings for `cohort`. `who` is as in "with age 60", and empty for the population."""
-    span, warnings, findings = follow_up(post.data, cohort), post.warnings, []
+    span, findings = follow_up(post.data, cohort), []
+    warnings = with_severity((*post.warnings, *post.data.notes), "warning")
     for finding in _findings(post, cohort, span, words, who):
         doubts = {x.code for x in warnings if finding.code in _DOUBTS.get(x.code, (finding.code,))}
         if post.settings.shape != "auto" and finding.code in _ON_THE_HAZARD:

@@ -90,6 +90,11 @@ def test_an_assumed_shape_is_not_a_finding(wear):
     assert found["trend"].startswith("Given the assumed shape") and not found["trend"].firm
 
 
+def test_a_failed_check_is_named_in_the_caution(wear):
+    caution = by_code(quick(wear.data, shape="constant"))["caution"]
+    assert caution.startswith("Take care (see the warnings): the fit misses the data at some times; and ")
+
+
 def test_with_late_entry_lifetimes_count_from_a_well_observed_time():
     post = quick(sp.example("channing_house"))
     life = by_code(post)["life"]
