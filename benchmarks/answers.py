@@ -72,7 +72,9 @@ def study(task: tuple[int, int]) -> list[tuple[str, bool]]:
     ratios = np.exp(frame.to_numpy() @ list(EFFECTS.values()) * adjusted)
     life = np.interp(rng.standard_exponential(n) / ratios, *case.integral, right=np.inf)
     age = case.end * (1 - rng.random(n))
-    post = sp.fit(sp.LifetimeData(np.minimum(life, age), life <= age, covariates=frame if adjusted else None), draws=250)
+    post = sp.fit(
+        sp.LifetimeData(np.minimum(life, age), life <= age, covariates=frame if adjusted else None), draws=250
+    )
     findings = {finding.code: finding for finding in post.summary().findings}
     truth = Truth(case, ratios)
     start, end = findings["life"].facts["start"], findings["life"].facts["end"]
@@ -90,7 +92,7 @@ def run(report: Report) -> None:
     tasks = [(case, 2 * (case % 2) + k) for case in range(len(CASES)) for k in (0, 1)]
     rows = [row for results in on_all_cores(study, tasks) for row in results]
     table = pd.DataFrame(rows, columns=["claim", "right"]).astype({"right": bool})
-    report.table(table.groupby("claim", as_index=False)["right"].agg(stated="size", share_right="mean"))
+    report.table(table.groupby("claim").agg(stated=("right", "size"), right=("right", "mean")).reset_index())
     forecast = table["claim"] == "forecast"
     report.at_least("Share of firm findings that are true", table["right"][~forecast].mean(), 0.95)
     report.at_least("Coverage of the forecast's 95% interval", table["right"][forecast].mean(), 0.9)
