@@ -206,10 +206,17 @@ def _groups_result(groups: Groups, asked: SummaryOptions) -> dict[str, Any]:
     end = min(posterior.end for posterior in groups.values())
     if asked.horizon is None and end > max(posterior.start for posterior in groups.values()):
         asked = replace(asked, horizon=end)  # restricted means can be compared only up to one time
+
+    def observed(posterior: Posterior) -> SummaryOptions:
+        """The text, which has a common start, leaves out the times that a group did not reach."""
+        if asked.start is None or asked.times is None:
+            return asked
+        return replace(asked, times=asked.times[asked.times <= posterior.end])
+
     return {
         "by": groups.by,
         "reference": next(iter(groups)),
-        "groups": {label: _fit_result(posterior, asked) for label, posterior in groups.items()},
+        "groups": {label: _fit_result(posterior, observed(posterior)) for label, posterior in groups.items()},
         **comparisons(groups, asked),
     }
 

@@ -56,6 +56,7 @@ class SummaryOptions:
         age: the age for the remaining life. None leaves that table out.
         within: the span after `age` for the probability of failing. None leaves that table out.
         profile: the covariates of the unit to describe, or "population".
+        start: the time that units are known to have reached. None is the earliest entry.
         forecast: the spans within which to forecast events.
         unit: a plural noun for the units.
         event: a noun for the event.
@@ -70,6 +71,7 @@ class SummaryOptions:
     age: float | None = None
     within: float | None = None
     profile: Profile = None
+    start: float | None = None
     forecast: tuple[float, ...] = ()
     unit: str | None = None
     event: str | None = None
@@ -86,7 +88,7 @@ def for_readers(analysis: Analysis, asked: SummaryOptions) -> SummaryOptions:
     data, profile = analysis.data, asked.profile
     if isinstance(analysis, Groups):
         start, end = analysis._start, min(own.end for own in analysis.values())
-        times = table_times(data, start)
+        asked, times = replace(asked, start=start), table_times(data, start)
         horizon = None if start is None else float(table_times(data, start, end)[-1])
     else:
         fit = analysis if isinstance(analysis, Posterior) else analysis._first
@@ -117,7 +119,11 @@ def scope(analysis: Analysis, asked: SummaryOptions) -> list[str]:
     """Sentences on whom the curves and the tables describe, where that is not plain."""
     if isinstance(analysis, Groups):
         start = analysis._start
-        return [f"Survival and medians are for units that reached time {start:g}."] if start else []
+        return (
+            [f"Survival, lifetimes and their differences are for units that reached time {start:g}."]
+            if start
+            else []
+        )
     fit = analysis if isinstance(analysis, Posterior) else analysis._first
     cohort, who = fit._described({} if asked.profile is None else asked.profile)
     whom = fit._default_profile[1] if asked.profile == POPULATION else who and f"a unit {who}"
@@ -166,10 +172,12 @@ def answers(posterior: Posterior, asked: SummaryOptions) -> dict[str, pd.DataFra
     """Compute the summary tables that apply to this fit, keyed as in `TITLES`."""
     common: dict[str, Any] = {"level": asked.level, "profile": asked.profile}
     tables = model_answers(posterior, asked.level)
-    for name in ("hazard", "cumulative_hazard", "survival"):
-        tables[name] = _with_both_bands(getattr(posterior, name), asked.times, **common)
-    tables["life_quantiles"] = posterior.life_quantiles(fractions=asked.fractions, **common)
-    tables["restricted_mean"] = posterior.restricted_mean(asked.horizon, **common)
+    since: dict[str, Any] = common | {"start": asked.start}
+    tables["hazard"] = _with_both_bands(posterior.hazard, asked.times, **common)
+    for name in ("cumulative_hazard", "survival"):
+        tables[name] = _with_both_bands(getattr(posterior, name), asked.times, **since)
+    tables["life_quantiles"] = posterior.life_quantiles(fractions=asked.fractions, **since)
+    tables["restricted_mean"] = posterior.restricted_mean(asked.horizon, **since)
     if (age := asked.age) is not None:
         if asked.within is not None:
             tables["failure_chance"] = posterior.failure_chance(age=age, within=asked.within, **common)
@@ -187,8 +195,12 @@ def comparisons(groups: Groups, asked: SummaryOptions) -> dict[str, pd.DataFrame
         return tables
     return tables | {
         "hazard_ratio": _with_both_bands(groups.hazard_ratio, asked.times, **common),
-        "survival_difference": _with_both_bands(groups.survival_difference, asked.times, **common),
-        "restricted_mean_difference": groups.restricted_mean_difference(asked.horizon, **common),
+        "survival_difference": _with_both_bands(
+            groups.survival_difference, asked.times, start=asked.start, **common
+        ),
+        "restricted_mean_difference": groups.restricted_mean_difference(
+            asked.horizon, start=asked.start, **common
+        ),
     }
 
 

@@ -25,10 +25,11 @@ class _Pair:
 
     own: Posterior
     other: Posterior
+    since: float = 0.0
 
     @property
     def start(self) -> float:
-        return max(self.own.start, self.other.start)
+        return max(self.own.start, self.other.start, self.since)
 
     @property
     def end(self) -> float:
@@ -98,6 +99,7 @@ class GroupContrasts(SeparateFits):
         level: float = 0.95,
         band: Band = "pointwise",
         reference: object = None,
+        start: float | None = None,
     ) -> pd.DataFrame:
         """Estimate each group's probability of survival minus the reference group's, over time.
 
@@ -108,6 +110,8 @@ class GroupContrasts(SeparateFits):
             band: "pointwise" holds the true value at each time with probability `level`. "simultaneous" holds
                 it at all the times together.
             reference: the label of the group with which the others are compared. By default the first.
+            start: the time that units are known to have reached. By default, and at the earliest, the first
+                time at which both groups were observed.
 
         Returns:
             A table with a row for each time and each group other than the reference: `group`, `time`, the
@@ -128,10 +132,15 @@ class GroupContrasts(SeparateFits):
             own, other = (np.exp(-p._integrals(at, None, pair.start)) for p in (pair.own, pair.other))
             return curves.summarise(at, own - other, level, band, bounds=(-1, 1))
 
-        return self._compare(compare, reference)
+        return self._compare(compare, reference, start)
 
     def restricted_mean_difference(
-        self, times: ArrayLike | None = None, *, level: float = 0.95, reference: object = None
+        self,
+        times: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        reference: object = None,
+        start: float | None = None,
     ) -> pd.DataFrame:
         """Estimate each group's restricted mean life minus the reference group's.
 
@@ -140,6 +149,8 @@ class GroupContrasts(SeparateFits):
                 was not under observation are left out. By default the last time at which both were observed.
             level: the probability of the credible interval, between 0 and 1.
             reference: the label of the group with which the others are compared. By default the first.
+            start: the time that units are known to have reached. By default, and at the earliest, the first
+                time at which both groups were observed.
 
         Returns:
             A table with a row for each time and each group other than the reference: `group`, the `start`
@@ -165,7 +176,7 @@ class GroupContrasts(SeparateFits):
             table.insert(0, "start", pair.start)
             return table
 
-        return self._compare(compare, reference)
+        return self._compare(compare, reference, start)
 
     def _reference(self, reference: object) -> str:
         return next(iter(self)) if reference is None else find_level(reference, list(self), self.by)
@@ -175,9 +186,11 @@ class GroupContrasts(SeparateFits):
         base = self[self._reference(reference)]
         return any(pair.start < pair.end for pair in (_Pair(x, base) for x in self.values() if x is not base))
 
-    def _compare(self, compare: Callable[[_Pair], pd.DataFrame], reference: object) -> pd.DataFrame:
-        base = self._reference(reference)
-        pairs = {label: _Pair(own, self[base]) for label, own in self.items() if label != base}
+    def _compare(
+        self, compare: Callable[[_Pair], pd.DataFrame], reference: object, start: float | None = None
+    ) -> pd.DataFrame:
+        base, since = self._reference(reference), float(curves.as_times([start or 0.0], "start")[0])
+        pairs = {label: _Pair(own, self[base], since) for label, own in self.items() if label != base}
         tables = {label: compare(pair) for label, pair in pairs.items() if pair.start < pair.end}
         tables = {label: table for label, table in tables.items() if len(table)}
         if not tables:

@@ -170,7 +170,8 @@ def _chance_finding(
     when = [f"by {words.time(a)}" if a == b else f"at all times {words.period(a, b)}" for _, a, b in runs]
     if not runs:
         text = f"the data do not clearly show that {subject} differs between {own} and {other}"
-        text += f"; at the widest, {figures}."
+        text += f"; at the widest, {figures}"
+        text += ", which may be chance, since many times were compared." if gap[1] * gap[2] > 0 else "."
     else:
         text = f"{subject} is {'' if firm else 'probably '}{runs[0][0]} in {own} than in {other} {when[0]}"
         text += f", but {runs[1][0]} {when[1]}, so the curves cross" if runs[1:] else ""

@@ -40,13 +40,16 @@ def dressed(chart: Titled, title: str | None) -> go.Figure:
 def group_chart(groups: "Groups", kind: str, words: Vocabulary, band: Band, reference: str) -> Titled:
     asked: dict[str, Any] = {"level": words.level, "band": band}
     notes = [f"With {band_name(words.level, band)}s."]
+    if (start := groups._start) and not kind.startswith("hazard"):
+        notes.append(f"Given survival to {words.time(start)}.")
     if kind not in CURVES:
+        asked |= {"start": start} if kind == "survival_difference" else {}
         figure = contrast_plot(
             getattr(groups, kind)(reference=reference, **asked), list(groups), unit=words.time_unit
         )
         what = "Hazard ratio" if kind == "hazard_ratio" else "Difference in survival"
         return figure, f"{what} against {quoted(reference)}", notes
-    start, tables, estimates = groups._start, {}, {}
+    tables, estimates = {}, {}
     for label, own in groups.items():
         first = own.start if start is None else start
         since = {} if kind == "hazard" else {"start": first}
@@ -67,8 +70,6 @@ def group_chart(groups: "Groups", kind: str, words: Vocabulary, band: Band, refe
     what = {"survival": f"Share of {words.unit} without", "hazard": "Risk of"}.get(
         kind, "Cumulative hazard of"
     )
-    if start and kind != "hazard":
-        notes.append(f"Given survival to {words.time(start)}.")
     return add_risk_table(figure, groups.at_risk()), f"{what} {words.event}, by {groups.by}", notes
 
 

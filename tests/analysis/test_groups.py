@@ -72,6 +72,16 @@ def test_the_overview_the_numbers_at_risk_and_predictions_are_each_groups_own():
 
 
 @pytest.mark.slow
+def test_with_late_entry_the_charts_and_their_difference_share_one_start():
+    groups = sp.fit_groups(sp.example("channing_house", covariates=True), by="sex", draws=50)
+    start = groups.overview()["start"][0]
+    assert start > max(own.start for own in groups.values())
+    gap = next(x for x in groups.plot("survival_difference").data if x.name == "male" and x.line.width)
+    women, men = (own.survival(gap.x, start=start)["mean"] for own in groups.values())
+    np.testing.assert_allclose(gap.y, men - women, atol=1e-12)
+
+
+@pytest.mark.slow
 def test_crossing_curves_are_found_where_they_are():
     """The cumulative hazards are equal at time 1.6."""
     data = two_groups(stepped([0.4, 0.1], 3000, 1), stepped([0.1, 0.6], 3000, 2))
