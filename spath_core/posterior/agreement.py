@@ -16,7 +16,7 @@ from spath_core.models.curves import HazardCurves
 _PERIOD_Z = 3.6  # several hundred overlapping periods are tried
 _MIN_RATIO = 1.15  # between the events seen and expected in a period
 _MIN_EVENTS = 5  # by which they differ
-_MIN_EVENTS_A_ROOT = 0.25  # the same, over the root of all events: a handful among very many do not matter
+_MIN_EVENTS_A_ROOT = 0.5  # the same, over the root of all events: a handful among very many do not matter
 _SURVIVAL_Z = 3.0
 _MIN_SURVIVAL_GAP = 0.01
 _MIN_AT_RISK = 5  # with fewer, Kaplan-Meier is too rough to compare with

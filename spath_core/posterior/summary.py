@@ -19,8 +19,6 @@ _ON_THE_HAZARD = ("peak", "trend", "shape")
 _REASONS = {
     "disagrees-with-survival": "the fit misses the data at some times",
     "misses-a-period": "the fit misses the data at some times",
-    "shape-contradicted": "the data contradict the assumed shape",
-    "turning-point-contradicted": "the data contradict the assumed turning point",
     "prior-conflict": "the prior overrules the data",
     "few-events": "there are few events",
     "not-converged": "the Monte Carlo draws are not good enough",
