@@ -38,9 +38,9 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         )
 
 fit = space.fit
-if runs_on and fit is not None and not space.changes_since_fit():
-    run_on(fit)
 running = fit is not None and fit.running
+if runs_on and fit is not None and not running and not space.changes_since_fit():
+    running = run_on(fit)
 resumable = fit is not None and fit.can_continue and set(space.changes_since_fit()) <= {"draws"}
 with st.container(horizontal=True, vertical_alignment="center"):
     start = st.button("Start", type="primary", icon=":material/play_arrow:", disabled=running)

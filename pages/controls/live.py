@@ -114,9 +114,9 @@ def show_run(*, running: bool, remark: str) -> None:
             view.refresh()
         except (sp.DataError, sp.ModelError):
             st.rerun()  # the page as a whole shows the error
+        _draw(view, dataset, remark)  # before any rerun, which would otherwise remove the charts
         if (running, playing) != (fit.running, view.playing):
             st.rerun()
-        _draw(view, dataset, remark)
 
     refresh()
 

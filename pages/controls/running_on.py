@@ -9,12 +9,14 @@ _MAX_SECONDS = 60
 LIMIT = f"{MAX_DRAWS_A_CHAIN:,} draws a chain or about a minute"
 
 
-def run_on(fit: Fit) -> None:
-    """Double the draws of a fit that has ended without converging, unless that would pass the `LIMIT`."""
+def run_on(fit: Fit) -> bool:
+    """Double the draws of a fit that ended without converging, within the `LIMIT`. Returns whether it did."""
     if fit.run is not None and _ended_unconverged(fit):
         more = min(2 * fit.draws, MAX_DRAWS_A_CHAIN, MAX_DRAWS // fit.settings.chains)
         if more > fit.draws and fit.run.seconds < _MAX_SECONDS:
             fit.sample(more)
+            return True
+    return False
 
 
 def explain_running_on(fit: Fit | None) -> str:

@@ -43,8 +43,8 @@ def test_an_uploaded_file_becomes_a_decreasing_hazard_with_bands(server, open_ta
 
 
 def test_a_live_chart_keeps_its_element_and_its_zoom(server, open_tab):
-    tab = open_tab(server, "prior").click("Decreasing").click("Run the sampler")
-    plot = tab.choose("Method", "AP").click("Slow motion").click("Start").plot("live-hazard")
+    tab = open_tab(server, "prior").click("Decreasing").click("Run the sampler").choose("Method", "AP")
+    plot = tab.sees("Back to Automatic").click("Start").sees("4 chains of 2,000 draws").plot("live-hazard")
     element, box = plot.element_handle(), plot.bounding_box()
     whole = element.evaluate("plot => plot.layout.xaxis.range")
     tab.page.mouse.move(box["x"] + 150, box["y"] + 80)
@@ -55,8 +55,9 @@ def test_a_live_chart_keeps_its_element_and_its_zoom(server, open_tab):
     zoomed = element.evaluate(
         "plot => (window.before = String(plot._fullData[0].y), plot.layout.xaxis.range)"
     )
+    tab.click("Continue")
     tab.page.wait_for_function("plot => String(plot._fullData[0].y) !== window.before", arg=element)
-    tab.click("Stop").sees("Effective draws")
+    tab.sees("4 chains of 4,000 draws").sees("Effective draws")
     assert element.evaluate("plot => [plot.isConnected, plot.layout.xaxis.range]") == [True, zoomed]
     assert zoomed != whole
     tab.click("Reset zoom")
