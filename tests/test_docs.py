@@ -8,6 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import spath_core as sp
+from docs import write_api
 from spath_core import cli
 
 ROOT = Path(__file__).parents[1]
@@ -50,9 +51,9 @@ def test_every_link_leads_to_a_file_and_a_heading():
             path = PAGES[name].parent / target
             assert path.exists(), f"{name}: {target}"
             if anchor:
-                assert f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower(), (
-                    f"{name}: {anchor}"
-                )
+                assert f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower().replace(
+                    "'", ""
+                ), f"{name}: {anchor}"
     assert all(f"(docs/{name})" in TEXTS["README.md"] for name in PAGES if name != "README.md")
 
 
@@ -67,3 +68,7 @@ def test_the_papers_table_names_real_code_and_tests():
 def test_the_reference_has_every_public_name():
     names = [*sp.__all__, *(name for name in dir(sp.Posterior) if not name.startswith("_"))]
     assert [name for name in names if not re.search(rf"`{name}\b", TEXTS["reference.md"])] == []
+
+
+def test_the_page_of_every_call_is_what_the_docstrings_say():
+    assert TEXTS["api.md"] == write_api.text(), "Run `make docs`."
