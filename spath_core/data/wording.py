@@ -52,7 +52,9 @@ def percent(probability: float) -> str:
 
 def time_in_words(time: float, unit: str | None) -> str:
     """A time with three digits, and its unit if there is one: "12.5 days", "time 12.5"."""
-    return f"{rounded(time)} {unit}" if unit else f"time {rounded(time)}"
+    if not unit:
+        return f"time {rounded(time)}"
+    return f"{rounded(time)} {unit.removesuffix('s') if rounded(time) == '1' and len(unit) > 3 else unit}"
 
 
 @dataclass(frozen=True, eq=False)
