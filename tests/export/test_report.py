@@ -61,7 +61,8 @@ def test_it_describes_the_population_and_credits_the_paper_only_for_its_part():
     assert "A curve for each level" in body and "Dropped 1 row" in methods and '"x"' in methods
     assert "Ho" not in methods
     assert re.search(
-        r"Man-Wai Ho[^;]*\(weight", methods_paragraph(sp.fit(post.data.without_covariates(), **FEW), 0.95)
+        r"Man-Wai Ho[^;]*; .*Their weights were",
+        methods_paragraph(sp.fit(post.data.without_covariates(), **FEW), 0.95),
     )
 
 

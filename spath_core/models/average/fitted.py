@@ -80,12 +80,13 @@ class FittedAverage(FittedModel):
 
     def describe(self, settings: Settings) -> list[str]:
         if len(self.weights) > 1:
-            parts = [f"{_DESCRIPTIONS[name]} (weight {percent(p)})" for name, p in self.weights.items()]
+            parts = [_DESCRIPTIONS[name] for name in self.weights]
             odds = " : ".join(f"{PRIOR_ODDS[name]:g}" for name in self.weights)
             sentences = [
                 f"The estimate is a Bayesian average of {len(parts)} models, weighted by their marginal "
                 f"likelihoods from prior odds of {odds}.",
                 f"They were: {'; '.join(parts)}.",
+                f"Their weights were {joined(map(percent, self.weights.values()))}.",
             ]
         else:
             sentences = [f"The model was {_DESCRIPTIONS['smooth']}, whose roughness was averaged over."]

@@ -94,7 +94,7 @@ class Gamma(GeneralizedGamma):
 
     family: ClassVar[str] = "gamma"
     label: ClassVar[str] = "Gamma"
-    summary: ClassVar[str] = "The hazard moves in a few clear steps. The paper's choice, and the default."
+    summary: ClassVar[str] = "The hazard moves in a few clear steps. It is the paper's choice."
 
     alpha: float = field(default=0.0, init=False)
 
