@@ -184,7 +184,8 @@ def bound_pairs(names: tuple[str, ...]) -> list[tuple[str, str]]:
             if low in words and wanted in by_words and (low != "1" or words == ("time", "1")):
                 pairs.append((name, by_words[wanted]))
     last = [x for x in names if "last" in words_of(x) and has_word(x, _VISITS[0])]
-    first = [x for x in names if "first" in words_of(x) and has_word(x, _VISITS[1])]
+    shared = {"first", *(word for x in last for word in words_of(x))}  # such as the unit of time
+    first = [x for x in names if x not in last and has_word(x, _VISITS[1]) and shared & set(words_of(x))]
     return pairs + list(
         zip(last, first or [x for x in names if words_of(x)[-2:] == ["end", "time"]], strict=False)
     )

@@ -8,6 +8,7 @@ import pytest
 
 import spath_core as sp
 from spath_core.data.reading import propose_columns, read_columns, read_table
+from spath_core.paths import ASSETS
 
 FILES = Path(__file__).parents[1] / "designs"
 BOUNDS = {"lower": "lower", "upper": "upper"}
@@ -325,3 +326,14 @@ def test_a_covariate_that_is_constant_within_strata_is_refused_by_name():
     )
     data = read("constant_within_strata", **keywords, covariates=["dose"])
     assert (data.strata.name, data.for_stratum("c").time.max()) == ("site", 9)
+
+
+def with_remarks(name):
+    head, *rows = (ASSETS / "examples" / f"{name}.csv").read_text("utf-8").splitlines()
+    return "\n".join([f"{head},Remarks", *(f"{row},checked" for row in rows)]).encode()
+
+
+def test_uploaded_examples_of_intervals_are_not_taken_for_exact_times():
+    assert proposed(with_remarks("breast_cosmesis")).describe() == sp.example("breast_cosmesis").describe()
+    with pytest.raises(sp.DataError, match=r"counts 94 events.*\(units\)"):
+        proposed(with_remarks("turbine_part_cracks"))

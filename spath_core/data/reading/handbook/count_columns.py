@@ -218,6 +218,9 @@ def likely_kind(table: Table, columns: Columns) -> str | None:
     )
     if at_risk is None:
         rest = set(table.names) - {*columns.used, *columns.covariates}
+        rest = {
+            x for x in rest if table.sample(x).nunique() > 1
+        }  # a remark on every row tells no units apart
         in_order = all((np.diff(x.rows) > 0).all() for x in groups)
         if could_be_status or not in_order or not all(map(names.is_estimate_name, rest)):
             return None
