@@ -8,6 +8,10 @@ const CONFIG = {
   doubleClick: "reset",
 };
 
+// A saved picture is a 16:9 slide of this many points. Its font is one that any viewer has, so that the room
+// which Plotly measures for the legend is the room that it takes.
+const SLIDE = { width: 960, height: 540, zoom: 1.25, title: 24, note: 15, font: "Arial, Helvetica, sans-serif" };
+
 function loadPlotly(address) {
   window.spathPlotly ??= new Promise((resolve, reject) => {
     const script = Object.assign(document.createElement("script"), { src: address });
@@ -23,6 +27,52 @@ function loadPlotly(address) {
 
 function add(parent, tag, properties) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+// Plotly reads HTML and TeX in a title.
+function asText(words) {
+  return words.replace(/[&<>$%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+}
+
+function wrap(words, font, width) {
+  const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font });
+  const lines = [];
+  for (const word of words.split(/\s+/).filter(Boolean)) {
+    if (lines.length && ruler.measureText(`${lines.at(-1)} ${word}`).width <= width) {
+      lines[lines.length - 1] += ` ${word}`;
+    } else lines.push(word);
+  }
+  return lines;
+}
+
+// The figure with larger type, its title above it, and its legend beneath, where it has room to wrap.
+function asSlide(figure, title, subtitle) {
+  const enlarge = (key, value) =>
+    /font$/.test(key) && value?.size ? { ...value, size: Math.round(value.size * SLIDE.zoom) } : value;
+  const { data, layout } = JSON.parse(JSON.stringify(figure), enlarge);
+  const lines = wrap(title, `bold ${SLIDE.title}px ${SLIDE.font}`, SLIDE.width - 48);
+  const notes = wrap(subtitle, `${SLIDE.note}px ${SLIDE.font}`, SLIDE.width - 48);
+  const top = (notes.length ? 52 : 34) + 1.3 * (SLIDE.title * lines.length + SLIDE.note * notes.length);
+  layout.font.family = SLIDE.font;
+  layout.title = {
+    text: lines.map(asText).join("<br>"),
+    font: { size: SLIDE.title, weight: 700 },
+    subtitle: { text: notes.map(asText).join("<br>"), font: { size: SLIDE.note } },
+    ...{ xref: "container", x: 24 / SLIDE.width, xanchor: "left" },
+    ...{ yref: "container", y: 1, yanchor: "top", pad: { t: lines.length > 1 ? 36 : 20 } },
+  };
+  layout.legend = {
+    ...layout.legend,
+    ...{ orientation: "h", xref: "container", x: 24 / SLIDE.width, xanchor: "left" },
+    ...{ yref: "container", y: 0.015, yanchor: "bottom", maxheight: 0.9 },
+  };
+  const names = data.filter((trace) => trace.showlegend !== false).map((trace) => trace.name ?? "");
+  const longest = Math.max(0, ...names.map((name) => name.length));
+  const legendRows = Math.ceil(names.length / Math.max(Math.floor(85 / (longest + 7)), 1));
+  layout.margin = { ...layout.margin, l: 110, r: 36, t: top, b: 24 };
+  layout.width = Math.max(SLIDE.width, 100 + 10 * longest);
+  layout.height = Math.max(SLIDE.height, Math.round(top + layout.height + 28 * (legendRows - 1)));
+  return { data, layout };
 }
 
 class Chart {
@@ -150,7 +200,14 @@ class Chart {
   }
 
   async savePicture(format) {
-    this.save(await this.plotly.toImage(this.plot, { format, scale: format === "png" ? 3 : 1 }), format);
+    const figure = this.styledFigure(this.theme());
+    figure.data.forEach((trace, index) => {
+      if (this.plot.data[index]?.visible === "legendonly") trace.visible = false;
+    });
+    const slide = asSlide(figure, this.data.title, this.data.subtitle);
+    const { width, height } = slide.layout;
+    const options = { format, width, height, scale: format === "png" ? 2 : 1 };
+    this.save(await this.plotly.toImage({ ...slide, config: CONFIG }, options), format);
   }
 
   remove() {

@@ -4,6 +4,7 @@ import streamlit as st
 
 import spath_core as sp
 from pages.shell.chart import chart
+from pages.shell.comparing import choose_groups, keep_strata
 from pages.shell.navigation import go_to, link_to, open_page
 from pages.shell.text import plain, show_error, show_notes, show_warnings
 from pages.shell.widgets import KEPT, show_grid
@@ -33,6 +34,7 @@ with controls:
     try:
         dataset = SOURCES[source]()
         if dataset is not None:
+            dataset = keep_strata(dataset)
             data = dataset.data
             space.remember("terms", data.fingerprint, lambda: design_of(data).terms)  # refuses bad covariates
     except (sp.DataError, sp.ModelError) as error:
@@ -53,6 +55,7 @@ with view:
             if st.button("Fit now", type="primary", icon=":material/play_arrow:"):
                 space.start_fit()
                 go_to("results")
+        choose_groups(dataset, "data-compare-by", width=250)
         show_warnings(with_severity(data.notes, "warning"))
         # The form for a table already shows how the events were coded.
         notes = with_severity(data.notes, "info")

@@ -1,4 +1,4 @@
-"""The Results page: the verdict on the shape, then a tab for each kind of answer."""
+"""The Results page: the findings beside the chart, and a tab for each further kind of answer."""
 
 import streamlit as st
 
@@ -9,12 +9,12 @@ from pages.shell.waiting import wait_for
 from pages.shell.widgets import require_dataset
 from pages.shell.workspace import workspace
 from pages.tabs import TABS
-from pages.tabs.result import Result
-from pages.tabs.verdict import show_verdict
+from pages.tabs.findings import fold_warnings
+from pages.tabs.heading import choose_view, result_for
 
-open_page("Results")
+heading = open_page("Results")
 space = workspace()
-fit = space.fit
+fit, dataset = space.fit, space.fitted
 
 if fit is not None and fit.job is not None and not wait_for(fit.job):
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -22,15 +22,12 @@ if fit is not None and fit.job is not None and not wait_for(fit.job):
         link_to("sampler", "Watch the sampler")
     st.stop()
 
-if fit is None or fit.posterior is None or space.fitted is None:
+if fit is None or dataset is None or (fit.posterior is None and fit.reopened is None):
     dataset = require_dataset()
     if fit is not None and fit.error and not space.changes_since_fit():
         show_error(fit.error)
     else:
-        st.info(
-            "Nothing has been fitted yet.",
-            icon=":material/monitoring:",
-        )
+        st.info("Nothing has been fitted yet.", icon=":material/monitoring:")
     st.caption(describe_model(dataset, space.settings))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Fit now", type="primary", icon=":material/play_arrow:", on_click=space.start_fit)
@@ -38,20 +35,24 @@ if fit is None or fit.posterior is None or space.fitted is None:
         link_to("sampler", "Choose a sampler")
     st.stop()
 
-with st.container():
+with heading:
+    by, asked = choose_view(fit, dataset)
+
+with st.container(key="results-status"):
     if fit.error:
         show_error(fit.error)
     if space.changes_since_fit():
         with st.container(horizontal=True, vertical_alignment="center"):
             warn_if_stale()
             st.button("Fit again", type="primary", on_click=space.start_fit, disabled=space.dataset is None)
+    result, ready = result_for(fit, dataset, by, asked)
 
-level = show_verdict(fit.posterior, space.fitted)
-result = Result(fit.posterior, space.fitted, level, fit.remember)
-
+# The tabs stay while groups or causes are being fitted, so that the open one is not forgotten.
 shown = [tab for tab in TABS if tab.applies(result)]
 places = st.tabs([tab.title for tab in shown], key="tab", bind="query-params")
 for tab, place in zip(shown, places, strict=True):
-    if place.open:
+    if place.open and ready:
         with place:
+            if not tab.has_warnings:
+                fold_warnings(result)
             tab.show(result)

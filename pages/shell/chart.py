@@ -21,6 +21,7 @@ def chart(
     name: str,
     *,
     title: str = "",
+    subtitle: str = "",
     numbers: pd.DataFrame | None = None,
     view: object = None,
     live: bool = False,
@@ -30,6 +31,7 @@ def chart(
     Args:
         name: unique on the page, and the stem of the saved files.
         title: shown above the chart, as plain text.
+        subtitle: plain text that only a saved picture has, beneath its title. The page says it in a caption.
         numbers: the table that CSV saves. Left out, it is read from the figure.
         view: zoom is kept until this, or an axis's title or type, changes.
         live: the figure is about to be replaced, so no CSV is prepared.
@@ -42,6 +44,7 @@ def chart(
             "figure": json.loads(figure.to_json()),
             "name": name,
             "title": title,
+            "subtitle": subtitle,
             "view": repr(view),
             "csv": table,
             "ink": INK,

@@ -1,11 +1,15 @@
 """A fit as the app holds it: the run, the job that drives it, and the posterior so far."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import spath_core as sp
 from pages.shell.cache import Cache
 from pages.shell.compiling import preview_until_compiled
 from pages.shell.jobs import Job
+from spath_core.posterior.cause_specific import CauseSpecific
+from spath_core.work import Stopped
 
 SLOW_MOTION_STEPS = 40
 SLOW_MOTION_PAUSE = 0.4
@@ -16,19 +20,24 @@ class Fit:
 
     Attributes:
         posterior: the draws up to the last stop, or None before the first.
+        reopened: groups or causes from a saved file, which holds no fit of them all together.
         remember: a `Cache` of results computed from `posterior`. It is emptied when that changes.
         target: the number of draws per chain that the latest job was asked for.
         last_view: the live view's latest frame, which it shows until the next is ready.
     """
 
     def __init__(
-        self, data: sp.LifetimeData, settings: sp.Settings, posterior: sp.Posterior | None = None
+        self,
+        data: sp.LifetimeData,
+        settings: sp.Settings,
+        saved: sp.Posterior | sp.Groups | sp.Causes | None = None,
     ) -> None:
         self.data = data
         self.settings = settings
-        self.posterior = posterior
+        self.posterior = saved if isinstance(saved, sp.Posterior) else None
+        self.reopened = None if isinstance(saved, sp.Posterior) else saved
         self.remember = Cache()
-        self.run = sp.Run(data, settings) if posterior is None else None
+        self.run = sp.Run(data, settings) if self.posterior is None else None
         self.job: Job[None] | None = None
         self.target = 0
         self.last_view: Any = None
@@ -75,3 +84,17 @@ class Fit:
         if run.draws > self.draws:
             posterior = run.posterior()
             self.remember, self.posterior = Cache(), posterior
+
+
+def refit(
+    posterior: sp.Posterior, settings: sp.Settings, job: Job[Any], progress: Callable[[sp.Progress], None]
+) -> sp.Posterior:
+    """Fit the data of `posterior` under other settings, as part of `job`. Stopping the job ends it."""
+    data = posterior.data
+    if isinstance(posterior, CauseSpecific):  # rounded times were spread with all the causes in view
+        data, settings = posterior._as_fitted, replace(settings, resolution=0)
+    run = sp.Run(data, settings)
+    run.sample(stop=job.stop, progress=progress)
+    if job.stop.is_set() or (fit := run.posterior()) is None:
+        raise Stopped
+    return fit

@@ -1,6 +1,7 @@
 """The table of pages, and the frame around each of them."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import spath_core as sp
 from pages.shell.sessions import keep_work
@@ -41,8 +42,8 @@ def run_shell() -> None:
         show_error(error)
 
 
-def open_page(title: str, lead: str = "") -> None:
-    """Every page script starts with this. It shows the title, and a line of Markdown beside it.
+def open_page(title: str, lead: str = "") -> DeltaGenerator:
+    """Every page script starts with this. It shows the title and a line of Markdown, and returns their row.
 
     On a fresh server, Streamlit runs a page that is opened by its URL without app.py. Then this
     starts the shell, which runs the page again.
@@ -50,9 +51,11 @@ def open_page(title: str, lead: str = "") -> None:
     if not st.session_state.pop(_IN_SHELL, False):
         run_shell()
         st.stop()
-    with st.container(horizontal=True, vertical_alignment="bottom", key="heading"):
-        st.title(title, anchor=False, width="content")
-        st.caption(lead, width="content")
+    row = st.container(horizontal=True, vertical_alignment="bottom", key="heading")
+    row.title(title, anchor=False, width="content")
+    if lead:
+        row.caption(lead, width="content")
+    return row
 
 
 def go_to(name: str) -> None:

@@ -24,10 +24,10 @@ def describe_model(dataset: Dataset, settings: sp.Settings) -> str:
     shape = open_shape if settings.shape == "auto" else SHAPES[settings.shape].label
     if settings.turning_point is not None:
         shape += f", turning at {settings.turning_point:g}"
-    prior = settings.prior or sp.Gamma()
     if is_automatic(settings):
         model = "Automatic prior"
     else:
+        prior = settings.prior or sp.Gamma()  # a named method or shape selects the paper's model
         model = repr(prior) if prior.given() else f"{prior.label} prior from the data"
     return plain(" · ".join([f"{dataset.name}: {dataset.data.describe()}", shape, model]))
 

@@ -1,9 +1,12 @@
 """Sentences on the screen. Streamlit reads Markdown in most of them, so a user's words are escaped."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import streamlit as st
+
+from spath_core.errors import DataError, ModelError
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # After it has read the escapes, Streamlit still makes links, icons, emoji and arrows out of these.
@@ -20,6 +23,15 @@ def plain(text: object) -> str:
 def show_error(message: object) -> None:
     """Show an error message as plain text."""
     st.error(plain(message), icon=":material/error:")
+
+
+@contextmanager
+def errors_shown() -> Iterator[None]:
+    """Show the library's refusal in place of what was being drawn, and go on with the page."""
+    try:
+        yield
+    except (DataError, ModelError) as error:
+        show_error(error)
 
 
 def show_warnings(sentences: Iterable[str]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -12,8 +12,32 @@ from pages.shell.fitting import Fit
 from pages.shell.jobs import Job
 from spath_core.data.examples import DEFAULT_EXAMPLE, EXAMPLES
 from spath_core.data.hazards import Hazard
+from spath_core.data.reading import Columns, Table, read_table
 from spath_core.export.recipe import Origin
 from spath_core.models.settings import MAX_DRAWS
+
+_EXAMPLE_WORDS: dict[str | None, tuple[str, str]] = {
+    "stanford_heart_transplant": ("patients", "death"),
+    "aarset_devices": ("devices", "failure"),
+    "air_conditioners": ("air conditioners", "breakdown"),
+    "channing_house": ("residents", "death"),
+    "german_breast_cancer": ("patients", "recurrence or death"),
+    "glass_capacitors": ("capacitors", "failure"),
+    "strikes": ("strikes", "settlement"),
+    "veterans_lung_cancer": ("patients", "death"),
+    "breast_cosmesis": ("patients", "retraction"),
+    "mgus_progression": ("patients", ""),
+    "heart_waiting_list": ("patients", "death"),
+    "veterans_by_cell_type": ("patients", "death"),
+    "turbine_part_cracks": ("parts", "cracking"),
+}
+
+
+class Source(NamedTuple):
+    """A table, and the meaning that was given to its columns."""
+
+    table: Table
+    columns: Columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,17 +46,34 @@ class Dataset:
 
     Attributes:
         reading: the sentences that said how the file's columns were read.
+        source: the table that they were read from, whose other columns can make groups or name the units.
     """
 
     data: sp.LifetimeData
     name: str
     origin: Origin = field(default_factory=Origin)
     reading: tuple[str, ...] = ()
+    source: Source | None = None
 
     @property
     def truth(self) -> Hazard | None:
         """The hazard that they were simulated from, if they were."""
         return self.origin.truth
+
+
+@dataclass
+class View:
+    """How the user wants one data set shown. A change here does not put the fit out of date.
+
+    Attributes:
+        compare_by: the column whose groups are compared.
+        reference: the group with which the others are compared.
+        words: the user's words, under the keywords `unit`, `event` and `time_unit`.
+    """
+
+    compare_by: str | None = None
+    reference: str | None = None
+    words: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
@@ -44,6 +85,8 @@ class Workspace:
         fit: the latest fit, which may be older than the data and the settings.
         fitted: the data set that `fit` was made from.
         jobs: other background jobs by name, each with its inputs. They stop when the tab closes.
+        views: each data set's `View`, by its name.
+        strata: the fingerprint of some data, and the covariate that Results has made their strata.
     """
 
     dataset: Dataset | None
@@ -52,6 +95,13 @@ class Workspace:
     fitted: Dataset | None = None
     jobs: dict[str, tuple[Hashable, Job[Any]]] = field(default_factory=dict)
     remember: Cache = field(default_factory=Cache)
+    views: dict[str, View] = field(default_factory=dict)
+    strata: tuple[str, str] | None = None
+
+    def view(self, dataset: Dataset) -> View:
+        """The view of `dataset`. An example starts with words that suit it."""
+        words = dict(zip(("unit", "event"), _EXAMPLE_WORDS.get(dataset.origin.example, ()), strict=False))
+        return self.views.setdefault(dataset.name, View(words=words))
 
     @property
     def is_blank(self) -> bool:
@@ -80,8 +130,8 @@ class Workspace:
     def adopt(self, posterior: sp.Posterior | sp.Groups | sp.Causes, name: str) -> Dataset:
         """Take a finished analysis as the data, the settings and the result."""
         self.dataset, self.settings = Dataset(posterior.data, name), posterior.settings
-        if isinstance(posterior, sp.Posterior):
-            self._set_fit(Fit(posterior.data, posterior.settings, posterior))
+        self._set_fit(Fit(posterior.data, posterior.settings, posterior))
+        self.view(self.dataset).compare_by = posterior.by if isinstance(posterior, sp.Groups) else None
         return self.dataset
 
     def changes_since_fit(self) -> list[str]:
@@ -115,6 +165,6 @@ def workspace() -> Workspace:
 
 def example_dataset(name: str, covariates: Sequence[str] = ()) -> Dataset:
     keywords: dict[str, Any] = {"covariates": list(covariates)} if covariates else {}
-    return Dataset(
-        sp.example(name, **keywords), EXAMPLES[name].title, Origin(example=name, keywords=keywords)
-    )
+    example, origin = EXAMPLES[name], Origin(example=name, keywords=keywords)
+    source = Source(read_table(example.path), replace(example.columns, covariates=tuple(covariates)))
+    return Dataset(sp.example(name, **keywords), example.title, origin, source=source)

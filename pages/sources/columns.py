@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.shell.text import plain
 from pages.shell.widgets import KEPT, show_grid, showing
-from pages.shell.workspace import Dataset, workspace
+from pages.shell.workspace import Dataset, Source, workspace
 from pages.sources.controls import Controls
 from pages.sources.covariates import COVARIATES_HELP, STRATA_HELP, choose_references
 from pages.sources.designs import DESIGNS
@@ -63,7 +63,8 @@ def read_chosen_columns(
 
     def read() -> Dataset:
         keywords = columns.keywords() | {k: v for k, v in (options or {}).items() if v is not None}
-        return Dataset(read_columns(table, columns), name, Origin(file=file, keywords=keywords), sentences)
+        origin = Origin(file=file, keywords=keywords)
+        return Dataset(read_columns(table, columns), name, origin, sentences, Source(table, columns))
 
     try:
         with st.spinner("Reading the columns"):

@@ -11,7 +11,7 @@ from pages.shell.workspace import Dataset, workspace
 from spath_core.data.covariates import is_categorical
 from spath_core.data.limits import MAX_LEVELS
 
-COVARIATES_HELP = define("covariate", "Choose a column here to compare its groups, too.")
+COVARIATES_HELP = define("covariate")
 STRATA_HELP = "Groups that each have a baseline hazard of their own, while the covariates act alike in all."
 
 

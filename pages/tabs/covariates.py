@@ -7,34 +7,51 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+import spath_core as sp
 from pages.shell.chart import chart
-from pages.shell.text import plain
-from pages.shell.widgets import choose_curve, edit_grid, show_table
-from pages.tabs.result import Result
+from pages.shell.text import plain, show_warnings
+from pages.shell.widgets import choose_curve, choose_one, edit_grid, show_table
+from pages.tabs.findings import offer_strata
+from pages.tabs.result import OneFit, Result, choose_fit
 from spath_core.data.covariates import is_categorical
 from spath_core.data.wording import joined, quoted
 from spath_core.plots.coefficients import forest_plot, hazard_ratios, per_round_step
-from spath_core.plots.curves import band_name, overlay_plot, percent
+from spath_core.plots.curves import CURVES, Curve, band_name, overlay_plot, percent
 from spath_core.plots.theme import SERIES
 
 _MAX_PROFILES = len(SERIES)
+_INCIDENCE = Curve("incidence", "Cumulative incidence")
+
+
+def applies(result: Result) -> bool:
+    """Groups are fitted without covariates, so while they are compared the ratios are the pooled fit's."""
+    fit = result.pooled if isinstance(result.analysis, sp.Groups) else result.analysis
+    return fit is not None and fit.data.covariates is not None
 
 
 def show(result: Result) -> None:
-    covariates = result.posterior.data.covariates
-    if covariates is not None:
-        _show_ratios(result, covariates)
-        _show_profiles(result, covariates)
+    if isinstance(result.analysis, sp.Groups):
+        fit = result.narrowed(None)
+        st.caption(plain(f"These come from one model for all {result.units}, not from the groups' own fits."))
+        show_warnings(fit.worded.warnings)
+        offer_strata(fit)
+    else:
+        fit = choose_fit(result, "covariates")
+    covariates = fit.posterior.data.covariates
+    assert covariates is not None
+    _show_ratios(fit, covariates)
+    _show_profiles(fit, covariates, result.analysis if isinstance(result.analysis, sp.Causes) else None)
 
 
-def _show_ratios(result: Result, covariates: pd.DataFrame) -> None:
+def _show_ratios(result: OneFit, covariates: pd.DataFrame) -> None:
     level = percent(result.level)
     table = result.remember("coefficients", level, lambda: result.posterior.coefficients(level=result.level))
     ratios = hazard_ratios(table)
     picture, numbers = st.columns(2, gap="large")
     with picture:
         shown = result.remember("steps", level, lambda: per_round_step(table, covariates))
-        title = f"Hazard ratios with {level} intervals"
+        event = f" for {result.asked.event}" if result.asked.event else ""
+        title = f"Hazard ratios{event}, with {level} intervals"
         both = ratios.join(hazard_ratios(shown).add_prefix("plotted_"))
         chart(forest_plot(shown), "hazard-ratios", title=title, numbers=both)
     with numbers:
@@ -55,30 +72,45 @@ def _show_ratios(result: Result, covariates: pd.DataFrame) -> None:
         st.caption(plain(caption))
 
 
-def _show_profiles(result: Result, covariates: pd.DataFrame) -> None:
+def _show_profiles(result: OneFit, covariates: pd.DataFrame, causes: sp.Causes | None) -> None:
+    """With `causes`, the chance of the event is its cumulative incidence, and survival is not offered."""
     st.subheader("Curves for a profile", anchor=False)
     view, controls = st.columns(2, gap="large")
     with controls:
-        curve = choose_curve("profile-curve", ("survival", "hazard", "cumulative_hazard"))
+        if causes is None:
+            curve = choose_curve("profile-curve", ("survival", "hazard", "cumulative_hazard"))
+        else:
+            options = {"incidence": _INCIDENCE, "hazard": CURVES["hazard"]}
+            chosen = choose_one(
+                "Curve", "cause-curve", list(options), "incidence", lambda x: options[x].label
+            )
+            curve = options[chosen]
         profiles = _edit_profiles(result, covariates)
         st.caption(f"Each row is one kind of unit, up to {_MAX_PROFILES}. An empty cell stands for the mean.")
     tables = {}
     for profile in profiles[:_MAX_PROFILES] or [{}]:
         values = [f"{name} = {v if isinstance(v, str) else format(v, '.10g')}" for name, v in profile.items()]
-        compute = partial(getattr(result.posterior, curve.name), level=result.level, profile=profile)
+        compute = partial(_curve, result, causes, curve, profile)
         inputs = (curve, result.level, *profile.items())
         table = result.remember("profile", inputs, compute, keep=3 * _MAX_PROFILES)
         tables[", ".join(values) or "All at their means"] = table
     with view:
-        title = f"{curve.label}, each with its {band_name(result.level)}"
-        figure = overlay_plot(tables, curve, unit=result.unit)
+        title = f"{result.titled(curve.label)}, each with its {band_name(result.level)}"
+        figure = overlay_plot(tables, curve, unit=result.time_unit)
         chart(figure, "profiles", title=title, view=id(result.posterior))
 
 
-def _edit_profiles(result: Result, covariates: pd.DataFrame) -> list[dict[str, Any]]:
+def _curve(result: OneFit, causes: sp.Causes | None, curve: Curve, profile: dict[str, Any]) -> pd.DataFrame:
+    if causes is None or curve != _INCIDENCE:
+        return getattr(result.posterior, curve.name)(level=result.level, profile=profile)
+    table = causes.incidence(level=result.level, profile=profile)
+    return table[table["cause"] == result.label]
+
+
+def _edit_profiles(result: OneFit, covariates: pd.DataFrame) -> list[dict[str, Any]]:
     """An editable table of profiles. Its columns are numbered, since Streamlit reserves some names."""
     names = [str(name) for name in covariates]
-    key = f"profiles-{result.posterior.data.fingerprint}"
+    key = f"profiles-{result.dataset.data.fingerprint}"
     state = st.session_state
     if key not in state:  # the editor is appearing, and starts from where it was left
         last = state.get(f"{key}-last")

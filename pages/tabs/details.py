@@ -4,20 +4,23 @@ import streamlit as st
 
 from pages.shell.glossary import define
 from pages.shell.summaries import show_diagnostics
-from pages.shell.text import show_notes
-from pages.tabs.result import Result
-from spath_core.export.answers import assumptions, has_independent_draws
+from pages.shell.text import plain, show_notes
+from pages.tabs.result import Result, choose_fit
+from spath_core.export.answers import assumptions, describe_draws, has_independent_draws
 
 
 def show(result: Result) -> None:
-    posterior = result.posterior
     notes, diagnostics = st.columns(2, gap="large")
     with notes:
         st.markdown("**What was assumed**")
-        show_notes(assumptions(posterior))
+        show_notes(assumptions(result.analysis))
+    with diagnostics:
+        fit = choose_fit(result, "notes")
+        posterior = fit.posterior
+        st.markdown(f"**{plain(describe_draws(posterior))}**")
+        if not has_independent_draws(posterior):
+            show_diagnostics(fit.remember("diagnostics", None, posterior.diagnostics))
+        else:
+            st.caption("The draws are independent, so there are no chains that need to converge.")
         if posterior.log_evidence is not None:
             st.metric("Log evidence", f"{posterior.log_evidence:,.2f}", help=define("evidence"))
-    with diagnostics:
-        independent = has_independent_draws(posterior)
-        st.markdown("**The draws are independent**" if independent else "**How well the chains did**")
-        show_diagnostics(result.remember("diagnostics", None, posterior.diagnostics))

@@ -3,46 +3,67 @@
 import io
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
 import spath_core as sp
 from pages.shell.text import plain
 from pages.shell.widgets import download_button
-from pages.tabs.result import Result
-from spath_core.export.answers import SummaryOptions
+from pages.tabs.result import Result, choose_fit
+from spath_core.export.answers import SummaryOptions, for_readers
 from spath_core.export.methods import methods_paragraph
 from spath_core.export.recipe import SAVED, as_command, as_python
 from spath_core.export.report import write_report
 
 
 def show(result: Result) -> None:
-    posterior, origin, asked = result.posterior, result.dataset.origin, SummaryOptions(level=result.level)
+    analysis, origin, asked = result.analysis, result.dataset.origin, result.asked
+    each = "" if isinstance(analysis, sp.Posterior) else f" of every {analysis._noun}"
     files, code = st.columns(2, gap="large")
     with files:
         _offer(
             "Report",
             "report.html",
-            "Charts, tables and methods on one page, which opens offline.",
-            lambda file: write_report(posterior, file, result.dataset.name, asked, origin),
+            f"The findings, charts and tables{each} on one page, which opens offline.",
+            lambda file: write_report(result.worded, file, result.dataset.name, asked, origin),
         )
         _offer(
             "Analysis",
             SAVED,
-            "The data, the settings and the draws. Reopen it on the Data page.",
-            lambda file: sp.save(posterior, file),
+            f"The data, the settings and the draws{each}. Reopen it on the Data page.",
+            lambda file: sp.save(analysis, file),
         )
-        _offer("Draws", "draws.nc", "A netCDF file for ArviZ.", lambda file: sp.save_draws(posterior, file))
+        row = st.container()
+        fit = choose_fit(result, "export")
+        meaning = f"A netCDF file for ArviZ{', of the fit chosen below' if each else ''}."
+        with row:
+            _offer("Draws", "draws.nc", meaning, lambda file: sp.save_draws(fit.posterior, file))
         st.markdown("**Methods, to cite**")
-        st.caption(plain(methods_paragraph(posterior, result.level)))
+        st.caption(plain(methods_paragraph(analysis, result.level)))
     with code:
-        settings = replace(posterior.settings, draws=posterior.n_draws)
+        python, command = _recipes(result)
         st.markdown("**The same in Python**")
-        st.code(as_python(origin, settings), "python", wrap_lines=True)
+        st.code(python, "python", wrap_lines=True)
         st.markdown("**And on the command line**")
-        st.code(as_command(origin, settings), "bash", wrap_lines=True)
+        st.code(command, "bash", wrap_lines=True)
         if not origin.is_table:
             st.caption(f"{SAVED} is the file that the Analysis button saves.")
+
+
+def _recipes(result: Result) -> list[str]:
+    """The Python script and the command that repeat the analysis."""
+    analysis, settings = result.analysis, result.analysis.settings
+    chosen: dict[str, Any] = {} if result.level == SummaryOptions.level else {"level": result.level}
+    if isinstance(analysis, sp.Groups):
+        chosen["by"] = analysis.by
+    elif analysis.data.causes:
+        chosen["causes"] = isinstance(analysis, sp.Causes)
+    if profile := for_readers(analysis, result.asked).profile:
+        chosen["profile"] = profile
+    if isinstance(analysis, sp.Posterior):
+        settings = replace(settings, draws=analysis.n_draws)
+    return [write(result.dataset.origin, settings, **chosen) for write in (as_python, as_command)]
 
 
 def _offer(label: str, name: str, meaning: str, write: Callable[[io.BytesIO], None]) -> None:

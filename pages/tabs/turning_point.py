@@ -5,20 +5,33 @@ import streamlit as st
 
 from pages.shell.chart import chart
 from pages.shell.text import plain
-from pages.tabs.result import Result
+from pages.tabs.result import OneFit, Result, choose_fit
 from spath_core.data.wording import rounded
 from spath_core.models.shapes import SHAPES
 from spath_core.plots.curves import percent
 from spath_core.plots.shapes import probability_text, turning_point_plot
 
 
-def show(result: Result) -> None:
-    posterior, table, shapes = result.posterior, grid(result), result.posterior.shapes
-    probabilities = {} if shapes is None else dict(zip(shapes.shapes, shapes.probability, strict=True))
+def turning_fits(result: Result) -> list[str]:
+    """The labels of the fits that have a turning point to estimate."""
+    return [label for label in result.fits if not _grid(result.narrowed(label)).empty]
+
+
+def show(whole: Result) -> None:
     view, words = st.columns([8, 3], gap="large")
+    with words:
+        result = choose_fit(whole, "turning-point", turning_fits(whole))
+    posterior, table, shapes = result.posterior, _grid(result), result.posterior.shapes
+    probabilities = {} if shapes is None else dict(zip(shapes.shapes, shapes.probability, strict=True))
     with view:
-        figure = turning_point_plot(table, unit=result.unit)
-        chart(figure, "turning-point", title="Where the hazard turns", numbers=table, view=id(posterior))
+        figure = turning_point_plot(table, unit=result.time_unit)
+        chart(
+            figure,
+            "turning-point",
+            title=result.titled("Where the hazard turns"),
+            numbers=table,
+            view=id(posterior),
+        )
     with words:
         summary = posterior.turning_point(level=result.level)
         for row in summary.to_dict("records"):
@@ -32,13 +45,15 @@ def show(result: Result) -> None:
                 else ""
             )
             if probabilities.get(shape, 1.0) >= 0.5:
-                st.metric(f"{turn} between", plain(f"{span} {result.unit or ''}"))
+                st.metric(f"{turn} between", plain(f"{span} {result.time_unit or ''}"))
                 sentence = f"This is a {percent(result.level)} interval"
             else:
-                sentence = f"{turn} between {span} {result.unit or ''}".rstrip() + ","
+                sentence = f"{turn} between {span} {result.time_unit or ''}".rstrip() + ","
             st.caption(plain(f"{sentence} with its median at {rounded(row['median'])}, {given}."))
+        if posterior.data.covariates is not None:
+            st.caption("This is for any one unit. The population's hazard can turn elsewhere.")
 
 
-def grid(result: Result) -> pd.DataFrame:
+def _grid(result: OneFit) -> pd.DataFrame:
     """The posterior probabilities of the turning point. The table is empty if there is none to estimate."""
     return result.remember("turning points", None, result.posterior.turning_points)

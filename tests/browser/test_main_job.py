@@ -19,6 +19,13 @@ AWKWARD = [
     ":smile: :red[x] www.y.test a->b",
     "<b>%{x}</b>",
 ]
+MARKUP = "img, .katex, i, a[href*='y.test'], script:not(.st-key-kept-work *)"
+TEXTS = """[...document.querySelectorAll("text")].filter(text => text.textContent).map(text => {
+    const box = text.getBoundingClientRect(), whole = document.documentElement.getBoundingClientRect();
+    const inside = box.left >= 0 && box.top >= 0 && box.right <= whole.right && box.bottom <= whole.bottom;
+    return { words: text.textContent, size: parseFloat(getComputedStyle(text).fontSize), inside };
+})"""
+LINES = "text => [...(text.children.length ? text.children : [text])].map(line => line.textContent)"
 
 
 def saved(tab, chart, name):
@@ -69,14 +76,61 @@ def test_a_users_words_stay_text(server, open_tab):
     column = " ".join(AWKWARD[:3])
     content = pd.DataFrame(rows, columns=["time", "event", column]).to_csv(index=False).encode()
     name = "![x](y) $a$ :smile: www.y.test a--b.csv"
-    tab = open_tab(server).upload(name, content).choose("Covariates", column).sees("Reference for")
+    tab = open_tab(server)
+    tab.page.set_viewport_size({"width": 1366, "height": 1400})  # scrolling would close the menu
+    tab.upload(name, content).choose("Covariates", column).sees("Reference for")
     shown = tab.page.get_by_test_id("stMain").inner_text()
     tab.click("Fit now").click("Covariates")
     labels = tab.plot("hazard-ratios").locator(".ytick").all_text_contents()
     shown = (shown + tab.page.get_by_test_id("stMain").inner_text()).replace("\u2060", "")
     assert f"Reference for {column}" in shown and f"{name}: 36 units" in shown
     assert any(label.endswith("[<b>%{x}</b>]") for label in labels)
-    assert tab.page.get_by_test_id("stMain").locator("img, .katex, script, a[href*='y.test']").count() == 0
+    assert tab.page.get_by_test_id("stMain").locator(MARKUP).count() == 0
+
+
+def test_an_upload_becomes_a_report_with_groups_in_the_users_words(server, open_tab, tmp_path):
+    random, labels, column = np.random.default_rng(0), AWKWARD[4:], AWKWARD[1]
+    group = np.arange(863) % 2
+    lives, seen = random.exponential(np.where(group, 10.0, 30.0)), random.uniform(1, 60, 863)
+    table = {"time": np.minimum(lives, seen), "event": 1 * (lives < seen), column: np.take(labels, group)}
+    tab = open_tab(server)
+    tab.page.set_viewport_size({"width": 1280, "height": 720})
+    tab.upload("churn.csv", pd.DataFrame(table).to_csv(index=False).encode()).sees("863 units")
+    tab.choose("Compare by", column).click("Fit now").plot("groups")
+    unit, event, time_unit = "![x](y) $a$", "<img src=x onerror=alert(1)>", "<i>km</i>"
+    tab.click("Words and level").fill("The units are", unit).fill("The event is", event)
+    tab.fill("Time is counted in", time_unit).page.keyboard.press("Escape")
+    title, main = f"Share of {unit} without {event}, by {column}", tab.page.get_by_test_id("stMain")
+    tab.sees(title)
+    headline = main.locator("h3").first.inner_text().replace("\u2060", "")
+    assert all(words in headline for words in (event, time_unit, *labels))
+    assert main.locator(MARKUP).count() == 0
+    box = tab.plot("groups").bounding_box()
+    assert box["y"] > 0 and box["y"] + box["height"] <= 720
+
+    drawing, slide = tmp_path / "groups.svg", tab.page.context.new_page()
+    drawing.write_bytes(tab.save("groups", "SVG"))
+    slide.goto(drawing.as_uri())
+    texts = slide.evaluate(TEXTS)
+    assert " ".join(slide.locator(".gtitle").evaluate(LINES)) == title
+    assert {*labels, f"Time ({time_unit})"} <= {text["words"] for text in texts}
+    assert [text for text in texts if text["size"] < 15 or not text["inside"]] == []
+
+    tab.click("Export")
+    with tab.page.expect_download() as download:
+        tab.page.get_by_role("button", name="Report").click()
+    download.value.save_as(report := tmp_path / "report.html")
+    slide.goto(report.as_uri())
+    expect(slide.locator("li").first).to_have_text(headline)
+    expect(slide.locator(".legendtext").first).to_have_text(sorted(labels)[0])
+    assert slide.locator("body img, body i").count() == 0
+
+
+def test_the_whole_hazard_chart_is_on_the_first_screen(server, open_tab):
+    tab = open_tab(server, "results")
+    tab.page.set_viewport_size({"width": 1280, "height": 720})
+    box = tab.click("Fit now").plot("hazard").bounding_box()
+    assert box["y"] > 0 and box["y"] + box["height"] <= 720 and box["height"] >= 350
 
 
 def test_a_report_opens_offline_and_an_analysis_reopens(server, open_tab, tmp_path):
@@ -88,7 +142,7 @@ def test_a_report_opens_offline_and_an_analysis_reopens(server, open_tab, tmp_pa
             tab.page.get_by_role("button", name=button).click()
         download.value.save_as(tmp_path / name)
     tab.page.goto((tmp_path / "report.html").as_uri())
-    expect(tab.page.locator("#hazard .cartesianlayer .js-fill")).to_have_count(2)
+    expect(tab.page.locator(".js-plotly-plot").first.locator(".cartesianlayer .js-fill")).to_have_count(1)
     again = open_tab(server).click("Reopen")
     again.page.locator("input[type=file]").set_input_files(tmp_path / "a.spath")
     assert again.sees("Reopened").click("See its results").save("hazard", "CSV") == expected
