@@ -129,7 +129,9 @@ class Chart {
 
   // The figure in the page's colours. Whatever has the theme's INK colour takes the colour of the text.
   styledFigure(theme) {
-    const recolour = (key, value) => (key.endsWith("color") && value === this.data.ink ? theme.text : value);
+    const faintInk = `rgba(${this.data.ink.match(/\w\w/g).map((hex) => parseInt(hex, 16))},`;
+    const isInk = (value) => value === this.data.ink || String(value).startsWith(faintInk);
+    const recolour = (key, value) => (key.endsWith("color") && isInk(value) ? theme.text : value);
     const figure = JSON.parse(JSON.stringify(this.data.figure), recolour);
     const { layout } = figure;
     layout.font = { ...layout.font, color: theme.text, family: theme.font };

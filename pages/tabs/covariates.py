@@ -47,28 +47,26 @@ def _show_ratios(result: OneFit, covariates: pd.DataFrame) -> None:
     level = percent(result.level)
     table = result.remember("coefficients", level, lambda: result.posterior.coefficients(level=result.level))
     ratios = hazard_ratios(table)
+    references = [
+        f"{quoted(column.cat.categories[0])} for {name}"
+        for name, column in covariates.items()
+        if is_categorical(column)
+    ]
+    caption = "A ratio above 1 means more risk. For a number it is per increase of 1, unless it names a step."
+    if references:
+        caption += f" A level is compared with its reference: {joined(references, limit=50)}."
     picture, numbers = st.columns(2, gap="large")
     with picture:
         shown = result.remember("steps", level, lambda: per_round_step(table, covariates))
         event = f" for {result.asked.event}" if result.asked.event else ""
         title = f"Hazard ratios{event}, with {level} intervals"
         both = ratios.join(hazard_ratios(shown).add_prefix("plotted_"))
-        chart(forest_plot(shown), "hazard-ratios", title=title, numbers=both)
+        chart(forest_plot(shown), "hazard-ratios", title=title, subtitle=caption, numbers=both)
     with numbers:
         headers = {"term": "Term", "hazard_ratio": "Hazard ratio", "lower": f"{level} from", "upper": "to"}
         show_table(
             ratios.assign(mean=table["mean"], sd=table["sd"]), headers | {"mean": "Log ratio", "sd": "sd"}
         )
-        references = [
-            f"{quoted(column.cat.categories[0])} for {name}"
-            for name, column in covariates.items()
-            if is_categorical(column)
-        ]
-        caption = (
-            "A ratio above 1 means more risk. For a number it is per increase of 1, unless it names a step."
-        )
-        if references:
-            caption += f" A level is compared with its reference: {joined(references, limit=50)}."
         st.caption(plain(caption))
 
 

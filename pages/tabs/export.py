@@ -73,4 +73,4 @@ def _offer(label: str, name: str, meaning: str, write: Callable[[io.BytesIO], No
 
     with st.container(horizontal=True, vertical_alignment="center"):
         download_button(label, content, name, width=130)
-        st.caption(meaning)
+        st.container().caption(meaning)

@@ -31,6 +31,8 @@ def show_findings(result: Result) -> None:
                 show_warnings(rest)
         offer_strata(result)
         st.markdown("\n".join(f"- {plain(finding)}" for finding in others))
+        if result.analysis.data.strata is not None and not isinstance(result.analysis, sp.Groups):
+            st.caption("These are for all strata together, over the times that they share.")
         if not (result.asked.unit or result.asked.event):
             st.caption(":material/edit: To have these in your own words, open **Words and level** above.")
 

@@ -17,7 +17,6 @@ from spath_core.plots.curves import percent
 from spath_core.plots.theme import time_title
 
 _ROW_HEIGHT = 21
-_LIMITS = ("groups-unadjusted", "groups-any-cause")
 
 
 def applies(result: Result) -> bool:
@@ -36,7 +35,7 @@ def show_curves(result: Result, groups: sp.Groups) -> None:
     show_table(
         overview.assign(**counts), {"group": "Group", "units": "Number", "events": "Events", "text": median}
     )
-    st.caption(plain(" ".join([drawn.notes, *(note for note in groups.notes if note.code in _LIMITS)])))
+    st.caption(plain(drawn.notes))
     show_weights(result)
     show_numbers(
         result,

@@ -22,15 +22,19 @@ def show_shapes(result: Result) -> None:
         st.markdown(f"**The shape of each {analysis._noun}'s hazard**")
         st.caption("  \n".join(f"**{plain(label)}:** {plain(' '.join(own))}" for label, own in said.items()))
         return
-    if analysis.shapes is None:
-        st.markdown("**The hazard's shape**")
-    else:
-        table = analysis.shapes.table
-        figure = shape_plot(table, height=_BAR_HEIGHT * len(table))
-        chart(figure, "shapes", title="Probability of each shape", numbers=table)
+    shapes, data = analysis.shapes, analysis.data
+    title = "The hazard's likely shape" + ("" if data.covariates is None else " for any one unit")
     told = any(finding.code == "shape" for finding in summary_of(result).findings)
-    if not told or analysis.data.covariates is not None or analysis.data.strata is not None:
-        st.caption("  \n".join(map(plain, said[""])))
+    if (
+        shapes is not None and shapes._fits
+    ):  # after a failed check of fit, the probabilities cannot be trusted
+        figure = shape_plot(shapes.table, height=_BAR_HEIGHT * len(shapes.table))
+        chart(figure, "shapes", title=title, numbers=shapes.table)
+        if told and data.covariates is None:
+            return
+    else:
+        st.markdown(f"**{title}**")
+    st.caption("  \n".join(map(plain, said[""])))
 
 
 def model_weights(posterior: sp.Posterior) -> str:

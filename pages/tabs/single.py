@@ -77,7 +77,7 @@ def _choose_levels(fit: OneFit) -> str | None:
     data = fit.posterior.data
     if not (columns := fit.remember("levels", None, lambda: columns_with_levels(data))):
         return None
-    names = ["Population" if fit.profile else "Average unit", *(f"Each {plain(name)}" for name in columns)]
+    names = ["Population" if fit.profile else "Average unit", *(f"By {plain(name)}" for name in columns)]
     position = st.pills(
         "Curves for",
         range(len(names)),

@@ -101,6 +101,7 @@ def test_an_upload_becomes_a_report_with_groups_in_the_users_words(server, open_
     tab.click("Words and level").fill("The units are", unit).fill("The event is", event)
     tab.fill("Time is counted in", time_unit).page.keyboard.press("Escape")
     title, main = f"Share of {unit} without {event}, by {column}", tab.page.get_by_test_id("stMain")
+    tab.sees(title).page.reload()
     tab.sees(title)
     headline = main.locator("h3").first.inner_text().replace("\u2060", "")
     assert all(words in headline for words in (event, time_unit, *labels))

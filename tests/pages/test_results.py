@@ -120,6 +120,13 @@ def test_a_shape_that_the_data_contradict_is_warned_about(app):
     assert 'contradict the shape "decreasing": "bathtub"' in app.says("warning")
 
 
+@pytest.mark.slow
+def test_shapes_get_no_probabilities_when_a_check_of_fit_has_failed(app):
+    app.set("Example", VETERANS).set("Covariates", ["karnofsky_score"]).fit()
+    assert "not proportional" in app.says("warning") and "cannot be the strata" in app.says("caption")
+    assert "shapes" not in app.charts and "shape is in doubt" in app.says("caption")
+
+
 def test_the_turning_point_is_shown_only_where_it_is_unknown(app):
     app.set("Example", "aarset_devices").fit().open_tab("Turning point")
     summary = app.space.fit.posterior.turning_point().set_index("shape")
