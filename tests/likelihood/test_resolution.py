@@ -111,7 +111,7 @@ def test_times_without_ties_stay_exact():
 
 
 def test_times_that_were_rounded_down_are_flagged_and_the_remedy_works():
-    with pytest.warns(sp.FitWarning, match="not rounded up.*add one step"):
+    with pytest.warns(sp.FitWarning, match="not rounded up.*rounded_down"):
         sp.fit(sp.LifetimeData(np.floor(LIVES)), shape="decreasing", draws=1)
     assert evenness(sp.LifetimeData(np.floor(LIVES) + 1), "auto") > 0.05
     assert evenness(sp.LifetimeData(LIVES.round() + 0.5), "auto") > 0.05
