@@ -9,6 +9,8 @@ from spath_core.analysis.preview import preview_hazard
 from spath_core.data.examples import EXAMPLES
 from spath_core.work import Monitor
 
+STRATIFIED = "veterans_by_cell_type"
+
 
 def test_the_preview_is_close_to_the_true_hazard():
     truth = sp.Weibull(2.0, 5.0)
@@ -19,7 +21,7 @@ def test_the_preview_is_close_to_the_true_hazard():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if name != STRATIFIED])
 def test_the_preview_calls_no_kernel(name, monkeypatch):
     def refuse(kernel, *_):
         raise AssertionError(f"{kernel} was called")
@@ -32,5 +34,6 @@ def test_the_preview_calls_no_kernel(name, monkeypatch):
         sp.fit(data, prior=sp.Smooth())
 
 
-def test_data_with_covariates_get_no_pooled_preview():
+def test_data_with_covariates_or_strata_get_no_pooled_preview():
+    assert preview_hazard(sp.example(STRATIFIED), sp.Settings(), Monitor()) is None
     assert preview_hazard(sp.example(covariates=True), sp.Settings(), Monitor()) is None
