@@ -3,7 +3,6 @@
 import streamlit as st
 
 from pages.controls.live import show_run
-from pages.controls.running_on import LIMIT, explain_running_on, run_on
 from pages.controls.sampling import choose_sampling, explain_method
 from pages.controls.switching import (
     apply_sampling,
@@ -12,6 +11,7 @@ from pages.controls.switching import (
     offer_way_back,
     start_ap_when_ready,
 )
+from pages.shell.fitting import RUN_ON_LIMIT
 from pages.shell.navigation import link_to, open_page
 from pages.shell.summaries import describe_model, warn_if_stale
 from pages.shell.widgets import KEPT, forget, require_dataset
@@ -23,11 +23,11 @@ space, dataset = workspace(), require_dataset()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     apply_sampling(choose_sampling(space.settings))
     with st.container(width="content", gap=None):
-        runs_on = st.toggle(
+        space.run_on = st.toggle(
             "Run on until chains agree",
             True,
             key="runs-on",
-            help=f"Double the draws until R-hat and the effective draws pass, for at most {LIMIT}.",
+            help=f"Double the draws until R-hat and the effective draws pass, for at most {RUN_ON_LIMIT}.",
             **KEPT,
         )
         slowly = st.toggle(
@@ -39,8 +39,6 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 
 fit = space.fit
 running = fit is not None and fit.running
-if runs_on and fit is not None and not running and not space.changes_since_fit():
-    running = run_on(fit)
 resumable = fit is not None and fit.can_continue and set(space.changes_since_fit()) <= {"draws"}
 with st.container(horizontal=True, vertical_alignment="center"):
     start = st.button("Start", type="primary", icon=":material/play_arrow:", disabled=running)
@@ -75,4 +73,4 @@ with st.container():
         st.caption(describe_model(dataset, space.settings))
     else:
         warn_if_stale()
-show_run(running=running, remark=explain_running_on(fit))
+show_run(running=running)

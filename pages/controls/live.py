@@ -96,8 +96,8 @@ class _View:
         return running
 
 
-def show_run(*, running: bool, remark: str) -> None:
-    """Show the fit, with a `remark` after its status. `running` is as the rest of the page was drawn."""
+def show_run(*, running: bool) -> None:
+    """Show the fit. `running` is as the rest of the page was drawn."""
     space = workspace()
     fit, dataset = space.fit, space.fitted
     if fit is None or dataset is None:
@@ -114,17 +114,17 @@ def show_run(*, running: bool, remark: str) -> None:
             view.refresh()
         except (sp.DataError, sp.ModelError):
             st.rerun()  # the page as a whole shows the error
-        _draw(view, dataset, remark)  # before any rerun, which would otherwise remove the charts
+        _draw(view, dataset)  # before any rerun, which would otherwise remove the charts
         if (running, playing) != (fit.running, view.playing):
             st.rerun()
 
     refresh()
 
 
-def _draw(view: _View, dataset: Dataset, remark: str) -> None:
+def _draw(view: _View, dataset: Dataset) -> None:
     fit, playing = view.fit, view.playing
     with st.container():
-        (_say_how_far if playing else _say_how_it_ended)(view, remark)
+        (_say_how_far if playing else _say_how_it_ended)(view)
     draws = max(view.shown - view.burn_in, 0)
     frame = view.kept if draws else view.discarded
     if frame is None:
@@ -180,13 +180,13 @@ def _hazard_plot(view: _View, frame: _Frame, dataset: Dataset) -> go.Figure:
     return figure.update_layout(showlegend=True)
 
 
-def _say_how_far(view: _View, remark: str) -> None:
+def _say_how_far(view: _View) -> None:
     fit, draws = view.fit, view.shown - view.burn_in
     if fit.job is not None and fit.running and (not (view.shown or view.kept) or fit.job.stop.is_set()):
         show_progress(fit.job)
         return
     if draws > 0:
-        text = f"Sampling: draw {draws:,} of {fit.target:,}. {remark}"
+        text = f"Sampling: draw {draws:,} of {fit.target:,}. {fit.reason_for_more_draws}"
     else:
         text = f"Burning in: cycle {view.shown:,} of {view.burn_in:,}."
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -198,7 +198,7 @@ def _say_how_far(view: _View, remark: str) -> None:
             )
 
 
-def _say_how_it_ended(view: _View, remark: str) -> None:
+def _say_how_it_ended(view: _View) -> None:
     fit = view.fit
     if fit.error:
         show_error(fit.error)
@@ -207,7 +207,7 @@ def _say_how_it_ended(view: _View, remark: str) -> None:
     else:
         posterior = view.kept.posterior
         ending = "Stopped" if posterior.n_draws < fit.target else "Finished"
-        text = f"{ending}. {remark} {_convergence(posterior)}"
+        text = f"{ending}. {fit.reason_for_more_draws} {_convergence(posterior)}"
         st.progress(posterior.n_draws / max(fit.target, posterior.n_draws), plain(text))
         show_warnings(filter(None, [posterior.convergence_note]))
 

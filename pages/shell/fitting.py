@@ -8,11 +8,16 @@ import spath_core as sp
 from pages.shell.cache import Cache
 from pages.shell.compiling import preview_until_compiled
 from pages.shell.jobs import Job
+from spath_core.export.answers import has_independent_draws
+from spath_core.models.settings import MAX_DRAWS
 from spath_core.posterior.cause_specific import CauseSpecific
 from spath_core.work import Stopped
 
 SLOW_MOTION_STEPS = 40
 SLOW_MOTION_PAUSE = 0.4
+MAX_DRAWS_A_CHAIN = 16_000
+_MAX_SECONDS = 60
+RUN_ON_LIMIT = f"{MAX_DRAWS_A_CHAIN:,} draws a chain or about a minute"
 
 
 class Fit:
@@ -22,7 +27,7 @@ class Fit:
         posterior: the draws up to the last stop, or None before the first.
         reopened: groups or causes from a saved file, which holds no fit of them all together.
         remember: a `Cache` of results computed from `posterior`. It is emptied when that changes.
-        target: the number of draws per chain that the latest job was asked for.
+        target: the number of draws per chain that the latest job is to reach.
         last_view: the live view's latest frame, which it shows until the next is ready.
     """
 
@@ -59,23 +64,46 @@ class Fit:
         """The draws of each chain in `posterior`."""
         return 0 if self.posterior is None else self.posterior.n_draws
 
-    def sample(self, draws: int, *, slowly: bool = False) -> None:
-        """Go on in the background until each chain has `draws`. `slowly` adds pauses, for watching."""
+    @property
+    def reason_for_more_draws(self) -> str:
+        """A sentence on why there are more draws than were asked for, or nothing if there are not."""
+        if self.job is None or self.target <= self.settings.draws:
+            return ""
+        reason = f"The chains had not converged after {self.settings.draws:,} draws"
+        if self.running or self.job.stop.is_set() or self.posterior is None or self.posterior.converged:
+            return f"{reason}, so they {'run' if self.running else 'ran'} on to {self.target:,}."
+        return f"{reason}, and ran on to {self.draws:,}. The limit is {RUN_ON_LIMIT}."
+
+    def sample(self, draws: int, *, slowly: bool = False, run_on: bool = False) -> None:
+        """Go on in the background until each chain has `draws`.
+
+        `slowly` adds pauses, for watching. With `run_on`, the draws are then doubled until the chains
+        converge, within `RUN_ON_LIMIT`.
+        """
         if self.run is not None and not self.running:
             run, self.target = self.run, draws
-            self.job = Job(lambda job: self._work(job, run, slowly))
+            self.job = Job(lambda job: self._work(job, run, slowly, run_on))
 
     def stop(self) -> None:
         """Stop soon, and keep the draws so far."""
         if self.job is not None and self.running:
             self.job.stop.set()
 
-    def _work(self, job: Job[None], run: sp.Run, slowly: bool) -> None:
+    def _work(self, job: Job[None], run: sp.Run, slowly: bool, run_on: bool) -> None:
+        preview_until_compiled(job, self.data, self.settings)
+        self._reach_target(job, run, slowly)
+        limit = min(MAX_DRAWS_A_CHAIN, MAX_DRAWS // self.settings.chains)
+        while run_on and run.draws < limit and run.seconds < _MAX_SECONDS and not job.stop.is_set():
+            if self.posterior is None or has_independent_draws(self.posterior) or self.posterior.converged:
+                break
+            self.target = min(2 * run.draws, limit)
+            self._reach_target(job, run, slowly)
+
+    def _reach_target(self, job: Job[None], run: sp.Run, slowly: bool) -> None:
         def report(progress: sp.Progress) -> None:
             drawing = slowly and run.draws > 0
             job.report(progress.stage, run.draws / self.target if drawing else progress.fraction)
 
-        preview_until_compiled(job, self.data, self.settings)
         step = -((run.draws - self.target) // SLOW_MOTION_STEPS) if slowly else self.target
         while run.draws < self.target and not job.stop.is_set():
             run.sample(draws=min(run.draws + step, self.target), stop=job.stop, progress=report)

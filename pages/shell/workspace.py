@@ -87,6 +87,7 @@ class Workspace:
         jobs: other background jobs by name, each with its inputs. They stop when the tab closes.
         views: each data set's `View`, by its name.
         strata: the fingerprint of some data, and the covariate that Results has made their strata.
+        run_on: whether chains that have not converged go on past the draws that were asked for.
     """
 
     dataset: Dataset | None
@@ -97,6 +98,7 @@ class Workspace:
     remember: Cache = field(default_factory=Cache)
     views: dict[str, View] = field(default_factory=dict)
     strata: tuple[str, str] | None = None
+    run_on: bool = True
 
     def view(self, dataset: Dataset) -> View:
         """The view of `dataset`. An example starts with words that suit it."""
@@ -117,7 +119,8 @@ class Workspace:
     def start_fit(self, *, slowly: bool = False) -> None:
         """Replace the fit by a new one on the current data and settings."""
         if self.dataset is not None:
-            self._set_fit(Fit(self.dataset.data, self.settings)).sample(self.settings.draws, slowly=slowly)
+            fit = self._set_fit(Fit(self.dataset.data, self.settings))
+            fit.sample(self.settings.draws, slowly=slowly, run_on=self.run_on)
 
     def continue_fit(self, *, slowly: bool = False) -> None:
         """Go on to the number of draws in the settings or, if the fit has those, add as many again."""
@@ -125,7 +128,7 @@ class Workspace:
             if self.settings.draws <= self.fit.draws:
                 self.change(draws=min(2 * self.fit.draws, MAX_DRAWS // self.settings.chains))
             self.fit.settings = self.settings
-            self.fit.sample(self.settings.draws, slowly=slowly)
+            self.fit.sample(self.settings.draws, slowly=slowly, run_on=self.run_on)
 
     def adopt(self, posterior: sp.Posterior | sp.Groups | sp.Causes, name: str) -> Dataset:
         """Take a finished analysis as the data, the settings and the result."""

@@ -73,6 +73,7 @@ class Visitor:
     def fit(self, **settings):
         """Straight to Results with a short fit of the current data."""
         self.space.change(**{"draws": 100, "chains": 2} | settings)
+        self.space.run_on = False
         self.space.start_fit()
         return self.open("results").wait()
 

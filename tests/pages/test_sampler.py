@@ -74,8 +74,14 @@ def test_ap_on_the_default_example_runs_on_until_its_chains_agree(app):
 
 
 @pytest.mark.slow
+def test_fit_now_runs_on_too(app):
+    app.set(RUN_ON, True).open("results").click("Fit now").wait()
+    assert not library_fit(app).converged and app.space.fit.posterior.converged
+
+
+@pytest.mark.slow
 def test_chains_that_never_agree_stop_at_the_stated_limit(app, monkeypatch):
-    monkeypatch.setattr("pages.controls.running_on.MAX_DRAWS_A_CHAIN", 300)
+    monkeypatch.setattr("pages.shell.fitting.MAX_DRAWS_A_CHAIN", 300)
     finish(app.set("Method", "gibbs").set(RUN_ON, True).click("Start"))
     assert (
         app.space.fit.draws == 300 and "The limit is" in status(app) and "The chains" in app.says("warning")
