@@ -148,6 +148,7 @@ def _draw(view: _View, dataset: Dataset) -> None:
             chart(figure, "traces", title=title, view=(id(fit), names), live=playing)
     with right:
         title = "Hazard" if fit.data.covariates is None else "Baseline hazard"
+        title += "" if fit.data.cause is None else " of any cause"
         title += "" if fit.data.strata is None else " of the strata together"
         if draws and not playing:
             title += f": {describe_draws(frame.posterior)}"
@@ -202,6 +203,8 @@ def _say_how_it_ended(view: _View) -> None:
     fit = view.fit
     if fit.error:
         show_error(fit.error)
+    elif fit.reopened is not None and fit.job is None:
+        st.info("The reopened fits are under Results. Start fits all the data together, with live traces.")
     elif view.kept is None:
         st.info("Stopped before the first draw.", icon=":material/pause:")
     else:

@@ -2,8 +2,6 @@
 
 import io
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -11,9 +9,8 @@ import spath_core as sp
 from pages.shell.text import plain
 from pages.shell.widgets import download_button
 from pages.tabs.result import Result, choose_fit
-from spath_core.export.answers import SummaryOptions, for_readers
 from spath_core.export.methods import methods_paragraph
-from spath_core.export.recipe import SAVED, as_command, as_python
+from spath_core.export.recipe import SAVED, recipes
 from spath_core.export.report import write_report
 
 
@@ -26,7 +23,7 @@ def show(result: Result) -> None:
             "Report",
             "report.html",
             f"The findings, charts and tables{each} on one page, which opens offline.",
-            lambda file: write_report(result.worded, file, result.dataset.name, asked, origin),
+            lambda file: write_report(analysis, file, result.dataset.name, asked, origin),
         )
         _offer(
             "Analysis",
@@ -42,28 +39,13 @@ def show(result: Result) -> None:
         st.markdown("**Methods, to cite**")
         st.caption(plain(methods_paragraph(analysis, result.level)))
     with code:
-        python, command = _recipes(result)
+        python, command = recipes(analysis, asked, origin)
         st.markdown("**The same in Python**")
         st.code(python, "python", wrap_lines=True)
         st.markdown("**And on the command line**")
         st.code(command, "bash", wrap_lines=True)
         if not origin.is_table:
             st.caption(f"{SAVED} is the file that the Analysis button saves.")
-
-
-def _recipes(result: Result) -> list[str]:
-    """The Python script and the command that repeat the analysis."""
-    analysis, settings = result.analysis, result.analysis.settings
-    chosen: dict[str, Any] = {} if result.level == SummaryOptions.level else {"level": result.level}
-    if isinstance(analysis, sp.Groups):
-        chosen["by"] = analysis.by
-    elif analysis.data.causes:
-        chosen["causes"] = isinstance(analysis, sp.Causes)
-    if profile := for_readers(analysis, result.asked).profile:
-        chosen["profile"] = profile
-    if isinstance(analysis, sp.Posterior):
-        settings = replace(settings, draws=analysis.n_draws)
-    return [write(result.dataset.origin, settings, **chosen) for write in (as_python, as_command)]
 
 
 def _offer(label: str, name: str, meaning: str, write: Callable[[io.BytesIO], None]) -> None:

@@ -55,11 +55,8 @@ class Result:
 
     @property
     def worded(self) -> Analysis:
-        """The analysis. A single fit's verdict and warnings then use the user's word for the unit of time."""
-        fit, unit = self.analysis, self.time_unit
-        if not isinstance(fit, sp.Posterior) or unit == fit.data.time_unit:
-            return fit
-        return self.remember("worded", unit, lambda: replace(fit, data=fit.data._with(time_unit=unit)))
+        """The analysis, with the user's word for the unit of time in its verdicts and warnings."""
+        return self.remember("worded", self.time_unit, lambda: self.analysis._in_unit(self.time_unit))
 
     @property
     def fits(self) -> dict[str, sp.Posterior]:

@@ -3,12 +3,17 @@
 import re
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from spath_core.data.hazards import Hazard
+from spath_core.export.answers import SummaryOptions, for_readers
+from spath_core.export.document import Analysis
 from spath_core.models.settings import Settings
 from spath_core.models.steps import Steps, Uniform
+from spath_core.posterior.causes import Causes
+from spath_core.posterior.groups import Groups
+from spath_core.posterior.result import Posterior
 
 SAVED = "analysis.spath"
 
@@ -77,6 +82,21 @@ def as_command(origin: Origin, settings: Settings, *, causes: bool | None = None
     for name, value in options.items():
         words += _flags(name.replace("_", "-"), value)
     return shlex.join(["spath", "fit", *words])
+
+
+def recipes(analysis: Analysis, asked: SummaryOptions, origin: Origin) -> list[str]:
+    """The Python script and the command that repeat `analysis`, as `for_readers` would describe it."""
+    settings = analysis.settings
+    chosen: dict[str, Any] = {} if asked.level == SummaryOptions.level else {"level": asked.level}
+    if isinstance(analysis, Groups):
+        chosen["by"] = analysis.by
+    else:
+        profile = for_readers(analysis, asked).profile
+        chosen |= {} if profile is None else {"profile": profile}
+        chosen |= {} if analysis.data.cause is None else {"causes": isinstance(analysis, Causes)}
+    if isinstance(analysis, Posterior):
+        settings = replace(settings, draws=analysis.n_draws)
+    return [write(origin, settings, **chosen) for write in (as_python, as_command)]
 
 
 def _changed(settings: Settings) -> dict[str, Any]:

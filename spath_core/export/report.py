@@ -3,21 +3,16 @@
 Its first screen has the findings, one chart and any warnings. The rest folds away.
 """
 
-from dataclasses import replace
 from html import escape
 from string import Template
-from typing import Any
 
 from spath_core.export import markup
 from spath_core.export.answers import SummaryOptions, assumptions, findings, for_readers, scope
 from spath_core.export.document import Analysis, check_analysis
 from spath_core.export.files import File, writing
 from spath_core.export.methods import methods_paragraph
-from spath_core.export.recipe import SAVED, Origin, as_command, as_python
+from spath_core.export.recipe import SAVED, Origin, recipes
 from spath_core.paths import ASSETS
-from spath_core.posterior.causes import Causes
-from spath_core.posterior.groups import Groups
-from spath_core.posterior.result import Posterior
 from spath_core.posterior.vocabulary import own_words
 
 
@@ -63,7 +58,8 @@ def write_report(analysis: Analysis, file: File, title: str, asked: SummaryOptio
 
     from spath_core.export.sections import chart_and_sections
 
-    asked = for_readers(analysis, asked)
+    unit = own_words(asked.time_unit, "time_unit") or analysis.data.time_unit
+    analysis, asked = analysis._in_unit(unit), for_readers(analysis, asked)
     chart, sections = chart_and_sections(analysis, asked)
     parts = [
         markup.beside(markup.bullets(findings(analysis, asked).findings), chart),
@@ -74,7 +70,6 @@ def write_report(analysis: Analysis, file: File, title: str, asked: SummaryOptio
         markup.section("Methods", markup.element("p", methods_paragraph(analysis, asked.level))),
         markup.section("To reproduce this analysis", *_recipes(analysis, asked, origin)),
     ]
-    unit = own_words(asked.time_unit, "time_unit") or analysis.data.time_unit
     lead = f"{analysis.data.describe()}.{f' Times are in {unit}.' if unit else ''}"
     lead += f" Bands and brackets are {100 * asked.level:g}% credible intervals."
     page = Template((ASSETS / "report.html").read_text("utf-8"))
@@ -86,16 +81,7 @@ def write_report(analysis: Analysis, file: File, title: str, asked: SummaryOptio
 
 
 def _recipes(analysis: Analysis, asked: SummaryOptions, origin: Origin) -> list[str]:
-    settings = analysis.settings
-    chosen: dict[str, Any] = {} if asked.level == SummaryOptions.level else {"level": asked.level}
-    if isinstance(analysis, Groups):
-        chosen["by"] = analysis.by
-    else:
-        chosen |= {} if asked.profile is None else {"profile": asked.profile}
-        chosen |= {} if analysis.data.cause is None else {"causes": isinstance(analysis, Causes)}
-    if isinstance(analysis, Posterior):
-        settings = replace(settings, draws=analysis.n_draws)
-    parts = [markup.element("pre", write(origin, settings, **chosen)) for write in (as_python, as_command)]
+    parts = [markup.element("pre", text) for text in recipes(analysis, asked, origin)]
     if not origin.is_table:
         parts.append(markup.element("p", f"{SAVED} is this analysis, as sp.save writes it.", "aside"))
     return parts

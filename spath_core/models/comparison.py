@@ -63,7 +63,7 @@ class ShapeComparison:
         turn = f" It {how}." if how else ""
         if not self._fits:
             return (
-                f"The hazard's shape is in doubt, since a check of fit failed. As fitted, it is "
+                f"The hazard's shape is in doubt, since the fit failed a check. As fitted, it is "
                 f"{_WORDS.get(shape, shape)}{self._turn and f' that {self._turn}'}."
             )
         if top >= _CONFIDENT:

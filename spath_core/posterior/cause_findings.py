@@ -15,7 +15,7 @@ from spath_core.posterior.group_findings import clear_signs, stretches
 from spath_core.posterior.profiles import Cohort, Part, Profile
 from spath_core.posterior.risk_findings import mean_hazards
 from spath_core.posterior.summary import caution, summarise_fit
-from spath_core.posterior.vocabulary import Vocabulary, number
+from spath_core.posterior.vocabulary import Vocabulary, number, percentage
 
 if TYPE_CHECKING:
     from spath_core.posterior.causes import Causes
@@ -70,7 +70,7 @@ def _incidence(labels: list[str], reached: Floats, span: FollowUp, words: Vocabu
             reached[:, len(named) :].sum(axis=1)
         )
     parts = [
-        f"{number(middle)}% {words.interval(lower, upper, '%', named=not index)} for {name}"
+        f"{percentage(middle)} {words.interval(lower, upper, '%', named=not index)} for {name}"
         for index, (name, (middle, lower, upper)) in enumerate(named.items())
     ]
     among = (f"{words.unit} {who}" if who else f"all {words.unit}") + (

@@ -25,7 +25,8 @@ class CauseSpecific(Posterior):
 
     @cached_property
     def _checks(self) -> tuple[Check, ...]:
-        return Posterior(self._as_fitted, replace(self.settings, resolution=0), (), (), self._fitted)._checks
+        data = self._as_fitted._with(time_unit=self.data.time_unit)
+        return Posterior(data, replace(self.settings, resolution=0), (), (), self._fitted)._checks
 
 
 def with_events_spread(data: LifetimeData, settings: Settings) -> tuple[LifetimeData, tuple[Note, ...]]:

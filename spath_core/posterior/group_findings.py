@@ -21,7 +21,7 @@ from spath_core.posterior.life import life_draws
 from spath_core.posterior.result import Posterior
 from spath_core.posterior.risk_findings import mean_hazards
 from spath_core.posterior.summary import caution
-from spath_core.posterior.vocabulary import Vocabulary, number
+from spath_core.posterior.vocabulary import Vocabulary, number, percentage
 
 _FIRM_BAND = 0.975
 _NAMED = 3  # groups that get a sentence, or a median, of their own
@@ -159,11 +159,11 @@ def _chance_finding(
     inside = np.any([(a <= times) & (times <= b) for _, a, b in runs], axis=0)
     at = int(np.argmax(sizes * inside if runs else sizes))
     gap = words.estimate(contrast.gaps[:, at] * (signs[at] or 1))
-    shares = [number(words.estimate(x[:, at])[0]) for x in contrast.failed]
+    shares = [percentage(words.estimate(x[:, at])[0]) for x in contrast.failed]
     same = runs == [(_WAYS.get(signs[at]), times[at], times[at])]
     by = "by then" if same else f"by {words.time(times[at])}"
     figures = (
-        f"{by} it is {shares[0]}% against {shares[1]}%, a gap of {number(gap[0])} "
+        f"{by} it is {shares[0]} against {shares[1]}, a gap of {number(gap[0])} "
         f"points {words.interval(*gap[1:])}"
     )
     subject = f"the chance of {words.event}"

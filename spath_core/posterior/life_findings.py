@@ -13,7 +13,7 @@ from spath_core.posterior.findings import FIRM, Finding
 from spath_core.posterior.follow_up import FollowUp
 from spath_core.posterior.life import life_draws
 from spath_core.posterior.profiles import Cohort
-from spath_core.posterior.vocabulary import Vocabulary, number
+from spath_core.posterior.vocabulary import Vocabulary, number, percentage
 
 _FRACTIONS = np.array([0.1, 0.5])
 _NAMED_EFFECTS = 2
@@ -38,7 +38,7 @@ def life_finding(cohort: Cohort, span: FollowUp, words: Vocabulary, who: str) ->
     if 0.5 not in quantiles:
         middle, lower, upper = share = words.estimate(failed_by(cohort, span.start, span.end))
         interval = words.interval(lower, upper, "%", named=not parts)
-        parts.append(f"{number(middle)}% by {words.time(span.end)} {interval}")
+        parts.append(f"{percentage(middle)} by {words.time(span.end)} {interval}")
     if span.start > 0:
         who += f" still at risk at {words.time(span.start)}"
     what = f"the chance of {words.event} reaches"
@@ -114,8 +114,8 @@ def spread_finding(
     low, high = words.estimate(draws[least]), words.estimate(draws[most])
     what = f"net risk of {words.event} without the other causes" if words.net else f"chance of {words.event}"
     return Finding(
-        f"The {what} {words.period(start, time)} ranges from {number(low[0])}% "
-        f"{words.interval(*low[1:], '%')} where {quoted(column)} is {quoted(least)} to {number(high[0])}% "
+        f"The {what} {words.period(start, time)} ranges from {percentage(low[0])} "
+        f"{words.interval(*low[1:], '%')} where {quoted(column)} is {quoted(least)} to {percentage(high[0])} "
         f"{words.interval(*high[1:], '%', named=False)} where it is {quoted(most)}"
         f"{'' if firm else ', a gap that may be due to chance'}.",
         code,

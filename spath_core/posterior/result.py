@@ -1,7 +1,8 @@
 """The result of a fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -72,6 +73,10 @@ class Posterior(Presentation):
         """Every reason why the result may be wrong, the failed `checks` among them."""
         checks = () if self._reopened else self._checks
         return with_severity([*self._warnings, *(check.note for check in checks)], "warning")
+
+    def _in_unit(self, unit: str | None) -> Self:
+        """The same fit, with a verdict and warnings that call the unit of time `unit`."""
+        return self if unit == self.data.time_unit else replace(self, data=self.data._with(time_unit=unit))
 
     def checks(self) -> pd.DataFrame:
         """Give the results of the checks that every fit runs on itself.

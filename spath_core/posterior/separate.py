@@ -1,9 +1,9 @@
 """What groups and causes share: each is a mapping of posteriors that were fitted separately."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
-from typing import TYPE_CHECKING, ClassVar, cast
+from typing import TYPE_CHECKING, ClassVar, Self, cast
 
 import pandas as pd
 
@@ -64,6 +64,16 @@ class SeparateFits(Mapping[str, Posterior]):
     @property
     def _first(self) -> Posterior:
         return next(iter(self.values()))
+
+    def _in_unit(self, unit: str | None) -> Self:
+        """The same fits, with verdicts and warnings that call the unit of time `unit`."""
+        if unit == self.data.time_unit:
+            return self
+        fits = {label: own._in_unit(unit) for label, own in self.items()}
+        old, new = (merged_notes({k: own.warnings for k, own in x.items()}, self._noun) for x in (self, fits))
+        reworded = dict(zip(old, new, strict=True))
+        warnings = tuple(reworded.get(note, note) for note in self.warnings)
+        return replace(self, data=self.data._with(time_unit=unit), warnings=warnings, _posteriors=fits)
 
     def _repr_html_(self) -> str:
         from spath_core.plots.slides import as_html

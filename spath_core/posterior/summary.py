@@ -94,7 +94,10 @@ def caution(warnings: Sequence[Note], cohort: Cohort, span: FollowUp, words: Voc
         )
         limit = f"the curves are weak after {words.time(time)}, with under {span.enough} {words.unit} at risk"
     else:
-        limit = f"the data say nothing about times after {words.time(float(f'{cohort.end:.6g}'))}"
+        end = words.time(float(f"{cohort.end:.6g}"))
+        limit = f"the data say nothing about times after {end}"
+        if cohort.end < max(part.baseline.end for part in cohort.parts):
+            limit = f"the curves of all strata together stop at {end}, where one stratum's follow-up ends"
     if span.enough < 2:
         limit = "only one was at risk at a time"
     if not warnings:

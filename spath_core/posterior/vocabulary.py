@@ -11,6 +11,7 @@ from spath_core.errors import ModelError
 
 _CALENDAR = ("second", "minute", "hour", "day", "week", "month", "quarter", "year")
 _COUNTABLE = (*_CALENDAR, "cycle", "mile")
+_LEAST_PERCENT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,8 @@ class Vocabulary:
     def interval(self, lower: float, upper: float, suffix: str = "", *, named: bool = True) -> str:
         """An interval in brackets. `named` spells out its level, as the first in a sentence should."""
         name = f"{100 * self.level:g}% interval " if named else ""
+        if suffix == "%":
+            lower, upper = lower * (lower >= _LEAST_PERCENT), max(upper, _LEAST_PERCENT)
         return f"({name}{number(lower)}{suffix} to {number(upper)}{suffix})"
 
     def ratio(self, draws: Floats, *, named: bool = True) -> tuple[str, str]:
@@ -94,6 +97,11 @@ def own_words(value: object, name: str) -> str | None:
 def number(value: float) -> str:
     """A number that is already round, in full: "12,000" or "0.05"."""
     return f"{value + 0.0:,.12g}" if 1e-4 <= abs(value) < 1e12 else f"{value + 0.0:.4g}"
+
+
+def percentage(value: float) -> str:
+    """A percentage that is already round: "12%", or "under 0.0001%" for a tiny one."""
+    return f"under {_LEAST_PERCENT}%" if value < _LEAST_PERCENT else f"{number(value)}%"
 
 
 def multiple(ratio: float) -> str:

@@ -108,7 +108,10 @@ class Tab:
         return self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
+        box = self.page.get_by_role("combobox", name=label)
+        box.evaluate("box => box.scrollIntoView({ block: 'center' })")  # scrolling would close its menu
+        self.settle()
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         self.page.keyboard.press("Escape")
         return self.settle()

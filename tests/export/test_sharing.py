@@ -76,6 +76,16 @@ def test_the_report_keeps_a_users_words_as_text_and_cites_the_method(post):
     assert "Man-Wai Ho" in body and "did not pass" in body and 'class="warning"' in body
 
 
+def test_the_warnings_of_groups_use_the_reports_unit_of_time():
+    life = sp.simulate(sp.Weibull(3, 100), 400, seed=1).time
+    data = sp.LifetimeData(life, covariates=pd.DataFrame({"line": ["a", "b"] * 200}))
+    groups = sp.fit_groups(data, by="line", shape="constant", draws=50)
+    sp.save_report(groups, file := io.BytesIO(), time_unit="weeks")
+    assert re.search(r"Kaplan-Meier: at time \d", groups.warnings[0])
+    times = re.findall(r"Kaplan-Meier: at (\w+\.?\w* \w+)", file.getvalue().decode())
+    assert times and all(time.endswith("weeks") for time in times)
+
+
 def test_arviz_reads_the_draws(post):
     sp.save_draws(post, "draws.nc", times=[3, 12])
     with arviz_base.convert_to_datatree("draws.nc") as tree:

@@ -334,8 +334,8 @@ def test_groups_are_chosen_with_the_data_and_are_shown_exported_and_reopened(app
         app.open_tab("Groups").set("Compare with", "large").open_tab("Groups")
         expected = groups.hazard_ratio(reference="large")["median"]
         np.testing.assert_allclose(app.numbers("hazard-ratio")["median"], expected)
-    assert app.space.fit.job is None
-    assert_every_tab_opens(app, but=["Sensitivity"])
+    assert app.space.fit.job is None and "reopened fits are under Results" in app.open("sampler").says("info")
+    assert_every_tab_opens(app.open("results"), but=["Sensitivity"])
     assert "hazard" in settled(app.set("Compare by", "")).charts
 
 

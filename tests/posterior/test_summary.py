@@ -12,7 +12,7 @@ import pytest
 
 import spath_core as sp
 from spath_core.notes import warning
-from spath_core.posterior.vocabulary import Vocabulary
+from spath_core.posterior.vocabulary import Vocabulary, percentage
 
 
 def quick(data, **settings):
@@ -76,6 +76,17 @@ def test_periods_read_well_in_any_unit(unit, period, text):
 def test_intervals_are_rounded_outwards_with_the_digits_that_they_need():
     assert Vocabulary(level=0.999999).estimate(np.array([91.3, 204.0, 477.0])) == (200, 91, 480)
     assert Vocabulary(level=0.999999).estimate(np.array([1003.2, 1006.4, 1009.7])) == (1006, 1003, 1010)
+
+
+def test_tiny_chances_need_no_exponent():
+    assert percentage(9.8e-5) == "under 0.0001%" and percentage(0.003) == "0.003%"
+    assert Vocabulary().interval(1e-9, 2e-5, "%") == "(95% interval 0% to 0.0001%)"
+
+
+def test_a_stratum_that_ends_early_is_named_as_the_limit():
+    time = np.r_[np.linspace(1, 10, 60), np.linspace(1, 100, 60)]
+    data = sp.LifetimeData(time, np.arange(120) % 3 == 0, strata=["new"] * 60 + ["old"] * 60)
+    assert "stop at time 10, where one stratum's follow-up ends" in by_code(quick(data))["caution"]
 
 
 def test_a_warning_hedges_the_findings_that_it_bears_on(wear):
