@@ -57,6 +57,13 @@ def turnbull(data: LifetimeData, times: ArrayLike | None = None, *, level: float
     return turnbull_curve(data).table(times, level)
 
 
+def estimated_at_risk(data: LifetimeData, times: ArrayLike) -> Ints:
+    """The number of units at risk at each time. With intervals it is Turnbull's estimate, rounded."""
+    if data.lower is None:
+        return data.at_risk(times)
+    return turnbull(data, times)["at_risk"].to_numpy().round().astype(np.int64)
+
+
 @dataclass(frozen=True, eq=False)
 class TurnbullCurve:
     """The estimate, as its falls.

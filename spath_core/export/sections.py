@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spath_core.data.turnbull import estimated_at_risk
 from spath_core.data.wording import listed, quoted, rounded
 from spath_core.export import markup
 from spath_core.export.answers import (
@@ -54,7 +55,7 @@ def chart_and_sections(analysis: Analysis, asked: SummaryOptions) -> tuple[str, 
 def _of_one_fit(posterior: Posterior, asked: SummaryOptions, plot: Callable[..., str]) -> Iterator[str]:
     tables, net = answers(posterior, asked), posterior._net
     survival = "Net survival" if net else "Survival"
-    at_risk = [f"{n:,}" for n in posterior.data.at_risk(tables["survival"]["time"])]
+    at_risk = [f"{n:,}" for n in estimated_at_risk(posterior.data, tables["survival"]["time"])]
     by_time = _by_time({survival: tables["survival"]}, percent=True).assign(at_risk=at_risk)
     yield section(
         f"{survival} and lifetimes",

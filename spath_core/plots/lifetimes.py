@@ -16,7 +16,7 @@ from spath_core.data.classical import (
 )
 from spath_core.data.hazards import Hazard
 from spath_core.data.lifetimes import LifetimeData
-from spath_core.data.turnbull import turnbull_curve
+from spath_core.data.turnbull import estimated_at_risk, turnbull_curve
 from spath_core.plots.curves import Curve
 from spath_core.plots.theme import (
     DATA,
@@ -118,7 +118,7 @@ def numbers_at_risk(data: LifetimeData, start: float, end: float, *, log: bool =
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(power * multiple for multiple in (1, 2, 5, 10) if power * multiple >= rough)
         times = step * np.arange(math.ceil(start / step), math.floor(end / step) + 1)
-    return pd.DataFrame({"time": times, "at_risk": data.at_risk(times)})
+    return pd.DataFrame({"time": times, "at_risk": estimated_at_risk(data, times)})
 
 
 def add_at_risk(figure: go.Figure, table: pd.DataFrame) -> None:

@@ -72,8 +72,8 @@ def weibull_plot(
     span = np.log10([heights.min() / 2, min(heights.max() * 3, 10)])
     figure.update_yaxes(type="log", range=span, **ticks)
     figure.update_xaxes(type="log", tickformat=",~g", range=np.log10([first, end * 1.03]))
-    if 4 < end / first < 300:
-        figure.update_xaxes(dtick="D2")
+    if 4 < end / first < 300:  # ticks at every digit, or at 1, 2 and 5
+        figure.update_xaxes(dtick="D1" if end / first < 15 else "D2")
     return figure
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from spath_core.data.covariates import find_level
 from spath_core.data.lifetimes import LifetimeData
+from spath_core.data.turnbull import estimated_at_risk
 from spath_core.data.wording import quoted
 from spath_core.errors import DataError
 from spath_core.posterior import curves
@@ -127,7 +128,7 @@ class Groups(GroupContrasts):
         return self._stacked(tables)
 
     def at_risk(self, times: ArrayLike | None = None) -> pd.DataFrame:
-        """Count each group's units at risk.
+        """Count each group's units at risk. With intervals, the numbers are Turnbull's estimates.
 
         Args:
             times: a time or a list of times, in the data's unit. By default a few round ones.
@@ -147,7 +148,10 @@ class Groups(GroupContrasts):
             times = even_times(first, float(self.data.time.max()), self.data.time_unit)
         at = curves.as_times(times)
         return self._stacked(
-            {x: pd.DataFrame({"time": at, "at_risk": own.data.at_risk(at)}) for x, own in self.items()}
+            {
+                x: pd.DataFrame({"time": at, "at_risk": estimated_at_risk(own.data, at)})
+                for x, own in self.items()
+            }
         )
 
     def predict(self, frame: pd.DataFrame, times: ArrayLike, *, level: float = 0.95) -> pd.DataFrame:

@@ -68,8 +68,10 @@ def _findings(
     if shape is not None and shape.flat and not cohort.mixed:
         yield Finding(f"The {words.risk} of {words.event} is the same at all times.", "trend")
     else:
-        yield risk_findings.peak_finding(cohort, span, words)
-        yield risk_findings.trend_finding(cohort, span, words)
+        peak = risk_findings.peak_finding(cohort, span, words)
+        trend = risk_findings.trend_finding(cohort, span, words)
+        only_trend_is_found = not peak.facts and trend.facts["direction"] != "unclear"
+        yield from (trend, peak) if only_trend_is_found else (peak, trend)
     crowded = bool(post._design.terms) and len(cohort.parts) > 1  # six sentences without this one
     if not crowded and (turn := risk_findings.shape_finding(cohort, span, words)):
         yield turn

@@ -294,6 +294,7 @@ def test_causes_show_incidence_and_never_one_causes_survival_and_reopen(app):
         np.testing.assert_allclose(percentages.sum(axis=1), 100, atol=0.15)
         assert "Survival" not in app.open_tab("Covariates").widget("Curve").options
     assert app.space.fit.job is None and "Forecast" not in titles(app)
+    assert "reopened fits are under Results" in app.open("sampler").says("info")
 
 
 def test_an_adopted_analysis_becomes_the_data_the_settings_and_the_result(app):
@@ -334,8 +335,8 @@ def test_groups_are_chosen_with_the_data_and_are_shown_exported_and_reopened(app
         app.open_tab("Groups").set("Compare with", "large").open_tab("Groups")
         expected = groups.hazard_ratio(reference="large")["median"]
         np.testing.assert_allclose(app.numbers("hazard-ratio")["median"], expected)
-    assert app.space.fit.job is None and "reopened fits are under Results" in app.open("sampler").says("info")
-    assert_every_tab_opens(app.open("results"), but=["Sensitivity"])
+    assert app.space.fit.job is None
+    assert_every_tab_opens(app, but=["Sensitivity"])
     assert "hazard" in settled(app.set("Compare by", "")).charts
 
 

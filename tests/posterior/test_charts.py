@@ -93,3 +93,9 @@ def test_the_example_notebook_runs():
             shown.append(eval(cell["source"][-1], names))
     assert all(value is not None for value in shown) and "<li>" in shown[0]._repr_html_()
     assert "patients" in shown[1]
+
+
+def test_with_intervals_every_unit_is_at_risk_at_the_start():
+    data = sp.LifetimeData.from_intervals([0, 4, 8], [4, 8, None], count=[20, 30, 50])
+    row = next(trace for trace in sp.fit(data, draws=20).plot("hazard").data if trace.name == "At risk")
+    assert dict(zip(row.x, row.customdata, strict=True)).items() >= {0: 100, 2: 90, 4: 80, 8: 50}.items()

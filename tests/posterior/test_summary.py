@@ -78,6 +78,11 @@ def test_intervals_are_rounded_outwards_with_the_digits_that_they_need():
     assert Vocabulary(level=0.999999).estimate(np.array([1003.2, 1006.4, 1009.7])) == (1006, 1003, 1010)
 
 
+def test_a_trend_leads_where_no_peak_is_found():
+    findings = quick(sp.simulate(sp.Weibull(1, 1), 20_000, end=1, seed=0)).summary().findings
+    assert findings[0].startswith("Late risk is about the same") and "do not single out" in findings[1]
+
+
 def test_tiny_chances_need_no_exponent():
     assert percentage(9.8e-5) == "under 0.0001%" and percentage(0.003) == "0.003%"
     assert Vocabulary().interval(1e-9, 2e-5, "%") == "(95% interval 0% to 0.0001%)"
