@@ -200,7 +200,7 @@ def _weibull(asked: Request) -> Titled:
     notes += [f"The posterior is {x[0].lower()}{x[1:]}" for x in _whom(asked, who)]
     if cohort.start > 0:
         notes.append(f"Given survival to {words.time(float(f'{cohort.start:.6g}'))}, which bends the line.")
-    return figure, f"Weibull probability plot of {words.event}", notes
+    return figure, f"Weibull probability plot of the time to {words.event}", notes
 
 
 def _forecast(asked: Request) -> Titled:
@@ -220,7 +220,7 @@ def _forecast(asked: Request) -> Titled:
             f"By the end, {share:.0%} of the forecast lies past the data. There the risk is held at its last "
             "value, which understates a rising risk."
         )
-    return figure, f"Forecast of {words.event}", notes
+    return figure, f"Forecast of further {words.unit} with {words.event}", notes
 
 
 CHARTS: dict[str, tuple[Callable[[Request], Titled], tuple[str, ...]]] = {
