@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import OpenBLASController, ThreadpoolController
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -96,6 +96,8 @@ def n_cores() -> int:
 _ALGEBRA_LOCK = threading.Lock()
 _ALGEBRA_LIMITS: list[Any] = []  # one for each block that is running. The first holds the original limits.
 _thread_pools = cache(ThreadpoolController)
+# Newer releases of threadpoolctl hold on to the thread that set a limit, and ignore other threads meanwhile.
+_let_any_thread_set_limits = getattr(OpenBLASController, "clear_controlling_thread", lambda: None)
 
 
 @contextmanager
@@ -103,11 +105,13 @@ def one_thread_for_algebra() -> Iterator[None]:
     """Keep BLAS to one thread, since its rounding, and so a seeded result, can depend on their number."""
     with _ALGEBRA_LOCK:
         _ALGEBRA_LIMITS.append(_thread_pools().limit(limits=1, user_api="blas"))
+        _let_any_thread_set_limits()
     try:
         yield
     finally:
         with _ALGEBRA_LOCK:
             _ALGEBRA_LIMITS.pop().restore_original_limits()
+            _let_any_thread_set_limits()
 
 
 class Purpose(IntEnum):
