@@ -88,4 +88,5 @@ def test_importing_the_library_or_the_command_loads_nothing_heavy():
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True, cwd=ROOT
     )
-    assert not {"streamlit", "plotly", "dask", "arviz_stats"} & set(loaded.stdout.split())
+    heavy = {"streamlit", "plotly", "dask", "arviz_stats", "scipy.optimize", "scipy.stats"}
+    assert not heavy & set(loaded.stdout.split())

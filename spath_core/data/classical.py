@@ -4,6 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats, Ints
@@ -152,8 +153,6 @@ def grenander(
         >>> sp.grenander(sp.LifetimeData([1, 2, 10]), [0.5, 5])["hazard"].round(3).tolist()
         [0.4, 0.125]
     """
-    from scipy.optimize import isotonic_regression
-
     if shape not in ("decreasing", "increasing"):
         raise ModelError(f'The Grenander estimate is "decreasing" or "increasing", not {shape!r}.')
     increasing = shape == "increasing"
@@ -164,7 +163,7 @@ def grenander(
     if increasing:
         events[-1] += at_knots[-1]
     exposure = np.maximum(exposure, np.finfo(np.float64).tiny)
-    rates = isotonic_regression(events / exposure, weights=exposure, increasing=increasing).x
+    rates = scipy.optimize.isotonic_regression(events / exposure, weights=exposure, increasing=increasing).x
     if times is not None:
         at = query_times(times)
         piece = np.searchsorted(knots[1:-1], at, side="right" if increasing else "left")

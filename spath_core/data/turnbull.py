@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
 
 from spath_core.arrays import Floats, Ints
@@ -212,12 +213,10 @@ def _maximise(likelihood: _Likelihood) -> Floats:
 
 def _convex_minorant_step(likelihood: _Likelihood, total: Floats) -> Floats:
     """A Newton step with the Hessian's diagonal, kept increasing, and halved until the likelihood rises."""
-    from scipy.optimize import isotonic_regression
-
     slope, curvature = likelihood.slopes(total)
     gradient = likelihood.at_ends(slope, -1)[1:] + np.diff(likelihood.survivors, append=0)
     diagonal = np.maximum(likelihood.at_ends(curvature, 1)[1:], 1e-3)
-    target = isotonic_regression(total[1:] + gradient / diagonal, weights=diagonal).x
+    target = scipy.optimize.isotonic_regression(total[1:] + gradient / diagonal, weights=diagonal).x
     target, reached = np.append(0, np.maximum(target, 0)), likelihood.value(total)
     for share in 0.5 ** np.arange(20):
         if likelihood.value(moved := (1 - share) * total + share * target) >= reached:

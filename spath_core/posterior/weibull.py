@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq, minimize, minimize_scalar
+import scipy
 from scipy.special import chdtrc, ndtri
 
 from spath_core.arrays import Floats
@@ -112,7 +112,7 @@ class _Likelihood:
             return (self(a, shape) - self._value(a, own, integral) - exact @ logs) / n
 
         bounds = [(-3, 3)] + [(-30, 30)] * (len(edges) + 1)
-        best = minimize(loss, np.zeros(len(bounds)), bounds=bounds, tol=1e-12)
+        best = scipy.optimize.minimize(loss, np.zeros(len(bounds)), bounds=bounds, tol=1e-12)
         return float(chdtrc(freedom, max(-2 * n * best.fun, 0.0)))
 
 
@@ -130,7 +130,9 @@ def _gathered(x: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def _maximum(function: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
-    found = minimize_scalar(lambda x: -function(x), bounds=(low, high), options={"xatol": 1e-8})
+    found = scipy.optimize.minimize_scalar(
+        lambda x: -function(x), bounds=(low, high), options={"xatol": 1e-8}
+    )
     return float(found.x), -float(found.fun)
 
 
@@ -143,7 +145,9 @@ def _limit(fall: Callable[[float], float], centre: float, tail: float, reach: fl
     near, step = centre, math.copysign(0.05, z)
     while z and abs(step) < reach:
         if fall(centre + step) > z**2 / 2:
-            return math.exp(min(brentq(lambda x: fall(x) - z**2 / 2, near, centre + step, xtol=1e-7), 700))
+            return math.exp(
+                min(scipy.optimize.brentq(lambda x: fall(x) - z**2 / 2, near, centre + step, xtol=1e-7), 700)
+            )
         near, step = centre + step, 2 * step
     return math.exp(centre) if not z else math.inf if z > 0 else 0.0
 

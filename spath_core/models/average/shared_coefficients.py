@@ -8,7 +8,7 @@ baseline of the pool gives, by importance sampling, both the posterior of θ and
 import math
 
 import numpy as np
-import scipy  # scipy.stats is loaded on first use, since it would add a fifth to the time of starting
+import scipy
 from scipy.special import logsumexp
 
 from spath_core.arrays import Floats, Ints

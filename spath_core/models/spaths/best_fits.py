@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import isotonic_regression
+import scipy
 from scipy.special import xlogy
 
 from spath_core.arrays import Floats
@@ -53,5 +53,5 @@ def _best_fit(segments: tuple[TimeSegment, ...], timeline: Timeline, edges: Floa
     events, exposure = events[order][exposure[order] > 0], exposure[order][exposure[order] > 0]
     if not len(events):
         return 0.0
-    fit = isotonic_regression(events / exposure, weights=exposure, increasing=False)
+    fit = scipy.optimize.isotonic_regression(events / exposure, weights=exposure, increasing=False)
     return float(xlogy(events, fit.x).sum() - events.sum() - len(fit.weights))

@@ -10,7 +10,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import integrate, optimize
+import scipy
 
 from spath_core.arrays import Floats
 from spath_core.errors import ModelError
@@ -201,6 +201,6 @@ def _log_stable_median(alpha: float) -> float:
             exponent = (sines - log) / (1 - alpha) + math.log(math.sin((1 - alpha) * u))
             return math.exp(-math.exp(min(exponent, 700)))
 
-        return integrate.quad(integrand, 0, math.pi, epsabs=1e-7)[0] / math.pi
+        return scipy.integrate.quad(integrand, 0, math.pi, epsabs=1e-7)[0] / math.pi
 
-    return optimize.brentq(lambda log: cdf(log) - 0.5, -5, 5, xtol=1e-10)
+    return scipy.optimize.brentq(lambda log: cdf(log) - 0.5, -5, 5, xtol=1e-10)
