@@ -182,7 +182,7 @@ def _saved_hazard(page: Page) -> np.ndarray:
 
 
 def _is_fit_of(curve: np.ndarray, file: bytes) -> bool:
-    expected = sp.fit(sp.read_data(io.BytesIO(file))).hazard()["upper"]
+    expected = sp.fit(sp.read_data(io.BytesIO(file), "time", "event")).hazard()["upper"]
     return len(curve) == len(expected) and np.allclose(curve, expected)
 
 
