@@ -45,6 +45,19 @@ function wrap(words, font, width) {
   return lines;
 }
 
+// In a narrow chart the numbers at risk would run into each other, so one that has no room is hidden.
+function hideCrowdedLabels(plot) {
+  for (const trace of plot.querySelectorAll(".scatterlayer .trace")) {
+    let last = null;
+    for (const label of trace.querySelectorAll(".textpoint")) {
+      const box = label.getBoundingClientRect();
+      const crowded = last !== null && Math.abs(box.top - last.top) < 1 && box.left < last.right + 4;
+      label.style.visibility = crowded ? "hidden" : "";
+      if (!crowded) last = box;
+    }
+  }
+}
+
 // The figure with larger type, its title above it, and its legend beneath, where it has room to wrap.
 function asSlide(figure, title, subtitle) {
   const enlarge = (key, value) =>
@@ -162,6 +175,8 @@ class Chart {
 
   listen() {
     this.listening = true;
+    hideCrowdedLabels(this.plot);
+    this.plot.on("plotly_afterplot", () => hideCrowdedLabels(this.plot));
     this.plot.on("plotly_relayout", (change) => {
       for (const [key, value] of Object.entries(change)) {
         const [, axis, end] = key.match(/^([xy]axis\d*)\.range\[([01])\]$/) ?? [];

@@ -6,6 +6,7 @@ This one is renewed when the source of any kernel changes, and does without savi
 
 import functools
 import pickle
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -63,9 +64,9 @@ class _Locator:
         return f"{self._module.partition('.')[2]}-{DIGEST}"
 
     def ensure_cache_path(self) -> None:
-        """Before a kernel is saved, make the folder and clear it of kernels from other sources."""
+        """Before a kernel is saved, make the folder and clear it of this Python's outdated kernels."""
         cache_folder().mkdir(parents=True, exist_ok=True)
-        for path in cache_folder().glob("*.nb[ic]"):
+        for path in cache_folder().glob(f"*.py{sys.version_info.major}{sys.version_info.minor}*.nb[ic]"):
             if DIGEST not in path.name:
                 with suppress(OSError):
                     path.unlink()

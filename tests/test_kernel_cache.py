@@ -126,7 +126,9 @@ def test_a_copy_keeps_its_cache_and_an_upgrade_of_one_file_renews_it(package, tm
     edit(copy / "outer.py", "@kernel", "# Lines move.\n@kernel")
     assert ask(copy) == "10.0 cached"
     edit(copy / "inner.py", "SCALE * x", "SCALE + x")
-    assert ask(copy) == "11.0 compiled"
+    (of_another_python := copy / "__pycache__" / "inner.scaled-0123.py399.nbi").touch()
+    assert ask(copy) == "11.0 compiled" and of_another_python.exists()
+    of_another_python.unlink()
     assert len(list(copy.rglob("*.nb[ic]"))) == 4  # an index and the code, for each kernel
     for path in copy.rglob("*.nbi"):
         path.write_bytes(b"")

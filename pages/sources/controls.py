@@ -54,7 +54,7 @@ class Controls:
         """Choose the unit of time, starting from the one that the name of `column` gives."""
         unit = column and names.unit_in(column)
         return place.selectbox(
-            "Unit",
+            "Unit of time",
             list(dict.fromkeys(filter(None, [*reading.TIME_UNITS, unit]))),
             index=None,
             placeholder="Not given",

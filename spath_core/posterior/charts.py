@@ -220,7 +220,7 @@ def _forecast(asked: Request) -> Titled:
             f"By the end, {share:.0%} of the forecast lies past the data. There the risk is held at its last "
             "value, which understates a rising risk."
         )
-    return figure, f"Forecast of further {words.unit} with {words.event}", notes
+    return figure, f"Forecast of {words.event} among the remaining {words.unit}", notes
 
 
 CHARTS: dict[str, tuple[Callable[[Request], Titled], tuple[str, ...]]] = {

@@ -1,6 +1,7 @@
 """What only a browser can show."""
 
 import io
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -161,6 +162,16 @@ def test_charts_fit_a_phone_and_follow_the_theme(server, open_tab, scheme):
         "[...document.querySelectorAll('.main-svg')].every(e => e.getBoundingClientRect().right <= 390)"
     )
     assert tab.page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
+
+
+def test_long_numbers_at_risk_do_not_collide_on_a_phone(server, open_tab):
+    tab = open_tab(server).click("Simulate").fill("Units", 200_000).click("Fit now")
+    labels = tab.plot("hazard").locator(".textpoint").locator("visible=true")
+    expect(labels).to_have_count(7)
+    tab.page.set_viewport_size({"width": 390, "height": 800})
+    expect(labels).not_to_have_count(7)
+    boxes = labels.evaluate_all("labels => labels.map(label => label.getBoundingClientRect().toJSON())")
+    assert len(boxes) >= 3 and all(one["right"] < after["left"] for one, after in pairwise(boxes))
 
 
 def test_the_server_listens_on_loopback_only(server):
