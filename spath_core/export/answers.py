@@ -129,7 +129,7 @@ def scope(analysis: Analysis, asked: SummaryOptions) -> list[str]:
     whom = fit._default_profile[1] if asked.profile == POPULATION else who and f"a unit {who}"
     sentences = [f"Curves and tables are for {whom}."] if whom else []
     if cohort.start > 0:
-        sentences.append(f"Chances and lifetimes are for units that reached time {cohort.start:g}.")
+        sentences.append(f"Survival curves and tables are for units that reached time {cohort.start:g}.")
     if fit is analysis:
         sentences += [note for note in fit.notes if note.code == "cause-specific"]
     return sentences
