@@ -252,11 +252,6 @@ def _cell(value: Any, digits: int) -> str:
     return rounded(value, digits) if np.isfinite(value) else "–"
 
 
-def all_warnings(posterior: Posterior) -> tuple[Note, ...]:
-    """A posterior's warnings, after any warning about convergence."""
-    return with_severity([*posterior.warnings, *(check.note for check in posterior._checks)], "warning")
-
-
 def assumptions(analysis: Analysis) -> tuple[Note, ...]:
     """Every note on the data and on the fit, other than the warnings."""
     return with_severity((*analysis.data.notes, *analysis.notes), "info")

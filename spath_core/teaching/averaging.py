@@ -28,10 +28,6 @@ class Averages:
     mean: float
     sd: float
 
-    @property
-    def measured_sd(self) -> float:
-        return float(self.values.std(ddof=1))
-
 
 def larger_cell_averages(sample: Sample, seed: int) -> dict[str, Averages]:
     """Estimates of P(event 1 is in a larger cell than event 2), from partitions and from paths."""
