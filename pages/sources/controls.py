@@ -54,10 +54,10 @@ class Controls:
         """Choose the unit of time, starting from the one that the name of `column` gives."""
         unit = column and names.unit_in(column)
         return place.selectbox(
-            "Unit of time",
+            "Unit",
             list(dict.fromkeys(filter(None, [*reading.TIME_UNITS, unit]))),
             index=None,
-            placeholder="Not given",
+            placeholder="Such as days",
             accept_new_options=True,
             help="For the axes. Type another, such as cycles or km.",
             **self.state(f"unit-{column}", unit),
