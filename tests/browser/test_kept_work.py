@@ -23,6 +23,7 @@ def test_a_reload_another_tab_another_browser_and_forgetting(fresh_server, open_
     reload(tab).sees("Using mine.csv").sees("Your reading")
     reload(second).sees("True hazard").sees("100 units").page.close()
 
+    tab.page.wait_for_timeout(1500)  # so that the server can tell which tab was closed last
     address = tab.page.url
     assert address == f"http://localhost:{fresh_server.port}/data"
     tab.page.close()
